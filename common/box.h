@@ -1,0 +1,46 @@
+// A box in map coordinates.
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+
+typedef struct {
+    double xmin, ymin, xmax, ymax;
+} hg_box;
+
+/// The box to start from when uniting others.
+#define HG_EMPTY_BOX ((hg_box){HUGE_VAL, HUGE_VAL, -HUGE_VAL, -HUGE_VAL})
+
+/// For printf: "%.10g,%.10g,%.10g,%.10g", as --bbox takes it.
+#define HG_BOX_FORMAT "%.10g,%.10g,%.10g,%.10g"
+#define HG_BOX_VALUES(box) (box).xmin, (box).ymin, (box).xmax, (box).ymax
+
+static inline bool hg_box_has_area(hg_box box) {
+    return box.xmin < box.xmax && box.ymin < box.ymax;
+}
+
+static inline hg_box hg_box_union(hg_box a, hg_box b) {
+    return (hg_box){fmin(a.xmin, b.xmin), fmin(a.ymin, b.ymin), fmax(a.xmax, b.xmax),
+                    fmax(a.ymax, b.ymax)};
+}
+
+static inline hg_box hg_box_intersection(hg_box a, hg_box b) {
+    return (hg_box){fmax(a.xmin, b.xmin), fmax(a.ymin, b.ymin), fmin(a.xmax, b.xmax),
+                    fmin(a.ymax, b.ymax)};
+}
+
+static inline bool hg_boxes_overlap(hg_box a, hg_box b) {
+    return hg_box_has_area(hg_box_intersection(a, b));
+}
+
+static inline hg_box hg_box_around(double x, double y, double width, double height) {
+    return (hg_box){x - width / 2, y - height / 2, x + width / 2, y + height / 2};
+}
+
+static inline double hg_box_center_x(hg_box box) {
+    return (box.xmin + box.xmax) / 2;
+}
+
+static inline double hg_box_center_y(hg_box box) {
+    return (box.ymin + box.ymax) / 2;
+}
