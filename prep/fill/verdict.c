@@ -1,0 +1,169 @@
+#include "prep/fill/verdict.h"
+
+#define SMALLEST_JUDGED_M2 10.0F
+#define LARGE_GAP_M2 50.0F
+#define POND_M2 100.0F // from here water needs no banks that rise to prove it
+#define LAKE_M2 500.0F
+#define NEAR_GROUND_M 1.5F
+#define TALL_M 2.5F
+#define BANK_RISE_M 0.12F
+#define LEVEL_SPREAD_M 2.0F    // quays and bridges differ this much around one water
+#define SHADOW_PER_HEIGHT 0.4F // scanners look at most about 20 degrees aside
+enum { SMALLEST_JUDGED_CELLS = 6 };
+
+typedef struct {
+    float area_m2, width_m;
+    float low_share;     ///< of the rim that lies near the ground
+    float wall_share;    ///< that is a tall building
+    float terrain_share; ///< that has terrain under it
+    float wall_height_m;
+    float low_spread_m;  ///< from the lowest of the low rim to its median
+    float bank_rise_m;   ///< typical rise of the ground behind the low rim
+    float outlet_rise_m; ///< the same behind its lowest part
+    bool has_steps;
+} rim_traits;
+
+/// Hoare's selection. Reorders the values; there is at least one.
+static float quantile(float *values, int count, float share) {
+    const int wanted = (int)(share * (float)(count - 1));
+    for (int low = 0, high = count - 1; low < high;) {
+        const float pivot = values[wanted];
+        int i = low;
+        int j = high;
+        while (i <= j) {
+            while (values[i] < pivot) {
+                i++;
+            }
+            while (pivot < values[j]) {
+                j--;
+            }
+            if (i <= j) {
+                const float swapped = values[i];
+                values[i++] = values[j];
+                values[j--] = swapped;
+            }
+        }
+        low = j < wanted ? i : low;
+        high = wanted < i ? j : high;
+    }
+    return values[wanted];
+}
+
+static float rim_quantile(const hg_hole *hole, float share) {
+    float heights_m[HG_MAX_RIM_SAMPLES] = {0};
+    for (int i = 0; i < hole->sample_count; i++) {
+        heights_m[i] = hole->samples[i].height_m;
+    }
+    return quantile(heights_m, hg_max(hole->sample_count, 1), share);
+}
+
+float hg_water_level(const hg_hole *hole) {
+    return rim_quantile(hole, 0.02F);
+}
+
+/// The median rise behind the rim that is near the ground and no higher than `top_m`.
+static float rise_below(const hg_hole *hole, float near_ground_m, float top_m) {
+    float rises_m[HG_MAX_RIM_SAMPLES];
+    int count = 0;
+    for (int i = 0; i < hole->sample_count; i++) {
+        const hg_rim_sample *sample = &hole->samples[i];
+        if (sample->above_ground_m < near_ground_m && sample->height_m <= top_m &&
+            !isnan(sample->rise_m)) {
+            rises_m[count++] = sample->rise_m;
+        }
+    }
+    return count >= 2 ? quantile(rises_m, count, 0.5F) : 0;
+}
+
+static rim_traits measure_rim(const hg_hole *hole, hg_hole_rules rules) {
+    rim_traits traits = {.area_m2 = (float)hole->cells * rules.cell_m * rules.cell_m,
+                         .width_m = (float)(2 * hole->cells / hole->rim_cells) * rules.cell_m};
+    // A surface alone gives a rougher ground, and Dutch canals may run metres above their polder.
+    const float rough_m = traits.area_m2 >= LAKE_M2 ? 4.0F : 2.0F;
+    const float near_ground_m = rules.has_terrain ? NEAR_GROUND_M : rough_m;
+    float lows_m[HG_MAX_RIM_SAMPLES];
+    int lows = 0, walls = 0, terrains = 0, steps = 0;
+    for (int i = 0; i < hole->sample_count; i++) {
+        const hg_rim_sample *sample = &hole->samples[i];
+        if (sample->above_ground_m < near_ground_m) {
+            lows_m[lows++] = sample->height_m;
+        } else if (sample->is_built && sample->above_ground_m > TALL_M) {
+            walls++;
+            traits.wall_height_m += sample->above_ground_m;
+        }
+        terrains += sample->has_terrain;
+        steps += sample->is_step;
+    }
+    const float count = (float)hole->sample_count;
+    traits.low_share = (float)lows / count;
+    traits.wall_share = (float)walls / count;
+    traits.terrain_share = (float)terrains / count;
+    traits.wall_height_m /= (float)hg_max(walls, 1);
+    traits.has_steps = steps >= 2;
+    if (lows > 0) {
+        traits.low_spread_m = quantile(lows_m, lows, 0.5F) - quantile(lows_m, lows, 0.05F);
+        traits.bank_rise_m = rise_below(hole, near_ground_m, INFINITY);
+        traits.outlet_rise_m = rise_below(hole, near_ground_m, quantile(lows_m, lows, 0.15F));
+    }
+    return traits;
+}
+
+static bool lies_on_ground(const rim_traits *rim) {
+    const bool is_among_trees =
+        rim->area_m2 >= POND_M2 && rim->terrain_share >= 0.2F && rim->wall_share < 0.1F;
+    if (rim->area_m2 >= LAKE_M2) {
+        return rim->low_share >= 0.04F || is_among_trees;
+    }
+    return (rim->low_share >= 0.1F && rim->wall_share < 0.65F) || is_among_trees;
+}
+
+static bool is_shadow(const rim_traits *rim) {
+    return rim->wall_share >= 0.15F && rim->low_share >= 0.2F && rim->bank_rise_m < BANK_RISE_M &&
+           rim->width_m < SHADOW_PER_HEIGHT * rim->wall_height_m;
+}
+
+/// Water lies inside a level rim, and would run off where the ground falls away behind it.
+static bool holds_water(const rim_traits *rim, float cell_m) {
+    // Among quays and trees, ground that falls a little is just a street's camber.
+    const float spill_slope = rim->low_share > 0.97F ? 0.0005F : 0.08F;
+    const bool spills = rim->outlet_rise_m < -spill_slope * (HG_RIM_REACH - 1) * cell_m;
+    return rim->low_spread_m < LEVEL_SPREAD_M && !spills &&
+           (rim->area_m2 >= POND_M2 || rim->bank_rise_m >= BANK_RISE_M);
+}
+
+static hg_verdict judge_dry_hole(const hg_hole *hole, const rim_traits *rim, float cell_m) {
+    if (rim->area_m2 <= LARGE_GAP_M2) {
+        return (hg_verdict){HG_HOLE_GAP, 0};
+    }
+    const bool is_narrow = rim->width_m < 0.5F * HG_HALO * cell_m;
+    const bool is_level = rim_quantile(hole, 0.8F) - rim_quantile(hole, 0.2F) < 2 * TALL_M;
+    if (rim->has_steps && (is_narrow || is_level || rim->wall_share > 0.5F)) {
+        return (hg_verdict){HG_HOLE_ROOF, rim_quantile(hole, 0.5F)};
+    }
+    return (hg_verdict){HG_HOLE_SMOOTH, 0};
+}
+
+int hg_smallest_judged_cells(hg_hole_rules rules) {
+    const float cells = SMALLEST_JUDGED_M2 / (rules.cell_m * rules.cell_m);
+    return (int)hg_clampf(cells, SMALLEST_JUDGED_CELLS, HG_HALO * HG_HALO);
+}
+
+hg_verdict hg_judge_hole(const hg_hole *hole, hg_hole_rules rules) {
+    if (hole->sample_count == 0) {
+        return (hg_verdict){HG_HOLE_SMOOTH, 0};
+    }
+    if (hole->cells < hg_smallest_judged_cells(rules)) {
+        return (hg_verdict){HG_HOLE_GAP, 0};
+    }
+    const rim_traits rim = measure_rim(hole, rules);
+    if (lies_on_ground(&rim)) {
+        const bool is_water = !is_shadow(&rim) && holds_water(&rim, rules.cell_m);
+        if (is_water && rules.finds_water) {
+            return (hg_verdict){HG_HOLE_WATER, hg_water_level(hole)};
+        }
+        if (!is_water && rules.has_terrain && rim.area_m2 > LARGE_GAP_M2) {
+            return (hg_verdict){HG_HOLE_GROUND, 0};
+        }
+    }
+    return judge_dry_hole(hole, &rim, rules.cell_m);
+}

@@ -1,0 +1,70 @@
+#include "common/log.h"
+#include "common/parallel.h"
+#include "common/staged_file.h"
+#include "prep/batch.h"
+#include "prep/output/clashes.h"
+#include "prep/output/summary.h"
+#include "prep/source/gdal.h"
+#include "prep/source/report.h"
+#include "prep/source/transform.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+/// Blocks and tiles come and go all the time. Handing their memory back to the kernel each time
+/// would cost more than filling them.
+static void keep_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
+
+static hg_exit_status run(const hg_prep_options *options) {
+    const double start_s = hg_seconds();
+    hg_gdal_start();
+    hg_job job;
+    hg_target_list targets = {0};
+    hg_error error;
+    int failures = 0;
+    bool ok = hg_job_open(options, &job, &error) && hg_plan_targets(&job, &targets, &error) &&
+              hg_check_clashes(&job, &targets, &error);
+    if (ok) {
+        hg_report_sources(&job.catalog, &job.overrides);
+        hg_detail("find and index the input %.3f s", hg_seconds() - start_s);
+        ok = hg_run_batch(&job, &targets, &failures, &error);
+    }
+    if (!ok) {
+        char *summary = hg_summarize(options, NULL, HG_FAILED, NULL, error.message);
+        fputs(summary, stdout);
+        free(summary);
+    }
+    hg_target_list_free(&targets);
+    hg_job_close(&job);
+    hg_transform_free_all();
+    hg_crs_free_all();
+    hg_detail("in all %.3f s", hg_seconds() - start_s);
+    if (!ok) {
+        return hg_report(&error);
+    }
+    return failures > 0 ? HG_EXIT_FAILED : HG_EXIT_OK;
+}
+
+int main(int argc, char **argv) {
+    hg_prep_options options;
+    hg_error error;
+    const hg_parse_result parsed = hg_parse_prep_options(argc, argv, &options, &error);
+    hg_exit_status status = parsed == HG_PARSE_FAILED ? hg_report(&error) : HG_EXIT_OK;
+    if (parsed == HG_PARSE_RUN) {
+        const hg_log_level level = options.is_quiet ? HG_LOG_QUIET : HG_LOG_NORMAL;
+        hg_log_set_level(options.is_verbose ? HG_LOG_VERBOSE : level);
+        keep_freed_memory();
+        hg_clean_up_on_signals();
+        if (options.threads > 0) {
+            hg_set_thread_count(options.threads);
+        }
+        status = run(&options);
+    }
+    hg_prep_options_free(&options);
+    return hg_finish(status);
+}

@@ -1,0 +1,245 @@
+#include "prep/source/placement.h"
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "common/text.h"
+#include "prep/source/transform.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define SLIVER_SHARE 1e-7
+#define NEARBY_M 500e3 // a worldwide source is cut to this, as no local CRS holds the whole world
+
+bool hg_placed_touch(const hg_placed_list *list, hg_box box) {
+    for (int i = 0; i < list->count; i++) {
+        if (hg_boxes_overlap(list->items[i].box, box)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool cover(const hg_placed *items, int count, hg_box box, double sliver) {
+    hg_box *open = NULL;
+    int open_count = 0;
+    HG_APPEND(open, open_count, box);
+    bool is_covered = true;
+    while (is_covered && open_count > 0) {
+        const hg_box part = open[--open_count];
+        if (part.xmax - part.xmin <= sliver || part.ymax - part.ymin <= sliver) {
+            continue;
+        }
+        int i = 0;
+        while (i < count && !hg_boxes_overlap(items[i].box, part)) {
+            i++;
+        }
+        is_covered = i < count;
+        const hg_box cut = is_covered ? hg_box_intersection(items[i].box, part) : part;
+        const hg_box rest[] = {{part.xmin, part.ymin, cut.xmin, part.ymax},
+                               {cut.xmax, part.ymin, part.xmax, part.ymax},
+                               {cut.xmin, part.ymin, cut.xmax, cut.ymin},
+                               {cut.xmin, cut.ymax, cut.xmax, part.ymax}};
+        for (size_t j = 0; j < HG_COUNT(rest); j++) {
+            HG_APPEND(open, open_count, rest[j]);
+        }
+    }
+    free(open);
+    return is_covered;
+}
+
+bool hg_placed_cover(const hg_placed_list *list, hg_box box) {
+    return cover(list->items, list->count, box, SLIVER_SHARE * (box.xmax - box.xmin));
+}
+
+static int compare_placed(const void *first, const void *second) {
+    const hg_placed *a = first;
+    const hg_placed *b = second;
+    const int fineness = (int)(lround(8 * log2(a->cell_m)) - lround(8 * log2(b->cell_m)));
+    const bool is_a_packed = hg_starts_with(a->source->path, "/vsi");
+    const bool is_b_packed = hg_starts_with(b->source->path, "/vsi");
+    const int keys[] = {fineness, a->source->rank - b->source->rank,
+                        b->source->traits.year - a->source->traits.year, is_a_packed - is_b_packed};
+    for (size_t i = 0; i < HG_COUNT(keys); i++) {
+        if (keys[i] != 0) {
+            return keys[i];
+        }
+    }
+    return strcmp(a->source->label, b->source->label);
+}
+
+/// The size of a cell on the ground, at the latitude of the middle of `box`. That is rounded, so
+/// that boxes near each other get the same cells.
+static bool measure_cell(const hg_source *source, hg_box box, double *cell_m, hg_error *error) {
+    const bool is_geographic = source->crs && source->crs->is_geographic;
+    const double y = hg_box_center_y(box);
+    double scale_m[2];
+    if (!hg_ground_scale(source->crs, hg_box_center_x(box),
+                         is_geographic && fabs(y) <= 90 ? hg_clampd(round(y), -89, 89) : y, scale_m,
+                         error)) {
+        hg_prefix_error(error, "%s", source->label);
+        return false;
+    }
+    *cell_m = hg_source_cell(source) * sqrt(scale_m[0] * scale_m[1]);
+    return *cell_m >= HG_MIN_CELL_M ||
+           HG_FAIL(error, "%s: cells of %g m are below the limit of %g m; is its CRS right?",
+                   source->label, *cell_m, HG_MIN_CELL_M);
+}
+
+/// The part of a source that is near enough to `region` to matter.
+static hg_box nearby_part(const hg_source *source, const hg_crs *crs, const hg_box *region) {
+    const double span =
+        fmax(source->box.xmax - source->box.xmin, source->box.ymax - source->box.ymin);
+    if (!region || source->crs == crs || !crs || !source->crs ||
+        span < (source->crs->is_geographic ? 10 : 2 * NEARBY_M)) {
+        return source->box;
+    }
+    const double margin = crs->is_geographic ? 5 : NEARBY_M / crs->unit_m;
+    hg_box near;
+    hg_error ignored;
+    return hg_transform_box(crs, source->crs,
+                            (hg_box){region->xmin - margin, region->ymin - margin,
+                                     region->xmax + margin, region->ymax + margin},
+                            &near, &ignored)
+               ? hg_box_intersection(near, source->box)
+               : source->box;
+}
+
+static bool place_list(const hg_source_list *sources, const hg_crs *crs, const hg_box *region,
+                       hg_placed_list *list, hg_error *error) {
+    for (int i = 0; i < sources->count; i++) {
+        hg_placed placed = {.source = sources->items[i]};
+        const hg_box part = nearby_part(placed.source, crs, region);
+        if (!hg_box_has_area(part)) {
+            continue;
+        }
+        if (!hg_transform_box(placed.source->crs, crs, part, &placed.box, error)) {
+            hg_prefix_error(error, "%s", placed.source->label);
+            return false;
+        }
+        if (!measure_cell(placed.source, part, &placed.cell_m, error)) {
+            return false;
+        }
+        HG_APPEND(list->items, list->count, placed);
+    }
+    if (list->count > 1) {
+        qsort(list->items, (size_t)list->count, sizeof *list->items, compare_placed);
+    }
+    return true;
+}
+
+static bool is_copy_of(const hg_placed *a, const hg_placed *b) {
+    return a->source->bytes == b->source->bytes && a->box.xmin == b->box.xmin &&
+           a->box.ymax == b->box.ymax && strcasecmp(a->source->name, b->source->name) == 0 &&
+           a->source->file && hg_ends_with(a->source->file, ".zip");
+}
+
+static void drop_replaced(hg_placed_list *list) {
+    int kept = 0;
+    int finer = 0;
+    for (int i = 0; i < list->count; i++) {
+        const hg_placed placed = list->items[i];
+        while (finer < kept && list->items[finer].cell_m * HG_SIMILAR_CELLS < placed.cell_m) {
+            finer++;
+        }
+        const double sliver = (placed.box.xmax - placed.box.xmin) / placed.source->width;
+        if (finer > 0 && cover(list->items, finer, placed.box, 0.99 * sliver)) {
+            hg_source_reject(placed.source, HG_PASSED_OVER, "finer files cover the same ground");
+        }
+        for (int j = finer; j < kept && placed.source->state == HG_USABLE; j++) {
+            if (is_copy_of(&placed, &list->items[j])) {
+                hg_source_reject(placed.source, HG_PASSED_OVER, "it is there unpacked as well");
+            }
+        }
+        if (placed.source->state == HG_USABLE) {
+            list->items[kept++] = placed;
+        }
+    }
+    list->count = kept;
+}
+
+static hg_box mark_needed(const hg_placed_list *list, const hg_box *areas, int area_count) {
+    hg_box extent = HG_EMPTY_BOX;
+    for (int i = 0; i < list->count; i++) {
+        hg_source *source = list->items[i].source;
+        source->is_needed = area_count == 0;
+        for (int j = 0; j < area_count && !source->is_needed; j++) {
+            source->is_needed = hg_boxes_overlap(list->items[i].box, areas[j]);
+        }
+        extent = hg_box_union(extent, list->items[i].box);
+    }
+    return extent;
+}
+
+static double three_digits(double value) {
+    char text[32];
+    snprintf(text, sizeof text, "%.3g", value);
+    return strtod(text, NULL);
+}
+
+/// The cells of the finest source that is needed, or where those cannot stay, square ones like
+/// them.
+static bool choose_lattice(hg_placement *placement, hg_error *error) {
+    const hg_placed *first = placement->main->items;
+    for (int i = placement->main->count - 1; i >= 0; i--) {
+        first = placement->main->items[i].source->is_needed ? &placement->main->items[i] : first;
+    }
+    placement->cell_m = first->cell_m;
+    const double *affine = first->source->affine;
+    if (first->source->crs == placement->crs) {
+        const bool is_north_up = hg_source_is_north_up(first->source);
+        const double cell = hg_source_cell(first->source);
+        placement->lattice =
+            hg_lattice_through(first->box.xmin, first->box.ymax, is_north_up ? affine[1] : cell,
+                               is_north_up ? -affine[5] : cell);
+        return true;
+    }
+    double scale_m[2];
+    if (!hg_ground_scale(placement->crs, hg_box_center_x(first->box), hg_box_center_y(first->box),
+                         scale_m, error)) {
+        return false;
+    }
+    const double cell = three_digits(first->cell_m / sqrt(scale_m[0] * scale_m[1]));
+    placement->lattice = hg_lattice_through(round(first->box.xmin / cell) * cell,
+                                            round(first->box.ymax / cell) * cell, cell, cell);
+    return true;
+}
+
+bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, const hg_box *areas, int area_count,
+                      hg_placement *placement, hg_error *error) {
+    *placement = (hg_placement){.crs = crs};
+    placement->main = catalog->fill_kind == HG_TERRAIN ? &placement->terrain : &placement->surface;
+    hg_box region = HG_EMPTY_BOX;
+    for (int i = 0; i < area_count; i++) {
+        region = hg_box_union(region, areas[i]);
+    }
+    const hg_box *near = area_count > 0 ? &region : NULL;
+    if (!place_list(&catalog->surface, crs, near, &placement->surface, error) ||
+        !place_list(&catalog->terrain, crs, near, &placement->terrain, error)) {
+        return false;
+    }
+    if (placement->main->count == 0) {
+        const hg_source *source = hg_catalog_main(catalog)->items[0];
+        return HG_FAIL(error, "the area lies outside the input: %s covers " HG_BOX_FORMAT,
+                       source->label, HG_BOX_VALUES(source->box));
+    }
+    drop_replaced(&placement->surface);
+    drop_replaced(&placement->terrain);
+    const hg_box surface = mark_needed(&placement->surface, areas, area_count);
+    const hg_box terrain = mark_needed(&placement->terrain, areas, area_count);
+    placement->extent = catalog->fill_kind == HG_TERRAIN ? terrain : surface;
+    if (catalog->fill_kind == HG_ABOVE_GROUND && !hg_boxes_overlap(surface, terrain)) {
+        return HG_FAIL(error,
+                       "the models do not overlap: the surface covers " HG_BOX_FORMAT
+                       " and the terrain " HG_BOX_FORMAT,
+                       HG_BOX_VALUES(surface), HG_BOX_VALUES(terrain));
+    }
+    return choose_lattice(placement, error);
+}
+
+void hg_placement_free(hg_placement *placement) {
+    free(placement->surface.items);
+    free(placement->terrain.items);
+}

@@ -1,0 +1,227 @@
+#include "prep/source/probe.h"
+
+#include "common/limits.h"
+#include "common/memory.h"
+#include "common/text.h"
+#include "prep/source/gdal.h"
+#include "prep/source/handles.h"
+#include "prep/source/own_heightmap.h"
+
+#include <cpl_string.h>
+#include <cpl_vsi.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { TILE_CELLS = 512 * 512, MAX_TILE_CELLS = 4096 * 4096, MAX_STRIP_WIDTH = 32768 };
+
+static void explain_failed_open(hg_source *source) {
+    char *message = hg_copy_text(hg_gdal_message());
+    char head[256] = {0};
+    errno = 0;
+    VSILFILE *file = VSIFOpenL(source->path, "rb");
+    const int open_failure = errno;
+    const size_t size = file ? VSIFReadL(head, 1, sizeof head - 1, file) : 0;
+    const char *text = head + strspn(head, "\xEF\xBB\xBF \t\r\n");
+    char *reason = NULL;
+    if (!file) {
+        reason = hg_format("cannot open: %s",
+                           source->is_remote || !open_failure ? message : strerror(open_failure));
+    } else if (size == 0) {
+        reason = hg_copy_text(source->is_remote ? "the server sent no data; it must serve ranges"
+                                                : "the file is empty");
+    } else if (*text == '<' && !strstr(text, "<VRTDataset")) {
+        reason = hg_copy_text("not a raster but an HTML or XML page; the download may have failed");
+    } else if (hg_starts_with(head, "II") || hg_starts_with(head, "MM")) {
+        reason = hg_format("a damaged or cut-off TIFF (%s)", message);
+    } else {
+        reason = hg_format("not a raster that GDAL reads (%s)", message);
+    }
+    hg_source_reject(source, hg_is_raster_name(source->name) ? HG_DAMAGED : HG_NOT_ELEVATION,
+                     reason);
+    if (file) {
+        VSIFCloseL(file);
+    }
+    free(reason);
+    free(message);
+}
+
+/// NULL when the bands can hold heights.
+static const char *band_problem(GDALDatasetH dataset, hg_encoding encoding) {
+    const int bands = GDALGetRasterCount(dataset);
+    if (bands == 0) {
+        return "it holds several datasets, or none; take the elevation out with gdal_translate";
+    }
+    GDALRasterBandH first = GDALGetRasterBand(dataset, 1);
+    const GDALDataType type = GDALGetRasterDataType(first);
+    if (hg_is_packed_in_rgb(encoding)) {
+        return bands >= 3 && type == GDT_Byte ? NULL : "--decode needs 8-bit red, green and blue";
+    }
+    const GDALColorInterp role = GDALGetRasterColorInterpretation(first);
+    if (role == GCI_PaletteIndex || (bands >= 3 && (type == GDT_Byte || role == GCI_RedBand))) {
+        return "a colour picture, such as an aerial photograph, and not elevations; for heights "
+               "packed in RGB use --decode terrain-rgb or --decode terrarium";
+    }
+    return GDALDataTypeIsComplex(type) ? "its cells are complex numbers, not elevations" : NULL;
+}
+
+/// 0 for a unit that is not known.
+static double metres_per(const char *unit) {
+    static const struct {
+        const char *names;
+        double metres;
+    } units[] = {
+        {"|m|metre|metres|meter|meters|", 1},
+        {"|dm|decimetre|decimetres|decimeter|decimeters|", 0.1},
+        {"|cm|centimetre|centimetres|centimeter|centimeters|", 0.01},
+        {"|mm|millimetre|millimetres|millimeter|millimeters|", 0.001},
+        {"|km|kilometre|kilometres|kilometer|kilometers|", 1000},
+        {"|ft|foot|feet|international foot|", 0.3048},
+        {"|us-ft|us_ft|ftus|foot_us|us survey foot|us survey feet|us_survey_foot|", 1200.0 / 3937},
+    };
+    char *padded = hg_format("|%s|", unit);
+    double metres = 0;
+    for (size_t i = 0; i < HG_COUNT(units); i++) {
+        metres = strcasestr(units[i].names, padded) ? units[i].metres : metres;
+    }
+    free(padded);
+    return metres;
+}
+
+static void read_values(GDALDatasetH dataset, double vertical_unit_m,
+                        const hg_source_overrides *overrides, hg_source *source) {
+    GDALRasterBandH band = GDALGetRasterBand(dataset, 1);
+    int has_nodata = 0;
+    const double tag = GDALGetRasterNoDataValue(band, &has_nodata);
+    const double nodata = overrides->has_nodata ? overrides->nodata : tag;
+    source->has_nodata = overrides->has_nodata || has_nodata;
+    source->has_nan_tag = source->has_nodata && isnan(nodata);
+    source->nodata = (float)hg_clampd(nodata, -3e38, 3e38);
+
+    double unit_m = overrides->z_unit_m;
+    unit_m = unit_m > 0 ? unit_m : metres_per(GDALGetRasterUnitType(band));
+    unit_m = unit_m > 0 ? unit_m : vertical_unit_m;
+    source->lacks_z_unit = unit_m <= 0 && !hg_is_packed_in_rgb(source->encoding);
+    if (unit_m <= 0) {
+        unit_m = source->lacks_z_unit && source->crs && !source->crs->is_geographic
+                     ? source->crs->unit_m
+                     : 1;
+    }
+    const hg_scale packed = hg_scale_of(source->encoding, 24, 0, 0);
+    const bool is_packed = hg_is_packed_in_rgb(source->encoding);
+    const double scale = GDALGetRasterScale(band, NULL);
+    source->scale = unit_m * (is_packed ? packed.step_m : scale);
+    source->offset_m = unit_m * (is_packed ? packed.offset_m : GDALGetRasterOffset(band, NULL));
+    // In centimetres or the like, -9999 is an ordinary height.
+    source->trusts_nodata = source->has_nodata && fabs(source->scale) < 0.2;
+
+    const int last = GDALGetRasterCount(dataset);
+    if (last > 1 &&
+        GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, last)) == GCI_AlphaBand) {
+        source->mask_band = last;
+    } else if (GDALGetMaskFlags(band) & GMF_PER_DATASET) {
+        source->mask_band = -1;
+    }
+}
+
+static void read_position(GDALDatasetH dataset, const hg_source_overrides *overrides,
+                          hg_source *source) {
+    double *affine = source->affine;
+    const bool has_affine = GDALGetGeoTransform(dataset, affine) == CE_None;
+    const bool is_identity =
+        affine[0] == 0 && affine[1] == 1 && affine[3] == 0 && affine[5] == 1 && !source->crs;
+    source->lacks_position = !has_affine || is_identity;
+    if (source->lacks_position) {
+        const double cell = overrides->cell_size > 0 ? overrides->cell_size : 1;
+        memcpy(affine, (double[]){0, cell, 0, cell * source->height, 0, -cell},
+               sizeof source->affine);
+    }
+    if (affine[5] > 0 && affine[2] == 0 && affine[4] == 0) {
+        source->is_south_up = true;
+        affine[3] += affine[5] * source->height;
+        affine[5] = -affine[5];
+    }
+}
+
+static void read_layout(GDALDatasetH dataset, hg_source *source) {
+    int width = 0;
+    int height = 0;
+    GDALGetBlockSize(GDALGetRasterBand(dataset, 1), &width, &height);
+    width = hg_clamp(width, 1, MAX_STRIP_WIDTH);
+    height = hg_clamp(height, 1, MAX_TILE_CELLS / width);
+    const bool is_strip = width >= hg_min(source->width, MAX_STRIP_WIDTH);
+    source->tile_width = width < 128 && !is_strip ? width * (256 / width) : width;
+    source->tile_height = height * hg_max(1, (is_strip ? TILE_CELLS / width : 256) / height);
+    const char *driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset));
+    source->is_sequential =
+        (is_strip && strcmp(driver, "GTiff") != 0) || hg_starts_with(source->path, "/vsigzip/");
+}
+
+static void read_origin(GDALDatasetH dataset, hg_source *source) {
+    source->credit = hg_copy_text(GDALGetMetadataItem(dataset, "TIFFTAG_COPYRIGHT", NULL));
+    if (strcmp(GDALGetDriverShortName(GDALGetDatasetDriver(dataset)), "VRT") == 0) {
+        char **files = GDALGetFileList(dataset);
+        for (int i = 0; files && files[i]; i++) {
+            hg_text_list_add(&source->parts, files[i]);
+        }
+        CSLDestroy(files);
+    }
+}
+
+static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrides,
+                        hg_source *source) {
+    const char *problem = band_problem(dataset, source->encoding);
+    if (problem) {
+        hg_source_reject(source, HG_NOT_ELEVATION, problem);
+        return;
+    }
+    source->width = GDALGetRasterXSize(dataset);
+    source->height = GDALGetRasterYSize(dataset);
+    double vertical_unit_m = 0;
+    const hg_crs *own_crs = hg_crs_from_gdal(GDALGetSpatialRef(dataset), &vertical_unit_m);
+    source->crs = overrides->crs ? overrides->crs : own_crs;
+    read_values(dataset, vertical_unit_m, overrides, source);
+    read_position(dataset, overrides, source);
+    read_layout(dataset, source);
+    read_origin(dataset, source);
+}
+
+static void find_box(hg_source *source) {
+    source->box = HG_EMPTY_BOX;
+    bool ok = isfinite(source->scale + source->offset_m) && hg_source_cell(source) > 1e-10;
+    for (int corner = 0; corner < 4; corner++) {
+        double x = 0;
+        double y = 0;
+        GDALApplyGeoTransform(source->affine, corner % 2 ? source->width : 0,
+                              corner < 2 ? source->height : 0, &x, &y);
+        ok = ok && fabs(x) <= HG_MAX_COORDINATE && fabs(y) <= HG_MAX_COORDINATE;
+        source->box = hg_box_union(source->box, (hg_box){x, y, x, y});
+    }
+    if (!ok) {
+        hg_source_reject(source, HG_DAMAGED, "its position, cell size or scale makes no sense");
+    }
+}
+
+void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
+    hg_gdal_reset();
+    source->encoding = overrides->encoding;
+    hg_find_own_sidecar(source);
+    if (source->state == HG_USABLE && !source->is_raw) {
+        GDALDatasetH dataset = hg_borrow_dataset(source);
+        if (!dataset) {
+            explain_failed_open(source);
+            return;
+        }
+        read_header(dataset, overrides, source);
+        hg_return_dataset(source, dataset);
+    }
+    if (source->state == HG_USABLE && source->is_heightmap) {
+        hg_apply_own_sidecar(source, overrides);
+    }
+    if (source->state == HG_USABLE) {
+        VSIStatBufL status;
+        source->bytes = VSIStatL(source->path, &status) == 0 ? (uint64_t)status.st_size : 0;
+        find_box(source);
+    }
+}

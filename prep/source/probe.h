@@ -1,0 +1,7 @@
+// Reads a raster's header.
+#pragma once
+
+#include "prep/source/source.h"
+
+/// Fills in what the source holds, or rejects it with the cause. Safe on several threads.
+void hg_probe_source(hg_source *source, const hg_source_overrides *overrides);

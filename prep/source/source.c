@@ -1,0 +1,62 @@
+#include "prep/source/source.h"
+
+#include "common/files.h"
+#include "common/memory.h"
+
+#include <stdlib.h>
+
+hg_source *hg_source_create(char *path, const char *label, const char *file) {
+    hg_source *source = hg_alloc_zero(1, sizeof *source);
+    source->path = path;
+    source->label = hg_copy_text(label);
+    source->name = hg_copy_text(hg_base_name(label));
+    source->file = hg_copy_text(file);
+    source->traits = hg_read_name(source->name);
+    source->scale = 1;
+    return source;
+}
+
+void hg_source_destroy(hg_source *source) {
+    while (source) {
+        hg_source *marks = source->marks;
+        free(source->path);
+        free(source->label);
+        free(source->name);
+        free(source->file);
+        free(source->reason);
+        free(source->credit);
+        hg_text_list_free(&source->parts);
+        hg_sidecar_free(&source->sidecar);
+        free(source);
+        source = marks;
+    }
+}
+
+void hg_source_reject(hg_source *source, hg_source_state state, const char *reason) {
+    free(source->reason);
+    source->state = state;
+    source->reason = hg_copy_text(reason);
+}
+
+bool hg_source_is_north_up(const hg_source *source) {
+    const double *affine = source->affine;
+    return affine[1] > 0 && affine[5] < 0 && fabs(affine[2]) < 1e-9 * affine[1] &&
+           fabs(affine[4]) < 1e-9 * affine[1];
+}
+
+double hg_source_cell(const hg_source *source) {
+    const double *affine = source->affine;
+    return sqrt(fabs(affine[1] * affine[5] - affine[2] * affine[4]));
+}
+
+void hg_source_list_add(hg_source_list *list, hg_source *source) {
+    HG_APPEND(list->items, list->count, source);
+}
+
+void hg_source_list_destroy(hg_source_list *list) {
+    for (int i = 0; i < list->count; i++) {
+        hg_source_destroy(list->items[i]);
+    }
+    free(list->items);
+    *list = (hg_source_list){0};
+}

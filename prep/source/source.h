@@ -1,0 +1,84 @@
+// One raster file, and what it takes to turn its cells into metres.
+#pragma once
+
+#include "common/sidecar.h"
+#include "common/text.h"
+#include "prep/grid.h"
+#include "prep/source/crs.h"
+#include "prep/source/names.h"
+
+#include <stdatomic.h>
+
+/// What the user states about all files.
+typedef struct {
+    bool has_nodata;
+    double nodata;
+    const hg_crs *crs;
+    double z_unit_m;      ///< 0 leaves it to the file
+    double cell_size;     ///< for a file without a position; 0 when not stated
+    hg_encoding encoding; ///< HG_GREY, unless heights are packed in RGB
+} hg_source_overrides;
+
+typedef enum { HG_USABLE, HG_DAMAGED, HG_NOT_ELEVATION, HG_PASSED_OVER } hg_source_state;
+
+typedef struct hg_source hg_source;
+struct hg_source {
+    // Where it is.
+    char *path;               ///< as GDAL opens it
+    char *label;              ///< as the user knows it
+    char *name;               ///< without folder or query
+    char *file;               ///< the local file or zip that holds it, or NULL
+    int rank;                 ///< the input that it came from; earlier ones win where tiles overlap
+    bool is_named, is_stated; ///< the user named this very file; the user stated its model
+    hg_name_traits traits;
+    hg_source_state state;
+    char *reason; ///< why it is not usable
+
+    // What it holds, seen north row first.
+    int width, height;
+    double affine[6]; ///< from cells to the map, as GDAL's geotransform
+    hg_box box;
+    const hg_crs *crs;
+    bool lacks_position, lacks_crs, lacks_z_unit;
+    bool is_south_up, is_sequential, is_raw, is_remote;
+    int tile_width, tile_height;
+    uint64_t bytes;
+    char *credit;       ///< as the file states it, or NULL
+    hg_text_list parts; ///< the files that a VRT draws on
+
+    // How cells become metres.
+    hg_encoding encoding;
+    double scale, offset_m;
+    bool has_nodata, has_nan_tag, trusts_nodata;
+    float nodata;
+    int mask_band;     ///< 0 for none, -1 for GDAL's mask of band 1
+    bool is_heightmap; ///< Hoogte wrote it
+    hg_sidecar sidecar;
+    hg_source *marks; ///< the heightmap's mask, or NULL
+
+    // State of a run.
+    bool is_needed; ///< it lies in an area that was asked for, and not just beside it
+    atomic_bool has_warned, has_failed;
+};
+
+/// Takes over `path`.
+hg_source *hg_source_create(char *path, const char *label, const char *file);
+void hg_source_destroy(hg_source *source);
+
+/// Sets `state`, and `reason` to a copy.
+void hg_source_reject(hg_source *source, hg_source_state state, const char *reason);
+
+bool hg_source_is_north_up(const hg_source *source);
+
+/// The side of a square as large as a cell, in units of the CRS.
+double hg_source_cell(const hg_source *source);
+
+typedef struct {
+    hg_source **items;
+    int count;
+} hg_source_list;
+
+void hg_source_list_add(hg_source_list *list, hg_source *source);
+
+/// Destroys the sources too.
+void hg_source_list_destroy(hg_source_list *list);

@@ -1,0 +1,12 @@
+// A short cut for the tiles that AHN has: float32, DEFLATE, floating-point predictor. GDAL finds
+// the bytes and libdeflate unpacks them, as usual. But libtiff undoes the predictor a byte at a
+// time, which takes as long as inflating; here it is done in vectors.
+#pragma once
+
+#include "prep/grid.h"
+
+#include <gdal.h>
+
+/// False when `rect` is not made of such tiles or strips, or on any trouble: GDAL's own reading
+/// then takes over, and names the cause.
+bool hg_read_tiff_tile(GDALDatasetH dataset, hg_rect rect, float *values);
