@@ -97,7 +97,7 @@ static bool find_shared_range(hg_run *run, hg_error *error) {
     }
     const double start_s = hg_seconds();
     hg_progress_start("finding the range", HG_FILL_EFFORT * (double)hg_rect_cells(region->cells));
-    hg_store *store = hg_store_build(run->map, region, NULL, NULL, error);
+    hg_store *store = hg_store_build(run->map, region, (hg_store_request){0}, error);
     hg_progress_finish();
     if (!store) {
         return false;

@@ -8,6 +8,7 @@
 enum { MIN_TILE_BYTES = 32 << 20, MAX_TILE_BYTES = 300 << 20, FILLED_BYTES = 48 << 20 };
 
 struct hg_map {
+    const hg_placement *placement;
     hg_tile_cache *tiles;
     hg_layer *surface, *terrain;
     hg_layer *marks; ///< from the masks of our own heightmaps
@@ -57,6 +58,7 @@ static void *make_block(void *context, hg_key key, size_t *bytes, hg_error *erro
 
 hg_map *hg_map_create(const hg_placement *placement, hg_map_settings settings, hg_error *error) {
     hg_map *map = hg_alloc_zero(1, sizeof *map);
+    map->placement = placement;
     const double tile_bytes = tile_bytes_for(&placement->surface, settings.width) +
                               tile_bytes_for(&placement->terrain, settings.width);
     map->tiles =
@@ -96,6 +98,11 @@ hg_cached *hg_map_block(hg_map *map, hg_block_id block, hg_error *error) {
 
 hg_rect hg_map_bounds(const hg_map *map) {
     return map->main->bounds;
+}
+
+bool hg_map_is_gapless(const hg_map *map, hg_box box) {
+    const hg_layer *main = map->main->context;
+    return !map->marks && hg_layer_is_plain(main) && hg_placed_cover(map->placement->main, box);
 }
 
 bool hg_map_looks_swapped(const hg_map *map) {

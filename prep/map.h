@@ -28,4 +28,7 @@ hg_cached *hg_map_block(hg_map *map, hg_block_id block, hg_error *error);
 /// Every cell outside this is outside the input.
 hg_rect hg_map_bounds(const hg_map *map);
 
+/// True when no cell of `box` can lie outside the input.
+bool hg_map_is_gapless(const hg_map *map, hg_box box);
+
 bool hg_map_looks_swapped(const hg_map *map);

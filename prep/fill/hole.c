@@ -36,6 +36,7 @@ static void reach(flood *f, visited_block *block, hg_piece_id id) {
         HG_APPEND(f->hole->pieces, f->hole->piece_count, id);
         f->span = hg_rect_union(f->span, (hg_rect){id.block.x, id.block.y, 1, 1});
         f->hole->cells += block->survey->pieces[id.index].cells;
+        f->hole->edge_cells += block->survey->pieces[id.index].edge_cells;
         f->hole->rim_cells += block->survey->pieces[id.index].sample_count;
     }
 }
@@ -95,7 +96,7 @@ bool hg_follow_hole(hg_cache *surveys, hg_piece_id seed, hg_rect window, int max
     hole->pieces = NULL;
     hole->piece_count = hole->sample_count = 0;
     hole->goes_on = false;
-    hole->cells = hole->rim_cells = 0;
+    hole->cells = hole->rim_cells = hole->edge_cells = 0;
     flood f = {.surveys = surveys, .window = window, .hole = hole};
     f.blocks = hg_alloc_zero(hg_rect_cells(window), sizeof *f.blocks);
     visited_block *first = visit(&f, seed.block, error);

@@ -16,6 +16,7 @@ typedef struct {
     int piece_count;
     bool goes_on; ///< past what was followed
     double cells, rim_cells;
+    double edge_cells; ///< along which it borders on no input
     /// Evenly picked, and the same from whichever piece the hole was followed.
     hg_rim_sample samples[HG_MAX_RIM_SAMPLES];
     int sample_count;

@@ -104,6 +104,8 @@ hg_rim_sample hg_rim_describe(const hg_rim_scene *scene, int index, int outward)
         .height_m = scene->surface_m[index],
         .above_ground_m = above_ground(scene, index),
         .rise_m = rise_behind(scene, index, index + (HG_RIM_REACH - 1) * outward),
+        .east = (int8_t)(outward % HG_RIM_WINDOW),
+        .south = (int8_t)(outward / HG_RIM_WINDOW),
         .is_built = is_built(scene, index, outward),
         .has_terrain = has_terrain(scene, index),
         .is_step = is_step(scene, index, outward),

@@ -14,10 +14,11 @@ enum {
 typedef struct {
     float height_m;
     float above_ground_m;
-    float rise_m;     ///< of the ground behind it, away from the hole; NaN when unknown
-    bool is_built;    ///< it starts an even surface with no terrain under it, as a roof does
-    bool has_terrain; ///< the terrain model has a height here
-    bool is_step;     ///< the rim jumps here
+    float rise_m;       ///< of the ground behind it, away from the hole; NaN when unknown
+    int8_t east, south; ///< the way from the hole to here
+    bool is_built;      ///< it starts an even surface with no terrain under it, as a roof does
+    bool has_terrain;   ///< the terrain model has a height here
+    bool is_step;       ///< the rim jumps here
 } hg_rim_sample;
 
 /// A block with a margin of HG_RIM_REACH.

@@ -18,8 +18,11 @@ enum {
     LAST_EAGER_TIER = 3,
 };
 
-static const hg_relaxation block_relaxation[STEPS] = {{6, 0.3F, 24}, {16, 0.3F, 4}, {24, 0.3F, 2}};
-static const hg_relaxation patch_relaxation[STEPS] = {{24, 0.3F, 2}, {24, 0.3F, 2}, {24, 0.3F, 2}};
+// Finest level first. Found by hiding measured ground in real cities; see docs/fill.md.
+static const hg_relaxation block_relaxation[STEPS] = {
+    {4, 0.2F, false, 24}, {16, 0.2F, false, 8}, {40, 0.2F, false, 2}};
+static const hg_relaxation patch_relaxation[STEPS] = {
+    {40, 0.25F, true, 2}, {40, 0.3F, true, 2}, {40, 0.3F, true, 2}};
 
 // In both caches a key's kind is the tier.
 struct hg_smoother {

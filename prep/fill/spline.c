@@ -9,7 +9,9 @@
 
 #define MOMENTUM 0.85F
 #define STABLE_STEP 1.3F // times the inverse of the largest eigenvalue; the limit is 1.37
-enum { MAX_STEPS = 4 };
+#define SPIKE_M 0.1F
+#define MOST_TAMED_M 0.6F // more than this is relief
+enum { NARROW_INSET = 2, MAX_STEPS = 4 };
 
 hg_level hg_level_create(int size) {
     const size_t cells = hg_at(0, size, size);
@@ -113,6 +115,28 @@ HG_VECTORIZED static void centre_targets(const hg_level *level, const float *res
     }
 }
 
+/// A cellar stair or a sunken quay says little of the ground around it. So a target that departs
+/// from the solution much more than its neighbours do is pulled back; finer levels restore it.
+HG_VECTORIZED static void tame_spikes(const float *restrict solution_m, size_t size,
+                                      float *restrict misses_m, float *restrict targets_m) {
+    for (size_t i = 0; i < size * size; i++) {
+        misses_m[i] = if_measured(targets_m[i], targets_m[i] - solution_m[i]);
+    }
+    for (size_t i = size + 1; i < size * (size - 1) - 1; i++) {
+        const size_t around[] = {i - size - 1, i - size,     i - size + 1, i - 1,
+                                 i + 1,        i + size - 1, i + size,     i + size + 1};
+        float lowest_m = 0;
+        float highest_m = 0;
+        for (size_t j = 0; j < HG_COUNT(around); j++) {
+            lowest_m = hg_minf(misses_m[around[j]], lowest_m);
+            highest_m = hg_maxf(misses_m[around[j]], highest_m);
+        }
+        const float usual_m =
+            hg_clampf(misses_m[i], lowest_m / 2 - SPIKE_M, highest_m / 2 + SPIKE_M);
+        targets_m[i] -= hg_clampf(misses_m[i] - usual_m, -MOST_TAMED_M, MOST_TAMED_M);
+    }
+}
+
 HG_VECTORIZED static void pin(const float *restrict targets_m, size_t count,
                               float *restrict solution_m, float *restrict ahead_m,
                               float *restrict next_m) {
@@ -132,8 +156,11 @@ HG_VECTORIZED static void sweep(const float *restrict targets_m, const float *re
     const float side_weight = step * (how.tension + 8 * bending);
     const float far_weight = step * bending;
     const size_t inset = (size_t)how.inset;
-    for (size_t row = inset * size; row < (size - inset) * size; row += size) {
-        for (size_t i = row + inset; i < row + size - inset; i++) {
+    // Narrow edges are pinned like measurements, so that one long loop runs across them.
+    const size_t end = (size - inset) * size;
+    const size_t span = inset == NARROW_INSET ? end - inset * size : size;
+    for (size_t row = inset * size; row < end; row += span) {
+        for (size_t i = row + inset; i < row + span - inset; i++) {
             const float *at = ahead_m + i;
             const float *above = at - size;
             const float *below = at + size;
@@ -150,16 +177,23 @@ HG_VECTORIZED static void sweep(const float *restrict targets_m, const float *re
 }
 
 void hg_spline_relax(const hg_level *level, hg_relaxation how, float *solution_m) {
-    assert(how.inset >= 2);
+    assert(how.inset > NARROW_INSET || (how.inset == NARROW_INSET && level->offset_x));
     const size_t cells = hg_at(0, level->size, level->size);
     float *scratch = hg_alloc(3 * cells, sizeof *scratch);
     const float *targets_m = level->heights_m;
     if (level->offset_x) {
         centre_targets(level, solution_m, scratch + 2 * cells);
+        if (how.tames_spikes) {
+            tame_spikes(solution_m, (size_t)level->size, scratch, scratch + 2 * cells);
+        }
         targets_m = scratch + 2 * cells;
     }
     float *ahead_m[2] = {scratch, scratch + cells};
     pin(targets_m, cells, solution_m, ahead_m[0], ahead_m[1]);
+    for (int y = 0; how.inset == NARROW_INSET && y < level->size; y++) {
+        float *row_m = scratch + 2 * cells + hg_at(0, y, level->size);
+        row_m[0] = row_m[1] = row_m[level->size - 2] = row_m[level->size - 1] = 0; // any but NaN
+    }
     for (int i = 0; i < how.sweeps; i++) {
         sweep(targets_m, ahead_m[i % 2], (size_t)level->size, how, solution_m, ahead_m[1 - i % 2]);
     }

@@ -3,6 +3,8 @@
 // its measurements lie, so a plane comes back as that plane.
 #pragma once
 
+#include <stdbool.h>
+
 /// A square of heights with holes, at one level of a pyramid.
 typedef struct {
     int size;
@@ -19,8 +21,9 @@ void hg_level_coarsen(const hg_level *fine, const hg_level *coarse);
 
 typedef struct {
     int sweeps;
-    float tension; ///< 0 bends like a steel plate, 1 sags like a membrane
-    int inset;     ///< this many cells along the edge keep their first guess; at least 2
+    float tension;     ///< 0 bends like a steel plate, 1 sags like a membrane
+    bool tames_spikes; ///< a lone pit or bump does not reach far into a hole
+    int inset;         ///< this many cells along the edge keep their first guess; at least 2
 } hg_relaxation;
 
 /// Improves `solution_m`, which has the level's size and no holes, to pass through the level.

@@ -124,7 +124,8 @@ static hg_run *sort_runs(const labelling *l, hg_piece *pieces, int piece_count, 
     return sorted;
 }
 
-static inline void look_beside(labelling *l, int hole, int outward) {
+static inline void look_beside(labelling *l, hg_piece *piece, int hole, int outward) {
+    piece->edge_cells += l->scene->surface_m[hole + outward] == HG_NO_INPUT;
     if (hg_is_measured(l->scene->surface_m[hole + outward])) {
         HG_APPEND(l->samples, l->sample_count, hg_rim_describe(l->scene, hole + outward, outward));
     }
@@ -135,11 +136,11 @@ static void sample_rim(labelling *l, hg_piece *piece, const hg_run *runs) {
     for (int i = piece->first_run; i < piece->first_run + piece->run_count; i++) {
         const int first = scene_index(runs[i].from, runs[i].y);
         const int last = first + runs[i].to - runs[i].from - 1;
-        look_beside(l, first, -1);
-        look_beside(l, last, 1);
+        look_beside(l, piece, first, -1);
+        look_beside(l, piece, last, 1);
         for (int hole = first; hole <= last; hole++) {
-            look_beside(l, hole, -HG_RIM_WINDOW);
-            look_beside(l, hole, HG_RIM_WINDOW);
+            look_beside(l, piece, hole, -HG_RIM_WINDOW);
+            look_beside(l, piece, hole, HG_RIM_WINDOW);
         }
     }
     piece->sample_count = l->sample_count - piece->first_sample;

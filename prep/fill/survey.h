@@ -19,6 +19,7 @@ typedef struct {
 /// The part of a hole that lies in this block and is connected there.
 typedef struct {
     int cells;
+    int edge_cells; ///< of its rim that lie outside the input
     hg_rect bounds;
     int first_run, run_count;
     int first_sample, sample_count;

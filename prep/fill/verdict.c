@@ -6,17 +6,19 @@
 #define LAKE_M2 500.0F
 #define NEAR_GROUND_M 1.5F
 #define TALL_M 2.5F
-#define BANK_RISE_M 0.12F
+#define TALLEST_M 300.0F
+#define BANK_RISE_M 0.1F
 #define LEVEL_SPREAD_M 2.0F    // quays and bridges differ this much around one water
 #define SHADOW_PER_HEIGHT 0.4F // scanners look at most about 20 degrees aside
-enum { SMALLEST_JUDGED_CELLS = 6 };
+enum { SMALLEST_JUDGED_CELLS = 6, COLLAR_CELLS = 8 };
 
 typedef struct {
     float area_m2, width_m;
     float low_share;     ///< of the rim that lies near the ground
     float wall_share;    ///< that is a tall building
     float terrain_share; ///< that has terrain under it
-    float wall_height_m;
+    float tall_height_m;
+    float one_sidedness; ///< 1 when all that is tall faces all that is low, across the hole
     float low_spread_m;  ///< from the lowest of the low rim to its median
     float bank_rise_m;   ///< typical rise of the ground behind the low rim
     float outlet_rise_m; ///< the same behind its lowest part
@@ -82,14 +84,20 @@ static rim_traits measure_rim(const hg_hole *hole, hg_hole_rules rules) {
     const float rough_m = traits.area_m2 >= LAKE_M2 ? 4.0F : 2.0F;
     const float near_ground_m = rules.has_terrain ? NEAR_GROUND_M : rough_m;
     float lows_m[HG_MAX_RIM_SAMPLES];
-    int lows = 0, walls = 0, terrains = 0, steps = 0;
+    float low_way[2] = {0}, tall_way[2] = {0};
+    int lows = 0, talls = 0, walls = 0, terrains = 0, steps = 0;
     for (int i = 0; i < hole->sample_count; i++) {
         const hg_rim_sample *sample = &hole->samples[i];
         if (sample->above_ground_m < near_ground_m) {
             lows_m[lows++] = sample->height_m;
-        } else if (sample->is_built && sample->above_ground_m > TALL_M) {
-            walls++;
-            traits.wall_height_m += sample->above_ground_m;
+            low_way[0] += sample->east;
+            low_way[1] += sample->south;
+        } else if (sample->above_ground_m > TALL_M) {
+            talls++;
+            walls += sample->is_built;
+            traits.tall_height_m += hg_minf(sample->above_ground_m, TALLEST_M);
+            tall_way[0] += sample->east;
+            tall_way[1] += sample->south;
         }
         terrains += sample->has_terrain;
         steps += sample->is_step;
@@ -98,7 +106,12 @@ static rim_traits measure_rim(const hg_hole *hole, hg_hole_rules rules) {
     traits.low_share = (float)lows / count;
     traits.wall_share = (float)walls / count;
     traits.terrain_share = (float)terrains / count;
-    traits.wall_height_m /= (float)hg_max(walls, 1);
+    traits.tall_height_m /= (float)hg_max(talls, 1);
+    if (talls > lows / 4 && lows > 0) {
+        traits.one_sidedness = hypotf(tall_way[0] / (float)talls - low_way[0] / (float)lows,
+                                      tall_way[1] / (float)talls - low_way[1] / (float)lows) /
+                               2;
+    }
     traits.has_steps = steps >= 2;
     if (lows > 0) {
         traits.low_spread_m = quantile(lows_m, lows, 0.5F) - quantile(lows_m, lows, 0.05F);
@@ -118,17 +131,31 @@ static bool lies_on_ground(const rim_traits *rim) {
 }
 
 static bool is_shadow(const rim_traits *rim) {
-    return rim->wall_share >= 0.15F && rim->low_share >= 0.2F && rim->bank_rise_m < BANK_RISE_M &&
-           rim->width_m < SHADOW_PER_HEIGHT * rim->wall_height_m;
+    const float needed = rim->wall_share >= 0.15F ? 0.5F : 0.6F;
+    return rim->one_sidedness >= needed && rim->bank_rise_m < 1.5F * BANK_RISE_M &&
+           rim->width_m < SHADOW_PER_HEIGHT * rim->tall_height_m;
+}
+
+/// Nodata along the edge of a clipped file: it has no banks, and is thin or cuts through houses.
+static bool is_collar(const hg_hole *hole, const rim_traits *rim) {
+    const bool is_thin = hole->cells < COLLAR_CELLS * hole->edge_cells;
+    return hole->edge_cells > hole->rim_cells / 2 && rim->bank_rise_m < BANK_RISE_M / 2 &&
+           (is_thin || rim->wall_share > 0.15F);
 }
 
 /// Water lies inside a level rim, and would run off where the ground falls away behind it.
 static bool holds_water(const rim_traits *rim, float cell_m) {
-    // Among quays and trees, ground that falls a little is just a street's camber.
-    const float spill_slope = rim->low_share > 0.97F ? 0.0005F : 0.08F;
-    const bool spills = rim->outlet_rise_m < -spill_slope * (HG_RIM_REACH - 1) * cell_m;
+    const float fall = -rim->outlet_rise_m / ((HG_RIM_REACH - 1) * cell_m);
+    // Among quays and trees, ground that falls a little is just a dike or a street's camber.
+    const bool spills =
+        rim->low_share > 0.97F ? fall > 0.0005F : fall > 0.08F && rim->low_spread_m > 0.5F;
+    const bool has_banks = rim->bank_rise_m >= BANK_RISE_M || rim->outlet_rise_m >= 2 * BANK_RISE_M;
+    // A thin sliver through streets and houses is a gap, however long.
+    const bool is_open =
+        rim->area_m2 >= LAKE_M2 ||
+        (rim->area_m2 >= POND_M2 && (rim->width_m > 2.5F || rim->wall_share < 0.15F));
     return rim->low_spread_m < LEVEL_SPREAD_M && !spills &&
-           (rim->area_m2 >= POND_M2 || rim->bank_rise_m >= BANK_RISE_M);
+           (is_open || (has_banks && rim->wall_share < 0.25F));
 }
 
 static hg_verdict judge_dry_hole(const hg_hole *hole, const rim_traits *rim, float cell_m) {
@@ -157,11 +184,14 @@ hg_verdict hg_judge_hole(const hg_hole *hole, hg_hole_rules rules) {
     }
     const rim_traits rim = measure_rim(hole, rules);
     if (lies_on_ground(&rim)) {
-        const bool is_water = !is_shadow(&rim) && holds_water(&rim, rules.cell_m);
+        const bool is_water =
+            !is_shadow(&rim) && !is_collar(hole, &rim) && holds_water(&rim, rules.cell_m);
         if (is_water && rules.finds_water) {
             return (hg_verdict){HG_HOLE_WATER, hg_water_level(hole)};
         }
-        if (!is_water && rules.has_terrain && rim.area_m2 > LARGE_GAP_M2) {
+        const bool is_bare =
+            is_shadow(&rim) || rim.low_share > 0.8F || (rim.area_m2 >= LAKE_M2 && rim.width_m > 5);
+        if (!is_water && is_bare && rules.has_terrain && rim.area_m2 > LARGE_GAP_M2) {
             return (hg_verdict){HG_HOLE_GROUND, 0};
         }
     }

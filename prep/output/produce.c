@@ -126,12 +126,16 @@ json_object *hg_produce(const hg_run *run, const hg_target *target, hg_error *er
     const hg_prep_options *options = run->job->options;
     hg_staged_file files[FILE_COUNT] = {0};
     const double start_s = hg_seconds();
+    const hg_store_request request = {
+        target->path, options->has_range ? options->range_m : NULL,
+        options->writes_mask || target->preview || hg_is_mesh(options->format) ||
+            !hg_map_is_gapless(run->map,
+                               hg_frame_box(&target->frame, run->job->placement.lattice))};
     hg_store *store = NULL;
     // Opening comes first, so that a wrong path shows before the long work and not after it.
     if (hg_stage_open(&files[MAIN], target->path, error) &&
         (!target->preview || hg_stage_open(&files[PREVIEW], target->preview, error))) {
-        store = hg_store_build(run->map, &target->frame, target->path,
-                               options->has_range ? options->range_m : NULL, error);
+        store = hg_store_build(run->map, &target->frame, request, error);
     }
     const double filled_s = hg_seconds();
     json_object *json = store && check_heights(run, target, hg_store_statistics(store), error)

@@ -16,7 +16,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { MEMORY_BYTES = 64 << 20, CELL_BYTES = sizeof(float) + 1, MIN_CHUNK = 4 };
+enum { MEMORY_BYTES = 64 << 20, CELL_BYTES = sizeof(float) + 1, MIN_CHUNK = 4, MAX_FILES = 4 };
 
 // Chunks lie one after another, by rows of chunks: first all heights, then all marks.
 struct hg_store {
@@ -29,7 +29,11 @@ struct hg_store {
     float clip_m[2];
     const char *beside;
     uint8_t *memory;
-    int descriptor;
+    /// Writers of one file take turns, so lanes have one each. They are sparse, with the same
+    /// offsets.
+    int descriptors[MAX_FILES];
+    int file_count;
+    bool keeps_marks;
     pthread_mutex_t lock;
     hg_statistics statistics;
 };
@@ -62,6 +66,12 @@ static hg_rect cells_of_step(const hg_store *store, int step) {
         lane * (width / store->lanes) + hg_min(lane, width % store->lanes) + turn / store->lanes;
     return chunk_cells(store, store->chunks.x + first + column,
                        store->chunks.y + step % per_strip / width);
+}
+
+static int descriptor_of(const hg_store *store, hg_rect cells) {
+    const int column = (hg_floor_div(cells.x, store->chunk) - store->chunks.x) % store->strip_width;
+    return store
+        ->descriptors[(int64_t)column * store->lanes / store->strip_width % store->file_count];
 }
 
 HG_VECTORIZED static hg_statistics measure(const float *restrict heights_m,
@@ -118,9 +128,10 @@ static bool fill_chunk(void *context, int step, hg_error *error) {
             crc32_gzip_refl((uint32_t)start, (uint8_t *)heights_m, count * sizeof(float));
         add_statistics(store, &part);
     }
-    if (ok && store->descriptor >= 0 &&
-        !(hg_write_at(store->descriptor, heights_m, count * sizeof(float), heights_at) &&
-          hg_write_at(store->descriptor, marks, count, marks_at))) {
+    if (ok && store->file_count > 0 &&
+        !(hg_write_at(descriptor_of(store, cells), heights_m, count * sizeof(float), heights_at) &&
+          (!store->keeps_marks ||
+           hg_write_at(descriptor_of(store, cells), marks, count, marks_at)))) {
         ok = HG_FAIL(error, "%s: cannot write: %s", store->beside, strerror(errno));
     }
     free(scratch);
@@ -134,14 +145,20 @@ static bool make_room(hg_store *store, hg_error *error) {
         store->memory = hg_alloc(bytes, 1);
         return true;
     }
-    store->descriptor = hg_open_scratch(store->beside, error);
+    while (store->file_count < hg_min(store->lanes, MAX_FILES)) {
+        const int descriptor = hg_open_scratch(store->beside, error);
+        if (descriptor < 0) {
+            return false;
+        }
+        store->descriptors[store->file_count++] = descriptor;
+    }
     struct statvfs disk;
-    if (store->descriptor >= 0 && fstatvfs(store->descriptor, &disk) == 0 && disk.f_blocks > 0 &&
+    if (fstatvfs(store->descriptors[0], &disk) == 0 && disk.f_blocks > 0 &&
         (double)disk.f_bavail * (double)disk.f_frsize < (double)bytes) {
         return HG_FAIL(error, "%s: cannot write: no space on the disk for %zu MB of work",
                        store->beside, bytes >> 20);
     }
-    return store->descriptor >= 0;
+    return true;
 }
 
 static void plan_chunks(hg_store *store) {
@@ -157,19 +174,20 @@ static void plan_chunks(hg_store *store) {
     store->lanes = hg_thread_count();
 }
 
-hg_store *hg_store_build(hg_map *map, const hg_frame *frame, const char *beside,
-                         const double *clip_m, hg_error *error) {
+hg_store *hg_store_build(hg_map *map, const hg_frame *frame, hg_store_request request,
+                         hg_error *error) {
+    const double *clip_m = request.clip_m;
     hg_store *store = hg_alloc(1, sizeof *store);
     *store = (hg_store){
         .map = map,
         .frame = *frame,
         .clip_m = {clip_m ? (float)clip_m[0] : -INFINITY, clip_m ? (float)clip_m[1] : INFINITY},
-        .beside = beside,
-        .descriptor = -1,
+        .beside = request.beside,
+        .keeps_marks = request.keeps_marks,
         .statistics = {.min_m = INFINITY, .max_m = -INFINITY}};
     pthread_mutex_init(&store->lock, NULL);
     plan_chunks(store);
-    if ((beside && !make_room(store, error)) ||
+    if ((request.beside && !make_room(store, error)) ||
         !hg_parallel_for((int)hg_rect_cells(store->chunks), fill_chunk, store, error)) {
         hg_store_destroy(store);
         return NULL;
@@ -181,8 +199,8 @@ void hg_store_destroy(hg_store *store) {
     if (!store) {
         return;
     }
-    if (store->descriptor >= 0) {
-        close(store->descriptor);
+    for (int i = 0; i < store->file_count; i++) {
+        close(store->descriptors[i]);
     }
     pthread_mutex_destroy(&store->lock);
     free(store->memory);
@@ -208,7 +226,8 @@ static bool read_rows(const hg_store *store, int first, int count, size_t cell_b
         const size_t offset = byte_offset(
             store, chunk_start(store, cells) + hg_rect_at(cells, part.x, part.y), cell_bytes);
         ok = !scratch ||
-             hg_read_at(store->descriptor, scratch, hg_rect_cells(part) * cell_bytes, offset) ||
+             hg_read_at(descriptor_of(store, cells), scratch, hg_rect_cells(part) * cell_bytes,
+                        offset) ||
              HG_FAIL(error, "%s: cannot read back: %s", store->beside, strerror(errno));
         if (ok) {
             hg_copy_overlap(scratch ? scratch : store->memory + offset, part, rows, wanted,
@@ -226,5 +245,10 @@ bool hg_store_heights(const hg_store *store, int first, int count, float *height
 }
 
 bool hg_store_marks(const hg_store *store, int first, int count, uint8_t *marks, hg_error *error) {
+    if (!store->keeps_marks) {
+        return HG_FAIL(
+            error, "%s: a file beside the area could not be read; use --mask to go on without it",
+            store->beside);
+    }
     return read_rows(store, first, count, sizeof *marks, marks, error);
 }

@@ -14,10 +14,15 @@ typedef struct {
 
 typedef struct hg_store hg_store;
 
-/// Fills the frame on all threads. `beside` is a path in the folder for the nameless file; with
-/// NULL only the statistics are kept. `clip_m` is a range to count cells against, or NULL.
-hg_store *hg_store_build(hg_map *map, const hg_frame *frame, const char *beside,
-                         const double *clip_m, hg_error *error);
+typedef struct {
+    const char *beside; ///< a path in the folder for the nameless file; NULL keeps statistics only
+    const double *clip_m; ///< a range to count cells against, or NULL
+    bool keeps_marks;
+} hg_store_request;
+
+/// Fills the frame on all threads.
+hg_store *hg_store_build(hg_map *map, const hg_frame *frame, hg_store_request request,
+                         hg_error *error);
 void hg_store_destroy(hg_store *store);
 
 const hg_statistics *hg_store_statistics(const hg_store *store);

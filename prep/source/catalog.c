@@ -151,7 +151,7 @@ bool hg_catalog_open(const hg_input *inputs, int count, const hg_source_override
 }
 
 void hg_catalog_close(hg_catalog *catalog) {
-    hg_close_datasets();
+    hg_close_handles();
     free(catalog->surface.items);
     free(catalog->terrain.items);
     hg_source_list_destroy(&catalog->all);

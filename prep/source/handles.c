@@ -7,21 +7,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_IDLE = 24 };
-
-typedef struct {
-    const hg_source *source;
-    GDALDatasetH dataset;
-} handle;
+enum { MAX_IDLE = 16 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t returned = PTHREAD_COND_INITIALIZER;
-static handle idle[MAX_IDLE]; // oldest first
+static hg_handle idle[MAX_IDLE]; // oldest first
 static int idle_count;
-static handle *busy; // of sequential sources
+static hg_handle *busy; // of sequential sources
 static int busy_count;
 
-GDALDatasetH hg_open_dataset(const hg_source *source) {
+static GDALDatasetH open_dataset(const hg_source *source) {
     // On a server, looking for companion files costs a request each.
     CPLSetThreadLocalConfigOption("GDAL_DISABLE_READDIR_ON_OPEN",
                                   source->is_remote ? "EMPTY_DIR" : NULL);
@@ -29,57 +24,71 @@ GDALDatasetH hg_open_dataset(const hg_source *source) {
                       NULL, NULL);
 }
 
-static int find(const handle *handles, int count, const hg_source *source) {
+static void close_handle(hg_handle handle) {
+    if (handle.tiles) {
+        VSIFCloseL(handle.tiles);
+    }
+    if (handle.dataset) {
+        GDALClose(handle.dataset);
+    }
+}
+
+/// The newest of that source, or -1.
+static int find(const hg_handle *handles, int count, const hg_source *source) {
     while (count > 0 && handles[count - 1].source != source) {
         count--;
     }
     return count - 1;
 }
 
-static GDALDatasetH take_idle(int index) {
-    GDALDatasetH dataset = idle[index].dataset;
+static hg_handle take_idle(int index) {
+    const hg_handle handle = idle[index];
     memmove(idle + index, idle + index + 1, (size_t)(--idle_count - index) * sizeof *idle);
-    return dataset;
+    return handle;
 }
 
-GDALDatasetH hg_borrow_dataset(const hg_source *source) {
+bool hg_borrow_handle(const hg_source *source, hg_handle *handle) {
+    *handle = (hg_handle){.source = source};
     pthread_mutex_lock(&lock);
     if (source->is_sequential) {
         while (find(busy, busy_count, source) >= 0) {
             pthread_cond_wait(&returned, &lock);
         }
-        HG_APPEND(busy, busy_count, ((handle){source, NULL}));
+        HG_APPEND(busy, busy_count, *handle);
     }
     const int index = find(idle, idle_count, source);
-    GDALDatasetH dataset = index >= 0 ? take_idle(index) : NULL;
-    pthread_mutex_unlock(&lock);
-    dataset = dataset ? dataset : hg_open_dataset(source);
-    if (!dataset) {
-        hg_return_dataset(source, NULL);
+    if (index >= 0) {
+        *handle = take_idle(index);
     }
-    return dataset;
+    pthread_mutex_unlock(&lock);
+    if (!handle->dataset) {
+        handle->dataset = open_dataset(source);
+    }
+    if (!handle->dataset) {
+        hg_return_handle(handle);
+    }
+    return handle->dataset != NULL;
 }
 
-void hg_return_dataset(const hg_source *source, GDALDatasetH dataset) {
+void hg_return_handle(const hg_handle *handle) {
     pthread_mutex_lock(&lock);
-    GDALDatasetH oldest = dataset && idle_count == MAX_IDLE ? take_idle(0) : NULL;
-    if (dataset) {
-        idle[idle_count++] = (handle){source, dataset};
+    const hg_handle oldest =
+        handle->dataset && idle_count == MAX_IDLE ? take_idle(0) : (hg_handle){0};
+    if (handle->dataset) {
+        idle[idle_count++] = *handle;
     }
-    const int index = find(busy, busy_count, source);
+    const int index = find(busy, busy_count, handle->source);
     if (index >= 0) {
         busy[index] = busy[--busy_count];
         pthread_cond_broadcast(&returned);
     }
     pthread_mutex_unlock(&lock);
-    if (oldest) {
-        GDALClose(oldest);
-    }
+    close_handle(oldest);
 }
 
-void hg_close_datasets(void) {
+void hg_close_handles(void) {
     while (idle_count > 0) {
-        GDALClose(take_idle(idle_count - 1));
+        close_handle(take_idle(idle_count - 1));
     }
     free(busy);
     busy = NULL;

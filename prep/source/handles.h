@@ -4,14 +4,19 @@
 
 #include "prep/source/source.h"
 
+#include <cpl_vsi.h>
 #include <gdal.h>
 
-/// Opens the source outside the pool, or gives NULL. hg_gdal_message then has the reason.
-GDALDatasetH hg_open_dataset(const hg_source *source);
+typedef struct {
+    const hg_source *source;
+    GDALDatasetH dataset;
+    bool has_read;   ///< cells, and not only the header
+    VSILFILE *tiles; ///< see tiff_tile.h; closed with the dataset
+} hg_handle;
 
-/// An idle or a new dataset, or NULL. A sequential source has one only, for which this waits:
-/// a second would decode the file from its start again.
-GDALDatasetH hg_borrow_dataset(const hg_source *source);
-void hg_return_dataset(const hg_source *source, GDALDatasetH dataset);
+/// An idle or a new handle. On failure hg_gdal_message has the reason. A sequential source has one
+/// handle only, for which this waits: a second would decode the file from its start again.
+bool hg_borrow_handle(const hg_source *source, hg_handle *handle);
+void hg_return_handle(const hg_handle *handle);
 
-void hg_close_datasets(void);
+void hg_close_handles(void);

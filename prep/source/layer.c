@@ -183,6 +183,10 @@ void hg_layer_destroy(hg_layer *layer) {
     free(layer);
 }
 
+bool hg_layer_is_plain(const hg_layer *layer) {
+    return layer->group_count == 1 && layer->groups[0].is_direct;
+}
+
 const hg_reader *hg_layer_reader(const hg_layer *layer) {
     return layer ? &layer->reader : NULL;
 }

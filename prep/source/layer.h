@@ -14,5 +14,8 @@ hg_layer *hg_layer_create(const hg_placement *placement, const hg_placed_list *s
                           hg_layer_content content, hg_tile_cache *tiles);
 void hg_layer_destroy(hg_layer *layer);
 
+/// True when it has cells exactly where its sources' boxes are, as nothing is warped.
+bool hg_layer_is_plain(const hg_layer *layer);
+
 /// NULL for NULL.
 const hg_reader *hg_layer_reader(const hg_layer *layer);

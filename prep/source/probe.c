@@ -208,13 +208,13 @@ void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
     source->encoding = overrides->encoding;
     hg_find_own_sidecar(source);
     if (source->state == HG_USABLE && !source->is_raw) {
-        GDALDatasetH dataset = hg_borrow_dataset(source);
-        if (!dataset) {
+        hg_handle handle;
+        if (!hg_borrow_handle(source, &handle)) {
             explain_failed_open(source);
             return;
         }
-        read_header(dataset, overrides, source);
-        hg_return_dataset(source, dataset);
+        read_header(handle.dataset, overrides, source);
+        hg_return_handle(&handle);
     }
     if (source->state == HG_USABLE && source->is_heightmap) {
         hg_apply_own_sidecar(source, overrides);

@@ -45,19 +45,26 @@ static bool apply_mask_band(GDALDatasetH dataset, int mask_band, hg_rect rect, f
     return ok;
 }
 
+static bool read_first_band(hg_handle *handle, hg_rect rect, float *values) {
+    if (!handle->has_read) {
+        handle->tiles = hg_open_tiff_tiles(handle->dataset);
+        handle->has_read = true;
+    }
+    return (handle->tiles && hg_read_tiff_tile(handle->dataset, handle->tiles, rect, values)) ||
+           read_band(GDALGetRasterBand(handle->dataset, 1), rect, values);
+}
+
 static bool read_through_gdal(const hg_source *source, hg_rect rect, float *values,
                               hg_error *error) {
     hg_gdal_reset();
-    GDALDatasetH dataset = hg_borrow_dataset(source);
-    bool ok = dataset != NULL;
+    hg_handle handle;
+    bool ok = hg_borrow_handle(source, &handle);
     if (ok) {
-        ok = hg_is_packed_in_rgb(source->encoding)
-                 ? read_packed(dataset, rect, values)
-                 : hg_read_tiff_tile(dataset, rect, values) ||
-                       read_band(GDALGetRasterBand(dataset, 1), rect, values);
-        ok =
-            ok && (!source->mask_band || apply_mask_band(dataset, source->mask_band, rect, values));
-        hg_return_dataset(source, dataset);
+        ok = hg_is_packed_in_rgb(source->encoding) ? read_packed(handle.dataset, rect, values)
+                                                   : read_first_band(&handle, rect, values);
+        ok = ok && (!source->mask_band ||
+                    apply_mask_band(handle.dataset, source->mask_band, rect, values));
+        hg_return_handle(&handle);
     }
     return ok || HG_FAIL(error, "%s: cannot be read; it is damaged or cut off (%s)", source->label,
                          hg_gdal_message());
@@ -95,17 +102,19 @@ static float *read_values(const hg_source *source, hg_rect rect, hg_error *error
 /// Turns the tag and the usual stand-ins for it into NaN. Counts the stand-ins.
 HG_VECTORIZED static int find_holes(const hg_source *source, float *restrict values, size_t count) {
     const float nodata = source->has_nodata ? source->nodata : NAN;
-    const bool is_tag_huge = source->has_nodata && fabsf(nodata) > 1e30F;
-    const bool doubts_tag = !source->trusts_nodata;
+    // A huge tag is often rounded on its way into the file, so any huge value matches it.
+    const float huge = fabsf(nodata) > 1e30F ? 1e30F : NAN;
+    const float customary_from = source->trusts_nodata ? NAN : -9999;
     const float limit = (float)fmin(HG_MAX_HEIGHT_M / 2 / fmax(fabs(source->scale), 1e-30), 1e30);
     int untagged = 0;
     for (size_t i = 0; i < count; i++) {
         const float value = values[i];
-        const bool is_tagged = (value == nodata) | (is_tag_huge & (fabsf(value) > 1e30F));
-        const bool is_customary = (value == -9999) | (value == -32767) | (value == -32768) |
-                                  (value == -99999) | (value == -999999);
-        const bool is_stand_in = (is_customary & doubts_tag) | (fabsf(value) > limit);
-        untagged += (is_stand_in | (isnan(value) != 0)) & !is_tagged;
+        const int is_tagged = (value == nodata) | (fabsf(value) > huge);
+        const int is_customary = (value == -9999) | (value == -32767) | (value == -32768) |
+                                 (value == -99999) | (value == -999999);
+        const int is_stand_in =
+            (is_customary & (value <= customary_from)) | !(fabsf(value) <= limit);
+        untagged += is_stand_in & !is_tagged;
         values[i] = is_tagged | is_stand_in ? NAN : value;
     }
     return untagged;
