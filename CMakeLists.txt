@@ -19,6 +19,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
 include(cmake/embed.cmake)
 
 if(HOOGTE_SANITIZE)
@@ -56,3 +57,4 @@ endfunction()
 
 add_subdirectory(common)
 add_subdirectory(prep)
+add_subdirectory(viewer)

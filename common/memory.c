@@ -4,6 +4,7 @@
 #include "common/staged_file.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 void hg_out_of_memory(void) {
     const hg_error error = {HG_EXIT_FAILED, "out of memory; try a smaller area"};
@@ -42,4 +43,16 @@ void *hg_grow(void *items, size_t count, size_t size) {
     // The capacity is the next power of two, so it need not be stored.
     const bool is_full = (count & (count - 1)) == 0;
     return is_full ? hg_resize(items, count ? 2 * count : 1, size) : items;
+}
+
+void hg_flip_rows(void *cells, size_t row_bytes, int height) {
+    char *spare = hg_alloc(row_bytes, 1);
+    for (int y = 0; cells && y < height / 2; y++) {
+        char *upper = (char *)cells + (size_t)y * row_bytes;
+        char *lower = (char *)cells + (size_t)(height - 1 - y) * row_bytes;
+        memcpy(spare, upper, row_bytes);
+        memcpy(upper, lower, row_bytes);
+        memcpy(lower, spare, row_bytes);
+    }
+    free(spare);
 }

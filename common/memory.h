@@ -21,4 +21,7 @@ __attribute__((returns_nonnull)) void *hg_grow(void *items, size_t count, size_t
         (count)++;                                                                                 \
     } while (0)
 
+/// Turns an image upside down. NULL is fine.
+void hg_flip_rows(void *cells, size_t row_bytes, int height);
+
 _Noreturn void hg_out_of_memory(void);

@@ -70,18 +70,6 @@ static bool read_through_gdal(const hg_source *source, hg_rect rect, float *valu
                          hg_gdal_message());
 }
 
-static void flip_rows(float *values, hg_rect rect) {
-    for (int y = 0; y < rect.height / 2; y++) {
-        float *upper = values + hg_at(0, y, rect.width);
-        float *lower = values + hg_at(0, rect.height - 1 - y, rect.width);
-        for (int x = 0; x < rect.width; x++) {
-            const float kept = upper[x];
-            upper[x] = lower[x];
-            lower[x] = kept;
-        }
-    }
-}
-
 /// The file's own numbers, north row first. The caller frees them.
 static float *read_values(const hg_source *source, hg_rect rect, hg_error *error) {
     if (source->is_south_up) {
@@ -94,7 +82,7 @@ static float *read_values(const hg_source *source, hg_rect rect, hg_error *error
         return NULL;
     }
     if (source->is_south_up) {
-        flip_rows(values, rect);
+        hg_flip_rows(values, (size_t)rect.width * sizeof *values, rect.height);
     }
     return values;
 }

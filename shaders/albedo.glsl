@@ -1,0 +1,48 @@
+// The colour of the ground before it is lit, in linear light.
+uniform sampler2D u_ramp;
+uniform sampler2D u_drape;
+
+const float RAMP_SIZE = 256.0;
+
+vec3 to_linear(vec3 srgb) {
+    return srgb * srgb;
+}
+
+float hash(vec2 point) {
+    vec2 mixed = fract(point * vec2(0.1031, 0.0973));
+    mixed += dot(mixed, mixed.yx + 33.33);
+    return fract(mixed.x * mixed.y * 17.0);
+}
+
+// Value noise from -0.5 to 0.5.
+float noise(vec2 point) {
+    vec2 cell = floor(point);
+    vec4 corners = vec4(hash(cell), hash(cell + vec2(1, 0)), hash(cell + vec2(0, 1)), hash(cell + 1.0));
+    return blend(corners, smoothstep(0.0, 1.0, point - cell)) - 0.5;
+}
+
+// As hg_ramp_position in common/ramp.c.
+float ramp_position(float metres) {
+    vec2 parts = clamp((metres - u_ramp_span.xy) / (u_ramp_span.yz - u_ramp_span.xy), 0.0, 1.0);
+    return mix(parts.y, parts.x, u_ramp_span.w);
+}
+
+vec3 ramp_colour(float position) {
+    return to_linear(texelFetch(u_ramp, ivec2(clamp(position, 0.0, 1.0) * (RAMP_SIZE - 1.0) + 0.5, 0), 0).rgb);
+}
+
+vec3 albedo_at(vec2 point, float metres, float pixel_m) {
+    float position = ramp_position(metres);
+#ifdef WITH_NOISE
+    position += u_noise * 0.2 * (noise(point / 48.0) + 0.6 * noise(point / 17.0) + 0.35 * noise(point / 5.0));
+#endif
+#ifdef WITH_DRAPE
+    vec4 drape = textureLod(u_drape, (point - 0.5) / u_map_cells * u_drape_repeats,
+                            log2(max(pixel_m * u_drape_px_per_m, 1.0)));
+    // A repeated texture covers the ground, and leaves what stands on it to the ramp.
+    float cover = drape.a * (1.0 - smoothstep(u_drape_top_m, u_drape_top_m + 1.0, metres));
+    return mix(ramp_colour(position), to_linear(drape.rgb), cover);
+#else
+    return ramp_colour(position);
+#endif
+}

@@ -1,0 +1,16 @@
+// The map's solid edge for the renderers that draw triangles. A traced ray meets it by itself.
+#include "frame.glsl"
+#include "trace.glsl"
+
+out vec4 o_hit;
+
+void main() {
+    Ray ray = ray_through(gl_FragCoord.xy);
+    vec2 span = box_span(ray);
+    vec3 entry = ray.origin + span.x * ray.direction;
+    float value = filtered(u_heights, entry.xy, u_map_cells);
+    if (span.x >= span.y || entry.z > u_top * value) {
+        discard;
+    }
+    o_hit = vec4(surface_hit(span.x, entry.xy, value), 0.0, 1.0);
+}

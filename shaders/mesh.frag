@@ -1,0 +1,10 @@
+// The hit on a triangle of the classic or the strips renderer.
+#include "frame.glsl"
+#include "field.glsl"
+
+in vec3 m_vertex;
+out vec4 o_hit;
+
+void main() {
+    o_hit = vec4(surface_hit(depth_of(m_vertex), m_vertex.xy, sample_at(m_vertex.xy)), 0.0, 1.0);
+}

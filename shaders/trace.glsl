@@ -1,0 +1,73 @@
+// Where a ray meets the bilinear surface. It skips empty space through a pyramid of maxima (Tevs,
+// Ihrke and Seidel 2008) and solves a quadratic in each cell that it may hit.
+#include "field.glsl"
+
+const float LARGEST_NODE = 128.0;
+const int MAX_STEPS = 4096;
+
+vec3 safe_inverse(vec3 direction) {
+    return 1.0 / (direction + vec3(equal(direction, vec3(0.0))) * 1e-20);
+}
+
+// From and to which t the ray is inside the map's box. Empty when it misses.
+vec2 box_span(Ray ray) {
+    vec3 inverse = safe_inverse(ray.direction);
+    vec3 low = (vec3(0.5, 0.5, -u_plinth) - ray.origin) * inverse;
+    vec3 high = (vec3(u_map_cells + 0.5, u_top * 1.001 + 0.01) - ray.origin) * inverse;
+    vec3 enter = min(low, high);
+    vec3 leave = max(low, high);
+    return vec2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+// The first t in `span` at which the ray is on or under the surface, or -1. `size` is the node to
+// start from; `value` gets the sample that was hit.
+float trace(Ray ray, vec2 span, float size, out float value) {
+    vec3 origin = ray.origin + span.x * ray.direction; // small numbers stay exact
+    vec3 direction = ray.direction;
+    vec3 inverse = safe_inverse(direction);
+    vec2 ahead = step(0.0, inverse.xy);
+    // A point on a border belongs to the cell that the ray enters.
+    vec2 nudged = origin.xy + sign(direction.xy) * (1e-4 + 4e-7 * u_map_cells);
+    float end = span.y - span.x;
+    float t = 0.0;
+    float hit = -1.0;
+    value = 0.0;
+    for (int steps = 0; steps < MAX_STEPS && t < end; steps++) {
+        while (size > 1.0 && t < end) {
+            vec2 node = floor((nudged + t * direction.xy) / size);
+            float clearance = origin.z - node_top(node, size);
+            vec2 border = node + ahead;
+            vec2 exits = (border * size - origin.xy) * inverse.xy;
+            float leave = max(min(exits.x, exits.y), t * 1.000001);
+            bool clears = clearance + min(t * direction.z, leave * direction.z) > 0.0;
+            bool leaves_parent = fract(0.5 * (exits.x < exits.y ? border.x : border.y)) == 0.0;
+            t = clears ? leave : (direction.z < 0.0 ? max(t, -clearance * inverse.z) : t);
+            size *= clears ? (leaves_parent && size < LARGEST_NODE ? 2.0 : 1.0) : 0.5;
+        }
+        vec2 cell = floor(nudged + t * direction.xy);
+        vec4 corners = corners_of(u_heights, cell, u_map_cells);
+        vec2 border = cell + ahead;
+        vec2 exits = (border - origin.xy) * inverse.xy;
+        float leave = min(max(min(exits.x, exits.y), t * 1.000001), end);
+
+        // The ray's height over the surface is a u^2 + b u + c, with u counted from t.
+        vec2 at = origin.xy - cell + t * direction.xy;
+        vec4 z = corners * u_top;
+        float twist = z.x - z.y - z.z + z.w;
+        vec2 slope = z.yz - z.x + twist * at.yx;
+        float a = -twist * direction.x * direction.y;
+        float b = direction.z - dot(slope, direction.xy);
+        float c = origin.z + t * direction.z - (z.x + (z.y - z.x) * at.x + slope.y * at.y);
+        float discriminant = b * b - 4.0 * a * c;
+        float divisor = sqrt(max(discriminant, 0.0)) - b;
+        float u = c > 0.0 ? 2.0 * c / divisor : 0.0;
+        if (t < end && (c <= 0.0 || (discriminant >= 0.0 && divisor > 0.0 && t + u <= leave))) {
+            value = blend(corners, clamp(at + u * direction.xy, 0.0, 1.0));
+            hit = span.x + t + u;
+            break;
+        }
+        t = leave;
+        size = fract(0.5 * (exits.x < exits.y ? border.x : border.y)) == 0.0 ? 2.0 : 1.0;
+    }
+    return hit;
+}

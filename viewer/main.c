@@ -1,0 +1,68 @@
+#include "common/log.h"
+#include "common/staged_file.h"
+#include "viewer/headless.h"
+#include "viewer/web/page.h"
+#include "viewer/window/window.h"
+
+#include <pthread.h>
+
+typedef struct {
+    const hg_viewer_options *options;
+    hg_scene scene;
+    hg_error error;
+    bool ok;
+} loading;
+
+static void *load(void *context) {
+    loading *l = context;
+    l->ok = hg_scene_open(l->options, &l->scene, &l->error);
+    return NULL;
+}
+
+static bool open_context(const hg_viewer_options *options, hg_context *context, hg_error *error) {
+    const hg_renderer_kind kind = options->look.renderer;
+    int size_px[2];
+    hg_picture_size(options, NULL, size_px);
+    return hg_context_open(
+        (hg_context_request){!hg_is_headless(options), size_px[0], size_px[1],
+                             hg_needs_tessellation(kind) ? hg_renderer_names[kind] : NULL},
+        context, error);
+}
+
+static bool run(const hg_viewer_options *options, hg_error *error) {
+    const bool draws = hg_is_headless(options) || !options->html;
+    // Starting OpenGL takes about as long as decoding the map, so both happen at once.
+    loading l = {.options = options};
+    pthread_t loader;
+    const bool is_threaded = pthread_create(&loader, NULL, load, &l) == 0;
+    hg_context context = {0};
+    bool ok = !draws || open_context(options, &context, error);
+    if (is_threaded) {
+        pthread_join(loader, NULL);
+    } else {
+        load(&l);
+    }
+    if (!l.ok) {
+        *error = l.error;
+    }
+    ok = ok && l.ok && (!options->html || hg_write_page(&l.scene, options, error));
+    if (ok && draws) {
+        ok = hg_is_headless(options) ? hg_run_headless(&context, &l.scene, options, error)
+                                     : hg_run_window(&context, &l.scene, options, error);
+    }
+    hg_context_close(&context);
+    hg_scene_free(&l.scene);
+    return ok;
+}
+
+int main(int argc, char **argv) {
+    hg_viewer_options options;
+    hg_error error;
+    const hg_parse_result parsed = hg_parse_viewer_options(argc, argv, &options, &error);
+    bool ok = parsed != HG_PARSE_FAILED;
+    if (parsed == HG_PARSE_RUN) {
+        hg_clean_up_on_signals();
+        ok = run(&options, &error);
+    }
+    return hg_finish(ok ? HG_EXIT_OK : hg_report(&error));
+}

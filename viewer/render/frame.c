@@ -1,0 +1,116 @@
+#include "viewer/render/frame.h"
+
+#include "common/numeric.h"
+
+#include <cglm/cglm.h>
+#include <string.h>
+
+/// From a direction in the viewer's space to grid space.
+static void set_way(const hg_field *field, hg_vector way, float *grid) {
+    grid[0] = (float)(way.x / field->sidecar.cell_size_m[0]);
+    grid[1] = (float)(-way.y / field->sidecar.cell_size_m[1]);
+    grid[2] = (float)way.z;
+}
+
+/// Where grid space has its origin.
+static hg_vector grid_origin(const hg_scene *scene) {
+    const hg_sidecar *sidecar = &scene->field.sidecar;
+    return (hg_vector){-0.5 * sidecar->cell_size_m[0],
+                       (sidecar->height + 0.5) * sidecar->cell_size_m[1],
+                       sidecar->min_height_m * scene->look.exaggeration};
+}
+
+static void set_metric_way(hg_vector way, float *east_south_up) {
+    glm_vec3_copy((vec3){(float)way.x, (float)-way.y, (float)way.z}, east_south_up);
+}
+
+void hg_describe_scene(const hg_scene *scene, hg_frame_uniforms *frame) {
+    const hg_field *field = &scene->field;
+    const hg_sidecar *sidecar = &field->sidecar;
+    const hg_look *look = &scene->look;
+    glm_vec2_copy((vec2){(float)sidecar->width, (float)sidecar->height}, frame->map_cells);
+    glm_vec2_copy((vec2){(float)sidecar->cell_size_m[0], (float)sidecar->cell_size_m[1]},
+                  frame->cell_m);
+    frame->min_m = (float)sidecar->min_height_m;
+    frame->range_m = (float)hg_field_range_m(field);
+    frame->top = (float)(hg_field_range_m(field) * look->exaggeration);
+    frame->plinth = (float)hg_scene_plinth_m(scene);
+    const hg_camera toward_sun = {.heading_deg = look->sun_azimuth_deg,
+                                  .pitch_deg = look->sun_altitude_deg};
+    set_metric_way(hg_camera_forward(&toward_sun), frame->sun);
+    glm_vec4_copy(
+        (vec4){scene->span.low_m, scene->span.knee_m, scene->span.high_m, scene->span.knee},
+        frame->ramp_span);
+    frame->has_mask = field->mask != NULL;
+    frame->noise = (float)look->noise;
+    frame->greenery =
+        strcmp(look->ramp, "city") == 0 && !scene->drape.rgba && hg_scene_can_show_trees(scene);
+    frame->haze_m = (float)hg_scene_haze_m(scene);
+    frame->detail = (float)look->detail;
+    hg_scene_drape_repeats(scene, frame->drape_repeats);
+    frame->drape_px_per_m =
+        (float)((double)frame->drape_repeats[0] * scene->drape.width / hg_field_width_m(field));
+    frame->drape_top_m = (float)hg_scene_drape_top_m(scene);
+}
+
+static void set_projection(const hg_scene *scene, const hg_view *view, const double jitter_px[2],
+                           mat4 projection) {
+    hg_vector low;
+    hg_vector high;
+    hg_scene_box(scene, &low, &high);
+    double nearest_m = HUGE_VAL;
+    double furthest_m = 1;
+    for (int i = 0; i < 8; i++) {
+        const double depth_m = hg_view_project(view, hg_box_corner(low, high, i)).z;
+        nearest_m = fmin(nearest_m, depth_m);
+        furthest_m = fmax(furthest_m, depth_m);
+    }
+    const double near_m = fmax(0.5 * nearest_m, 0.1 * fmin(scene->field.sidecar.cell_size_m[0], 2));
+    const double far_m = 2 * fmax(furthest_m, near_m);
+    const double spread = view->is_orthographic ? 1 : near_m;
+    const float left = (float)((jitter_px[0] - view->width_px / 2) * view->pixel[0] * spread);
+    const float right = (float)((jitter_px[0] + view->width_px / 2) * view->pixel[0] * spread);
+    const float bottom = (float)((jitter_px[1] - view->height_px / 2) * view->pixel[1] * spread);
+    const float top = (float)((jitter_px[1] + view->height_px / 2) * view->pixel[1] * spread);
+    if (view->is_orthographic) {
+        glm_ortho(left, right, bottom, top, 0, (float)far_m, projection);
+    } else {
+        glm_frustum(left, right, bottom, top, (float)near_m, (float)far_m, projection);
+    }
+}
+
+void hg_describe_view(const hg_scene *scene, const hg_view *view, const double jitter_px[2],
+                      hg_frame_uniforms *frame) {
+    const hg_field *field = &scene->field;
+    // GL counts pixels from the bottom left.
+    const double x_px = jitter_px[0];
+    const double y_px = view->height_px - jitter_px[1];
+    const hg_ray first = hg_view_ray(view, x_px, y_px);
+    const hg_ray to_right = hg_view_ray(view, x_px + 1, y_px);
+    const hg_ray above = hg_view_ray(view, x_px, y_px - 1);
+    set_way(field, hg_minus(first.origin, grid_origin(scene)), frame->origin);
+    set_way(field, hg_minus(to_right.origin, first.origin), frame->origin_per_x);
+    set_way(field, hg_minus(above.origin, first.origin), frame->origin_per_y);
+    set_way(field, first.direction, frame->ray);
+    set_way(field, hg_minus(to_right.direction, first.direction), frame->ray_per_x);
+    set_way(field, hg_minus(above.direction, first.direction), frame->ray_per_y);
+    set_metric_way(view->forward, frame->forward);
+    frame->pixel_m[0] = (float)hg_view_pixel_m(view, 0);
+    frame->pixel_m[1] = (float)(hg_view_pixel_m(view, 1) - hg_view_pixel_m(view, 0));
+
+    // The large numbers cancel here, in doubles.
+    const hg_vector columns[4] = {{field->sidecar.cell_size_m[0], 0, 0},
+                                  {0, -field->sidecar.cell_size_m[1], 0},
+                                  {0, 0, 1},
+                                  hg_minus(grid_origin(scene), view->eye)};
+    mat4 eye_from_grid;
+    for (int i = 0; i < 4; i++) {
+        glm_vec4_copy((vec4){(float)hg_dot(columns[i], view->right),
+                             (float)hg_dot(columns[i], view->up),
+                             (float)-hg_dot(columns[i], view->forward), i == 3},
+                      eye_from_grid[i]);
+    }
+    mat4 projection;
+    set_projection(scene, view, jitter_px, projection);
+    glm_mat4_mul(projection, eye_from_grid, frame->clip_from_grid);
+}

@@ -1,0 +1,31 @@
+// The uniform block of shaders/frame.glsl, which explains the fields and grid space.
+#pragma once
+
+#include "viewer/scene.h"
+
+#include <cglm/types.h>
+
+typedef struct {
+    mat4 clip_from_grid;
+    vec4 origin, origin_per_x, origin_per_y;
+    vec4 ray, ray_per_x, ray_per_y;
+    vec3 forward;
+    float trait_cells;
+    vec2 map_cells, cell_m;
+    float min_m, range_m, top, plinth;
+    vec3 sun;
+    float shadow_cells;
+    vec4 ramp_span;
+    vec2 pixel_m;
+    float pyramid_width, has_mask;
+    float noise, greenery, haze_m, detail;
+    vec2 drape_repeats;
+    float drape_px_per_m, drape_top_m;
+} hg_frame_uniforms;
+
+/// Sets all but the sizes of textures: trait_cells, shadow_cells and pyramid_width.
+void hg_describe_scene(const hg_scene *scene, hg_frame_uniforms *frame);
+
+/// `jitter_px` shifts the picture by part of a pixel.
+void hg_describe_view(const hg_scene *scene, const hg_view *view, const double jitter_px[2],
+                      hg_frame_uniforms *frame);

@@ -1,0 +1,51 @@
+#include "viewer/render/geometry.h"
+
+#include "common/numeric.h"
+#include "common/text.h"
+
+#include <stdlib.h>
+
+enum { SOFTWARE_BATCH = 1 };
+
+bool hg_geometry_use(hg_geometry *geometry, const char *stages, const char *fragment,
+                     hg_draw_style style, bool *is_new, hg_error *error) {
+    char *all = hg_format("%s %s", stages, style == HG_WIRES ? "wire.frag" : fragment);
+    const bool ok = hg_use_program(&geometry->programs[style], all, "", error);
+    free(all);
+    *is_new = ok && !geometry->layout;
+    if (*is_new) {
+        glGenVertexArrays(1, &geometry->layout);
+        glGenBuffers(1, &geometry->vertices);
+        glGenBuffers(1, &geometry->indices);
+    }
+    if (ok) {
+        glBindVertexArray(geometry->layout);
+        glBindBuffer(GL_ARRAY_BUFFER, geometry->vertices);
+        glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry->indices);
+    }
+    return ok;
+}
+
+void hg_geometry_destroy(hg_geometry *geometry) {
+    glDeleteProgram(geometry->programs[HG_SOLID]);
+    glDeleteProgram(geometry->programs[HG_WIRES]);
+    glDeleteVertexArrays(1, &geometry->layout);
+    glDeleteBuffers(1, &geometry->vertices);
+    glDeleteBuffers(1, &geometry->indices);
+}
+
+void hg_set_attribute(GLuint index, int floats, size_t stride, size_t offset) {
+    glEnableVertexAttribArray(index);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): GL takes the offset as a pointer
+    glVertexAttribPointer(index, floats, GL_FLOAT, GL_FALSE, (GLsizei)stride, (const void *)offset);
+}
+
+void hg_draw_patches(int count, int vertices_per_patch, bool is_software) {
+    const int batch =
+        is_software ? (getenv("BATCH") ? atoi(getenv("BATCH")) : SOFTWARE_BATCH) : count;
+    glPatchParameteri(GL_PATCH_VERTICES, vertices_per_patch);
+    for (int first = 0; first < count; first += batch) {
+        glDrawArrays(GL_PATCHES, first * vertices_per_patch,
+                     hg_min(batch, count - first) * vertices_per_patch);
+    }
+}

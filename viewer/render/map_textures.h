@@ -1,0 +1,18 @@
+// The scene on the GPU. Each texture stays bound to its own unit.
+#pragma once
+
+#include "viewer/pyramid.h"
+#include "viewer/render/texture.h"
+#include "viewer/scene.h"
+
+typedef struct {
+    GLuint heights, pyramid, mask, drape, ramp, shadows;
+    int pyramid_width, shadow_stride;
+    hg_look look; ///< that the ramp and the shadows were made for
+} hg_map_textures;
+
+hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_pyramid *pyramid);
+
+/// Follows the ramp, the sun and the exaggeration.
+void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene);
+void hg_map_textures_destroy(hg_map_textures *textures);

@@ -1,0 +1,76 @@
+#include "viewer/render/program.h"
+
+#include "common/memory.h"
+#include "common/text.h"
+#include "viewer/shader_source.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static GLenum type_of(const char *name) {
+    if (hg_ends_with(name, ".tesc") || hg_ends_with(name, ".tese")) {
+        return hg_ends_with(name, ".tesc") ? GL_TESS_CONTROL_SHADER : GL_TESS_EVALUATION_SHADER;
+    }
+    return hg_ends_with(name, ".vert") ? GL_VERTEX_SHADER : GL_FRAGMENT_SHADER;
+}
+
+static bool attach(GLuint program, const char *name, const char *version, const char *defines,
+                   hg_error *error) {
+    char *source = hg_shader_source(name);
+    const GLuint shader = glCreateShader(type_of(name));
+    glShaderSource(shader, 3, (const char *const[]){version, defines, source}, NULL);
+    glCompileShader(shader);
+    free(source);
+    GLint is_compiled = 0;
+    char log[1024] = "";
+    glGetShaderiv(shader, GL_COMPILE_STATUS, &is_compiled);
+    glGetShaderInfoLog(shader, sizeof log, NULL, log);
+    glAttachShader(program, shader);
+    glDeleteShader(shader);
+    return is_compiled || HG_FAIL(error, "the OpenGL driver refuses the shader %s: %s", name, log);
+}
+
+static bool link(GLuint program, const char *stages, const char *defines, hg_error *error) {
+    const char *version = strstr(stages, ".tese") ? "#version 410 core\n" : "#version 330 core\n";
+    bool ok = true;
+    for (const char *at = stages; ok && *at; at += strspn(at, " ")) {
+        char *name = hg_format("%.*s", (int)strcspn(at, " "), at);
+        ok = attach(program, name, version, defines, error);
+        at += strlen(name);
+        free(name);
+    }
+    if (!ok) {
+        return false;
+    }
+    glLinkProgram(program);
+    GLint is_linked = 0;
+    char log[1024] = "";
+    glGetProgramiv(program, GL_LINK_STATUS, &is_linked);
+    glGetProgramInfoLog(program, sizeof log, NULL, log);
+    return is_linked || HG_FAIL(error, "the OpenGL driver cannot link %s: %s", stages, log);
+}
+
+bool hg_use_program(GLuint *program, const char *stages, const char *defines, hg_error *error) {
+    static const char *const samplers[HG_UNIT_COUNT] = {
+        "u_heights", "u_pyramid", "u_mask", "u_traits", "u_shadows",
+        "u_ramp",    "u_drape",   "u_hull", "u_hits",   "u_source"};
+    if (*program) {
+        glUseProgram(*program);
+        return true;
+    }
+    const GLuint built = glCreateProgram();
+    if (!link(built, stages, defines, error)) {
+        glDeleteProgram(built);
+        return false;
+    }
+    glUseProgram(built);
+    for (int unit = 0; unit < HG_UNIT_COUNT; unit++) {
+        glUniform1i(glGetUniformLocation(built, samplers[unit]), unit);
+    }
+    *program = built;
+    return true;
+}
+
+void hg_draw_screen(void) {
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+}

@@ -1,0 +1,131 @@
+#include "viewer/render/renderer.h"
+
+#include "common/memory.h"
+#include "common/numeric.h"
+#include "common/png_write.h"
+#include "viewer/render/frame.h"
+#include "viewer/render/hits_pass.h"
+#include "viewer/render/map_textures.h"
+#include "viewer/render/resolve_pass.h"
+#include "viewer/render/shade_pass.h"
+#include "viewer/render/traits_pass.h"
+
+#include <stdlib.h>
+
+struct hg_renderer {
+    const hg_scene *scene;
+    int max_side_px;
+    GLuint screen_layout, uniforms;
+    hg_map_textures textures;
+    hg_traits_pass traits;
+    hg_hits_pass hits;
+    hg_shade_pass shade;
+    hg_resolve_pass resolve;
+};
+
+hg_renderer *hg_renderer_create(const hg_context *context, hg_scene *scene, hg_error *error) {
+    hg_scene_fit_textures(scene, context->max_texture_side);
+    hg_pyramid pyramid = hg_pyramid_build(&scene->field);
+    hg_renderer *renderer = hg_alloc(1, sizeof *renderer);
+    *renderer = (hg_renderer){.scene = scene,
+                              .max_side_px = context->max_texture_side,
+                              .textures = hg_map_textures_create(scene, &pyramid),
+                              .hits = hg_hits_pass_create(&pyramid, context->is_software)};
+    hg_pyramid_free(&pyramid);
+    glGenVertexArrays(1, &renderer->screen_layout);
+    glGenBuffers(1, &renderer->uniforms);
+    if (!hg_check_gl("the map", error)) {
+        hg_renderer_destroy(renderer);
+        return NULL;
+    }
+    return renderer;
+}
+
+void hg_renderer_destroy(hg_renderer *renderer) {
+    if (!renderer) {
+        return;
+    }
+    hg_resolve_pass_destroy(&renderer->resolve);
+    hg_shade_pass_destroy(&renderer->shade);
+    hg_hits_pass_destroy(&renderer->hits);
+    hg_traits_pass_destroy(&renderer->traits);
+    hg_map_textures_destroy(&renderer->textures);
+    glDeleteBuffers(1, &renderer->uniforms);
+    glDeleteVertexArrays(1, &renderer->screen_layout);
+    free(renderer);
+}
+
+static void upload_uniforms(const hg_renderer *renderer, const hg_view *view, int index) {
+    // Roberts's sequence spreads any number of frames evenly over the pixel, from its centre.
+    const double jitter_px[2] = {fmod(0.5 + index * 0.7548776662, 1) - 0.5,
+                                 fmod(0.5 + index * 0.5698402910, 1) - 0.5};
+    hg_frame_uniforms frame = {.trait_cells = (float)hg_trait_cells(&renderer->scene->field),
+                               .shadow_cells = (float)renderer->textures.shadow_stride,
+                               .pyramid_width = (float)renderer->textures.pyramid_width};
+    hg_describe_scene(renderer->scene, &frame);
+    hg_describe_view(renderer->scene, view, jitter_px, &frame);
+    glBindBufferBase(GL_UNIFORM_BUFFER, 0, renderer->uniforms);
+    glBufferData(GL_UNIFORM_BUFFER, sizeof frame, &frame, GL_STREAM_DRAW);
+}
+
+bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,
+                      hg_error *error) {
+    if (hg_max(request.width_px, request.height_px) > renderer->max_side_px) {
+        return HG_FAIL(error, "%d x %d pixels is past the GPU's limit of %d a side",
+                       request.width_px, request.height_px, renderer->max_side_px);
+    }
+    const hg_scene *scene = renderer->scene;
+    const hg_view view = hg_view_resized(hg_view_of(camera, request.width_px, request.height_px),
+                                         ceil(request.width_px * request.scale),
+                                         ceil(request.height_px * request.scale));
+    hg_map_textures_update(&renderer->textures, scene);
+    upload_uniforms(renderer, &view, request.index);
+    glBindVertexArray(renderer->screen_layout);
+    const bool ok =
+        hg_traits_pass_draw(&renderer->traits, scene, error) &&
+        hg_hits_pass_draw(&renderer->hits, scene, &view, error) &&
+        hg_shade_pass_draw(&renderer->shade, scene, &view, error) &&
+        (!scene->look.shows_wireframe || hg_hits_pass_draw_wires(&renderer->hits, scene, error)) &&
+        hg_resolve_pass_draw(&renderer->resolve, &renderer->shade.shaded, request.width_px,
+                             request.height_px, request.index, error);
+    glFinish();
+    return ok && hg_check_gl("the picture", error);
+}
+
+void hg_renderer_present(const hg_renderer *renderer) {
+    const hg_target *picture = renderer->resolve.finished;
+    const int width = picture->shape.width;
+    const int height = picture->shape.height;
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, picture->framebuffer);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    glViewport(0, 0, width, height);
+}
+
+bool hg_renderer_save_picture(const hg_renderer *renderer, const char *path, hg_error *error) {
+    const hg_target *picture = renderer->resolve.finished;
+    const int width = picture->shape.width;
+    const int height = picture->shape.height;
+    uint8_t *rgb = hg_alloc(hg_at(0, height, width), 3);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, picture->framebuffer);
+    glReadPixels(0, 0, width, height, GL_RGB, GL_UNSIGNED_BYTE, rgb);
+    hg_flip_rows(rgb, 3 * (size_t)width, height);
+    const bool ok =
+        hg_check_gl("the screenshot", error) && hg_png_save_rgb(path, width, height, rgb, error);
+    free(rgb);
+    return ok;
+}
+
+float *hg_renderer_elevations(const hg_renderer *renderer, int size_px[2]) {
+    size_px[0] = renderer->hits.hits.shape.width;
+    size_px[1] = renderer->hits.hits.shape.height;
+    return hg_hits_pass_elevations(&renderer->hits);
+}
+
+unsigned hg_renderer_triangles(const hg_renderer *renderer) {
+    return hg_hits_pass_triangles(&renderer->hits);
+}
+
+int hg_default_samples(const hg_context *context) {
+    return context->is_software ? 4 : 16;
+}

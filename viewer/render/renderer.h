@@ -1,0 +1,37 @@
+// Draws a scene: hits -> shade -> resolve.
+#pragma once
+
+#include "viewer/render/context.h"
+#include "viewer/scene.h"
+
+/// The share of the picture's width and height that --moving draws.
+#define HG_MOVING_SCALE 0.5
+
+typedef struct hg_renderer hg_renderer;
+
+typedef struct {
+    int width_px, height_px;
+    double scale; ///< below 1, fewer pixels are drawn and then enlarged
+    int index;    ///< frames after the first are shifted by part of a pixel, and averaged in
+} hg_frame_request;
+
+/// Borrows the scene, whose look may change between frames. It may reduce the map.
+hg_renderer *hg_renderer_create(const hg_context *context, hg_scene *scene, hg_error *error);
+void hg_renderer_destroy(hg_renderer *renderer);
+
+/// Returns when the frame is finished.
+bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,
+                      hg_error *error);
+
+/// Copies the picture to the window's back buffer, and leaves that as the target.
+void hg_renderer_present(const hg_renderer *renderer);
+
+bool hg_renderer_save_picture(const hg_renderer *renderer, const char *path, hg_error *error);
+
+/// Metres behind each pixel that was drawn, bottom row first, NaN for sky. The caller frees them.
+float *hg_renderer_elevations(const hg_renderer *renderer, int size_px[2]);
+
+unsigned hg_renderer_triangles(const hg_renderer *renderer);
+
+/// Frames that a picture at rest averages, unless the user says otherwise.
+int hg_default_samples(const hg_context *context);

@@ -1,0 +1,10 @@
+// The textbook mesh: a vertex a cell, a triangle strip a row. For small maps.
+#pragma once
+
+#include "viewer/field.h"
+#include "viewer/render/geometry.h"
+
+bool hg_fits_strips(const hg_field *field);
+
+bool hg_strips_pass_draw(hg_geometry *pass, const hg_field *field, hg_draw_style style,
+                         hg_error *error);

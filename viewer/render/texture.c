@@ -1,0 +1,54 @@
+#include "viewer/render/texture.h"
+
+void hg_bind_texture(hg_texture_unit unit, GLuint texture) {
+    glActiveTexture(GL_TEXTURE0 + unit);
+    glBindTexture(GL_TEXTURE_2D, texture);
+}
+
+void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape shape,
+                       const void *pixels) {
+    if (!*texture) {
+        glGenTextures(1, texture);
+    }
+    hg_bind_texture(unit, *texture);
+    const bool is_grey = shape.format == GL_R8 || shape.format == GL_R16;
+    const GLenum colours = shape.format == GL_RGB8 ? GL_RGB : GL_RGBA;
+    glTexImage2D(GL_TEXTURE_2D, 0, shape.format, shape.width, shape.height, 0,
+                 is_grey ? GL_RED : colours,
+                 shape.format == GL_R16 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE, pixels);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, shape.filter);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, shape.filter);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+}
+
+void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape, bool has_depth) {
+    if (target->shape.width != shape.width || target->shape.height != shape.height ||
+        (has_depth && !target->depth)) {
+        hg_target_destroy(target);
+        target->shape = shape;
+        hg_upload_texture(&target->texture, unit, shape, NULL);
+        glGenFramebuffers(1, &target->framebuffer);
+        glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
+        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, target->texture,
+                               0);
+        if (has_depth) {
+            glGenRenderbuffers(1, &target->depth);
+            glBindRenderbuffer(GL_RENDERBUFFER, target->depth);
+            glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32F, shape.width,
+                                  shape.height);
+            glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER,
+                                      target->depth);
+        }
+    }
+    hg_bind_texture(unit, target->texture);
+    glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
+    glViewport(0, 0, shape.width, shape.height);
+}
+
+void hg_target_destroy(hg_target *target) {
+    glDeleteFramebuffers(1, &target->framebuffer);
+    glDeleteTextures(1, &target->texture);
+    glDeleteRenderbuffers(1, &target->depth);
+    *target = (hg_target){0};
+}

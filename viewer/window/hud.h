@@ -1,0 +1,7 @@
+// Lays out the overlay: readings, legend, compass, measurement, messages and help.
+#pragma once
+
+#include "viewer/render/overlay_pass.h"
+#include "viewer/window/state.h"
+
+void hg_draw_hud(hg_overlay_pass *overlay, const hg_window_state *state);

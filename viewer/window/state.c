@@ -1,0 +1,95 @@
+#include "viewer/window/state.h"
+
+#include "common/files.h"
+#include "common/log.h"
+#include "common/numeric.h"
+#include "common/text.h"
+#include "common/values.h"
+#include "viewer/framing.h"
+
+#include <stdarg.h>
+
+#define MESSAGE_S 3.0
+
+hg_view hg_window_view(const hg_window_state *state) {
+    return hg_view_of(&state->controls.camera, state->size_px[0], state->size_px[1]);
+}
+
+hg_ray hg_cursor_ray(const hg_window_state *state) {
+    const hg_view view = hg_window_view(state);
+    return hg_view_ray(&view, state->cursor_px[0], state->cursor_px[1]);
+}
+
+void hg_show_message(hg_window_state *state, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(state->message, sizeof state->message, format, arguments);
+    va_end(arguments);
+    hg_make_printable(state->message);
+    state->message_until_s = hg_seconds() + MESSAGE_S + 0.03 * (double)strlen(state->message);
+    state->needs_overlay = true;
+}
+
+/// X11 gives a program plain pixels, and leaves it to find out how small they are.
+static double desktop_scale(SDL_Window *window) {
+    const char *stated = getenv("GDK_SCALE");
+    double scale = 0;
+    if (stated && hg_scan_number(stated, &scale)) {
+        return hg_clampd(scale, 1, 4);
+    }
+    float dots_per_inch = 0;
+    SDL_GetDisplayDPI(SDL_GetWindowDisplayIndex(window), NULL, &dots_per_inch, NULL);
+    return hg_clampd(floor((double)dots_per_inch / 48) / 2, 1, 3);
+}
+
+void hg_measure_window(hg_window_state *state) {
+    SDL_Window *window = state->context->window;
+    int width = 0;
+    SDL_GetWindowSize(window, &width, NULL);
+    SDL_GL_GetDrawableSize(window, &state->size_px[0], &state->size_px[1]);
+    state->size_px[0] = hg_max(state->size_px[0], 1);
+    state->size_px[1] = hg_max(state->size_px[1], 1);
+    state->px_per_mouse_unit = (double)state->size_px[0] / hg_max(width, 1);
+    state->px_per_point =
+        state->px_per_mouse_unit > 1 ? state->px_per_mouse_unit : desktop_scale(window);
+}
+
+bool hg_show_scene(hg_window_state *state, hg_error *error) {
+    state->renderer = hg_renderer_create(state->context, state->scene, error);
+    const double aspect = (double)state->size_px[0] / state->size_px[1];
+    state->controls =
+        hg_controls_create(state->scene, hg_first_camera(state->scene, &state->options, aspect),
+                           state->options.camera);
+    state->mark_count = 0;
+    state->has_changed = true;
+    char *title = hg_format("%s - Hoogte", hg_base_name(state->scene->path));
+    hg_make_printable(title);
+    SDL_SetWindowTitle(state->context->window, title);
+    free(title);
+    return state->renderer != NULL;
+}
+
+bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error) {
+    // What was stated about the old map, and where the camera stood, does not hold for the new.
+    const hg_look look = state->scene->look;
+    hg_viewer_options options = hg_default_viewer_options();
+    options.path = path;
+    options.fov_deg = state->options.fov_deg;
+    options.samples = state->options.samples;
+    options.look.ramp = state->options.look.ramp;
+    options.look.renderer = look.renderer == HG_STRIPS ? HG_TRACE : look.renderer;
+    options.look.sun_azimuth_deg = look.sun_azimuth_deg;
+    options.look.sun_altitude_deg = look.sun_altitude_deg;
+    hg_scene scene;
+    if (!hg_scene_open(&options, &scene, error)) {
+        hg_warn("%s", error->message);
+        hg_show_message(state, "%s", error->message);
+        return true;
+    }
+    hg_renderer_destroy(state->renderer);
+    hg_scene_free(state->scene);
+    *state->scene = scene;
+    state->options = options;
+    state->options.path = scene.path;
+    return hg_show_scene(state, error);
+}

@@ -1,0 +1,51 @@
+// All that the window knows between two events.
+#pragma once
+
+#include "viewer/controls.h"
+#include "viewer/render/renderer.h"
+
+typedef struct {
+    const hg_context *context;
+    hg_scene *scene;
+    hg_viewer_options options; ///< as they hold for the open map
+    hg_renderer *renderer;
+    hg_controls controls;
+
+    int size_px[2];
+    double px_per_mouse_unit, px_per_point;
+
+    // What has to be drawn next.
+    bool has_moved;   ///< the camera or the sun: a quick frame will do for now
+    bool has_changed; ///< anything else in the picture
+    bool needs_overlay;
+    bool wants_screenshot, is_closing;
+
+    // The mouse.
+    bool has_cursor, is_dragging;
+    double cursor_px[2], pressed_px[2];
+    hg_vector grabbed;
+    hg_vector marks[2]; ///< of a measurement, in the viewer's space but with true heights
+    int mark_count;
+
+    // The overlay.
+    bool hides_overlay, shows_help;
+    char message[512];
+    double message_until_s;
+    double frame_s, frame_scale;
+    unsigned triangles;
+} hg_window_state;
+
+hg_view hg_window_view(const hg_window_state *state);
+hg_ray hg_cursor_ray(const hg_window_state *state);
+
+/// Shows a line for a few seconds.
+void hg_show_message(hg_window_state *state, const char *format, ...) HG_PRINTF(2);
+
+/// Reads the window's size and density again.
+void hg_measure_window(hg_window_state *state);
+
+/// Makes the renderer and the camera for the scene.
+bool hg_show_scene(hg_window_state *state, hg_error *error);
+
+/// Keeps the open map, and says why, when this one does not open.
+bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error);
