@@ -1,5 +1,5 @@
 // The colour of the ground before it is lit, in linear light.
-uniform sampler2D u_ramp;
+uniform Image u_ramp;
 uniform sampler2D u_drape;
 
 const float RAMP_SIZE = 256.0;
@@ -28,7 +28,7 @@ float ramp_position(float metres) {
 }
 
 vec3 ramp_colour(float position) {
-    return to_linear(texelFetch(u_ramp, ivec2(clamp(position, 0.0, 1.0) * (RAMP_SIZE - 1.0) + 0.5, 0), 0).rgb);
+    return to_linear(texel_of(u_ramp, ivec2(clamp(position, 0.0, 1.0) * (RAMP_SIZE - 1.0) + 0.5, 0)).rgb);
 }
 
 vec3 albedo_at(vec2 point, float metres, float pixel_m) {

@@ -1,25 +1,32 @@
 // The height field. Samples run from 0 to 1.
-uniform sampler2D u_heights;
-uniform sampler2D u_pyramid; // the highest sample in nodes of 2, 4, ... cells, side by side
-uniform sampler2D u_mask;    // 0 outside the data, 0.5 land, 1 water
+#include "image.glsl"
+
+uniform Image u_heights;
+uniform Image u_cells;   // the same, without a filter
+uniform Image u_pyramid; // the highest sample in nodes of 2, 4, ... cells, side by side
+uniform Image u_mask;    // 0 outside the data, 0.5 land, 1 water
 
 #ifdef GL_ES
 // WebGL has no 16-bit texture that it can filter, so there a sample is two bytes.
-float fetch16(sampler2D image, ivec2 texel) {
-    return dot(texelFetch(image, texel, 0).rg, vec2(255.0, 65280.0) / 65535.0);
+float fetch16(Image image, ivec2 texel) {
+    return dot(texel_of(image, texel).rg, vec2(255.0, 65280.0) / 65535.0);
 }
 #else
-float fetch16(sampler2D image, ivec2 texel) {
-    return texelFetch(image, texel, 0).r;
+float fetch16(Image image, ivec2 texel) {
+    return texel_of(image, texel).r;
 }
 #endif
 
 // The samples around the bilinear cell that starts at `cell`: NW, NE, SW, SE.
-vec4 corners_of(sampler2D image, vec2 cell, vec2 size) {
+vec4 corners_of(Image image, vec2 cell, vec2 size) {
+#if __VERSION__ >= 400
+    return textureGather(image, cell).wzxy;
+#else
     ivec2 low = ivec2(clamp(cell - 1.0, vec2(0.0), size - 1.0));
     ivec2 high = ivec2(clamp(cell, vec2(0.0), size - 1.0));
     return vec4(fetch16(image, low), fetch16(image, ivec2(high.x, low.y)),
                 fetch16(image, ivec2(low.x, high.y)), fetch16(image, high));
+#endif
 }
 
 float blend(vec4 corners, vec2 share) {
@@ -29,15 +36,15 @@ float blend(vec4 corners, vec2 share) {
 
 // Exact, where a GPU's own filter has only eight bits between two texels.
 float sample_at(vec2 point) {
-    return blend(corners_of(u_heights, floor(point), u_map_cells), fract(point));
+    return blend(corners_of(u_cells, floor(point), u_map_cells), fract(point));
 }
 
 // Good enough for shading.
-float filtered(sampler2D image, vec2 point, vec2 size) {
+float filtered(Image image, vec2 point, vec2 size) {
 #ifdef GL_ES
     return blend(corners_of(image, floor(point), size), fract(point));
 #else
-    return textureLod(image, (point - 0.5) / size, 0.0).r;
+    return blend_of(image, point - 0.5).r;
 #endif
 }
 
@@ -50,7 +57,7 @@ float node_top(vec2 node, float size) {
 }
 
 float mask_at(vec2 point) {
-    return textureLod(u_mask, (point - 0.5) / u_map_cells, 0.0).r;
+    return blend_of(u_mask, point - 0.5).r;
 }
 
 // What the first pass leaves for a pixel: the depth of the hit and its elevation in metres.

@@ -22,7 +22,7 @@ layout(std140) uniform Frame {
     float u_pyramid_width;
     float u_has_mask;
     float u_noise;
-    float u_greenery;
+    float u_is_city; // walls are plaster and trees are green
     float u_haze_m;
     float u_detail;
     vec2 u_drape_repeats;

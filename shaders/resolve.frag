@@ -1,19 +1,26 @@
 // Brings the shaded picture to the screen. With SMOOTH_EDGES it blurs along the edges that it
 // finds, after Lottes's FXAA.
-uniform sampler2D u_source;
-uniform vec2 u_pixel; // in texture coordinates
+#include "image.glsl"
+
+uniform Image u_source;
+uniform vec2 u_scale; // texels a pixel
 out vec4 o_colour;
 
 vec3 colour_at(vec2 pixel) {
-    return textureLod(u_source, pixel * u_pixel, 0.0).rgb;
+    return blend_of(u_source, pixel * u_scale).rgb;
 }
 
 float luma_at(ivec2 offset) {
-    ivec2 texel = clamp(ivec2(gl_FragCoord.xy) + offset, ivec2(0), textureSize(u_source, 0) - 1);
+    ivec2 texel = clamp(ivec2(gl_FragCoord.xy) + offset, ivec2(0), ivec2(size_of(u_source)) - 1);
+    #ifdef GL_ES
     return texelFetch(u_source, texel, 0).g;
+#else
+    return texelFetch(u_source, texel).g; // it has a linear filter, which texel_of would pay for
+#endif
 }
 
 void main() {
+    COMPILE_ONCE;
 #ifdef SMOOTH_EDGES
     float rising = luma_at(ivec2(1, 1)) - luma_at(ivec2(-1, -1));
     float falling = luma_at(ivec2(-1, 1)) - luma_at(ivec2(1, -1));

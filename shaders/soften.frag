@@ -1,11 +1,14 @@
 // The mean of 4 x 4 texels of traits.frag, which is the period of its pattern.
-uniform sampler2D u_source;
+#include "image.glsl"
+
+uniform Image u_source;
 out vec4 o_traits;
 
 void main() {
-    vec2 texel = 1.0 / vec2(textureSize(u_source, 0));
-    vec2 corner = (gl_FragCoord.xy + 0.5) * texel;
-    o_traits = 0.25 * (textureLod(u_source, corner + texel, 0.0) + textureLod(u_source, corner - texel, 0.0) +
-                       textureLod(u_source, corner + vec2(texel.x, -texel.y), 0.0) +
-                       textureLod(u_source, corner - vec2(texel.x, -texel.y), 0.0));
+    COMPILE_ONCE;
+    vec4 sum = vec4(0.0);
+    for (int i = 0; i < 4; i++) {
+        sum += blend_of(u_source, gl_FragCoord.xy + vec2(i % 2, i / 2) * 2.0 - 0.5);
+    }
+    o_traits = sum / 4.0;
 }

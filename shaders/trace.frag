@@ -3,15 +3,16 @@
 #include "frame.glsl"
 #include "trace.glsl"
 
-uniform sampler2D u_hull;
+uniform Image u_hull;
 out vec4 o_hit;
 
 void main() {
+    COMPILE_ONCE;
     Ray ray = ray_through(gl_FragCoord.xy);
     vec2 span = box_span(ray);
     float size = 32.0;
 #ifdef FROM_HULL
-    vec2 hull = texelFetch(u_hull, ivec2(gl_FragCoord.xy), 0).xy;
+    vec2 hull = texel_of(u_hull, ivec2(gl_FragCoord.xy)).xy;
     span.x = max(span.x, hull.x);
     size = hull.x > 0.0 ? hull.y : size;
 #endif

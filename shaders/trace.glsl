@@ -11,9 +11,9 @@ vec3 safe_inverse(vec3 direction) {
 
 // From and to which t the ray is inside the map's box. Empty when it misses.
 vec2 box_span(Ray ray) {
-    vec3 inverse = safe_inverse(ray.direction);
-    vec3 low = (vec3(0.5, 0.5, -u_plinth) - ray.origin) * inverse;
-    vec3 high = (vec3(u_map_cells + 0.5, u_top * 1.001 + 0.01) - ray.origin) * inverse;
+    vec3 pace = safe_inverse(ray.direction);
+    vec3 low = (vec3(0.5, 0.5, -u_plinth) - ray.origin) * pace;
+    vec3 high = (vec3(u_map_cells + 0.5, u_top * 1.001 + 0.01) - ray.origin) * pace;
     vec3 enter = min(low, high);
     vec3 leave = max(low, high);
     return vec2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
@@ -24,8 +24,8 @@ vec2 box_span(Ray ray) {
 float trace(Ray ray, vec2 span, float size, out float value) {
     vec3 origin = ray.origin + span.x * ray.direction; // small numbers stay exact
     vec3 direction = ray.direction;
-    vec3 inverse = safe_inverse(direction);
-    vec2 ahead = step(0.0, inverse.xy);
+    vec3 pace = safe_inverse(direction);
+    vec2 ahead = step(0.0, pace.xy);
     // A point on a border belongs to the cell that the ray enters.
     vec2 nudged = origin.xy + sign(direction.xy) * (1e-4 + 4e-7 * u_map_cells);
     float end = span.y - span.x;
@@ -37,17 +37,16 @@ float trace(Ray ray, vec2 span, float size, out float value) {
             vec2 node = floor((nudged + t * direction.xy) / size);
             float clearance = origin.z - node_top(node, size);
             vec2 border = node + ahead;
-            vec2 exits = (border * size - origin.xy) * inverse.xy;
+            vec2 exits = (border * size - origin.xy) * pace.xy;
             float leave = max(min(exits.x, exits.y), t * 1.000001);
             bool clears = clearance + min(t * direction.z, leave * direction.z) > 0.0;
             bool leaves_parent = fract(0.5 * (exits.x < exits.y ? border.x : border.y)) == 0.0;
-            t = clears ? leave : (direction.z < 0.0 ? max(t, -clearance * inverse.z) : t);
+            t = clears ? leave : (direction.z < 0.0 ? max(t, -clearance * pace.z) : t);
             size *= clears ? (leaves_parent && size < LARGEST_NODE ? 2.0 : 1.0) : 0.5;
         }
         vec2 cell = floor(nudged + t * direction.xy);
-        vec4 corners = corners_of(u_heights, cell, u_map_cells);
-        vec2 border = cell + ahead;
-        vec2 exits = (border - origin.xy) * inverse.xy;
+        vec4 corners = corners_of(u_cells, cell, u_map_cells);
+        vec2 exits = (cell + ahead - origin.xy) * pace.xy;
         float leave = min(max(min(exits.x, exits.y), t * 1.000001), end);
 
         // The ray's height over the surface is a u^2 + b u + c, with u counted from t.
@@ -67,7 +66,7 @@ float trace(Ray ray, vec2 span, float size, out float value) {
             break;
         }
         t = leave;
-        size = fract(0.5 * (exits.x < exits.y ? border.x : border.y)) == 0.0 ? 2.0 : 1.0;
+        size = (steps & 3) == 3 ? 2.0 : 1.0; // close to the surface, the pyramid seldom helps
     }
     return hit;
 }

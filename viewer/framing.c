@@ -1,9 +1,10 @@
 #include "viewer/framing.h"
 
+#include "common/log.h"
 #include "common/numeric.h"
 
 #define FIRST_HEADING_DEG 14.0
-#define FIRST_PITCH_DEG (-38.0)
+#define FIRST_PITCH_DEG (-42.0)
 #define MARGIN 0.03
 enum { SEARCH_POINTS = 1500 };
 
@@ -114,6 +115,13 @@ hg_camera hg_first_camera(const hg_scene *scene, const hg_viewer_options *option
     if (options->has_look_at || options->has_eye) {
         hg_camera_look_at(&camera,
                           options->has_look_at ? given_point(scene, options->look_at) : middle);
+    }
+    if (options->has_eye &&
+        hg_field_mask_at(&scene->field, camera.eye.x, camera.eye.y) != HG_MASK_OUTSIDE &&
+        camera.eye.z < hg_field_height_m(&scene->field, camera.eye.x, camera.eye.y) *
+                           scene->look.exaggeration) {
+        hg_warn("--eye lies under the surface, which is at %.1f m there",
+                hg_field_height_m(&scene->field, camera.eye.x, camera.eye.y));
     }
     if (walks && !options->has_look_at) {
         camera.pitch_deg = 0;

@@ -6,7 +6,6 @@
 #include "common/staged_file.h"
 #include "common/text.h"
 #include "viewer/framing.h"
-#include "viewer/render/renderer.h"
 
 #include <stdlib.h>
 
@@ -84,10 +83,9 @@ static bool bench(hg_renderer *renderer, const hg_camera *camera, hg_frame_reque
     return ok;
 }
 
-bool hg_run_headless(const hg_context *context, hg_scene *scene, const hg_viewer_options *options,
-                     hg_error *error) {
-    hg_renderer *renderer = hg_renderer_create(context, scene, error);
-    if (!renderer) {
+bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
+                     const hg_viewer_options *options, hg_error *error) {
+    if (!hg_renderer_load(renderer, scene, error)) {
         return false;
     }
     int size_px[2];
@@ -97,8 +95,8 @@ bool hg_run_headless(const hg_context *context, hg_scene *scene, const hg_viewer
         hg_warn("--size is not the map's shape, so the picture is stretched; leave it out for true "
                 "scale");
     }
-    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1,
-                                0};
+    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1, 0,
+                                !hg_needs_picture(options)};
     bool ok =
         hg_renderer_draw(renderer, &camera, request, error) &&
         (!options->elevations || save_elevations(renderer, request, options->elevations, error));
@@ -117,6 +115,5 @@ bool hg_run_headless(const hg_context *context, hg_scene *scene, const hg_viewer
         }
         ok = ok && hg_renderer_save_picture(renderer, options->screenshot, error);
     }
-    hg_renderer_destroy(renderer);
     return ok;
 }

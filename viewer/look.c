@@ -4,5 +4,5 @@ const char *const hg_renderer_names[] = {"tess", "trace", "classic", "strips", N
 
 hg_look hg_default_look(void) {
     return (hg_look){
-        .detail = 1, .exaggeration = 1, .sun_azimuth_deg = 245, .sun_altitude_deg = 35};
+        .detail = 1, .exaggeration = 1, .sun_azimuth_deg = 252, .sun_altitude_deg = 32};
 }

@@ -31,12 +31,16 @@ static bool open_context(const hg_viewer_options *options, hg_context *context, 
 
 static bool run(const hg_viewer_options *options, hg_error *error) {
     const bool draws = hg_is_headless(options) || !options->html;
-    // Starting OpenGL takes about as long as decoding the map, so both happen at once.
+    // Starting OpenGL and decoding the map both take long, so they happen at once.
     loading l = {.options = options};
     pthread_t loader;
     const bool is_threaded = pthread_create(&loader, NULL, load, &l) == 0;
     hg_context context = {0};
     bool ok = !draws || open_context(options, &context, error);
+    hg_renderer *renderer = ok && draws ? hg_renderer_create(&context) : NULL;
+    if (renderer) {
+        hg_renderer_rehearse(renderer, options);
+    }
     if (is_threaded) {
         pthread_join(loader, NULL);
     } else {
@@ -47,9 +51,10 @@ static bool run(const hg_viewer_options *options, hg_error *error) {
     }
     ok = ok && l.ok && (!options->html || hg_write_page(&l.scene, options, error));
     if (ok && draws) {
-        ok = hg_is_headless(options) ? hg_run_headless(&context, &l.scene, options, error)
-                                     : hg_run_window(&context, &l.scene, options, error);
+        ok = hg_is_headless(options) ? hg_run_headless(&context, renderer, &l.scene, options, error)
+                                     : hg_run_window(&context, renderer, &l.scene, options, error);
     }
+    hg_renderer_destroy(renderer);
     hg_context_close(&context);
     hg_scene_free(&l.scene);
     return ok;

@@ -29,6 +29,10 @@ hg_viewer_options hg_default_viewer_options(void);
 hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_options *options,
                                         hg_error *error);
 
+static inline bool hg_needs_picture(const hg_viewer_options *options) {
+    return !options->elevations || options->screenshot || options->bench_frames > 0;
+}
+
 /// True when it draws without a window.
 static inline bool hg_is_headless(const hg_viewer_options *options) {
     return options->screenshot || options->elevations || options->bench_frames > 0;

@@ -43,7 +43,7 @@ void hg_describe_scene(const hg_scene *scene, hg_frame_uniforms *frame) {
         frame->ramp_span);
     frame->has_mask = field->mask != NULL;
     frame->noise = (float)look->noise;
-    frame->greenery =
+    frame->is_city =
         strcmp(look->ramp, "city") == 0 && !scene->drape.rgba && hg_scene_can_show_trees(scene);
     frame->haze_m = (float)hg_scene_haze_m(scene);
     frame->detail = (float)look->detail;

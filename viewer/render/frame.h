@@ -18,7 +18,7 @@ typedef struct {
     vec4 ramp_span;
     vec2 pixel_m;
     float pyramid_width, has_mask;
-    float noise, greenery, haze_m, detail;
+    float noise, is_city, haze_m, detail;
     vec2 drape_repeats;
     float drape_px_per_m, drape_top_m;
 } hg_frame_uniforms;

@@ -5,15 +5,16 @@
 
 #include <stdlib.h>
 
-enum { SOFTWARE_BATCH = 1 };
+enum { SOFTWARE_BATCH = 4 };
 
 bool hg_geometry_use(hg_geometry *geometry, const char *stages, const char *fragment,
                      hg_draw_style style, bool *is_new, hg_error *error) {
     char *all = hg_format("%s %s", stages, style == HG_WIRES ? "wire.frag" : fragment);
     const bool ok = hg_use_program(&geometry->programs[style], all, "", error);
     free(all);
-    *is_new = ok && !geometry->layout;
-    if (*is_new) {
+    *is_new = !geometry->is_filled;
+    geometry->is_filled |= ok;
+    if (!geometry->layout) {
         glGenVertexArrays(1, &geometry->layout);
         glGenBuffers(1, &geometry->vertices);
         glGenBuffers(1, &geometry->indices);
@@ -41,8 +42,7 @@ void hg_set_attribute(GLuint index, int floats, size_t stride, size_t offset) {
 }
 
 void hg_draw_patches(int count, int vertices_per_patch, bool is_software) {
-    const int batch =
-        is_software ? (getenv("BATCH") ? atoi(getenv("BATCH")) : SOFTWARE_BATCH) : count;
+    const int batch = is_software ? SOFTWARE_BATCH : count;
     glPatchParameteri(GL_PATCH_VERTICES, vertices_per_patch);
     for (int first = 0; first < count; first += batch) {
         glDrawArrays(GL_PATCHES, first * vertices_per_patch,

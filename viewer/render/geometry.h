@@ -9,6 +9,7 @@ typedef enum { HG_SOLID, HG_WIRES, HG_STYLE_COUNT } hg_draw_style;
 typedef struct {
     GLuint programs[HG_STYLE_COUNT];
     GLuint layout, vertices, indices;
+    bool is_filled;
 } hg_geometry;
 
 /// Uses the program of `stages` with `fragment`, or for wires with wire.frag, and binds the

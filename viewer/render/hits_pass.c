@@ -5,10 +5,16 @@
 #include "viewer/render/classic_pass.h"
 #include "viewer/render/strips_pass.h"
 
-hg_hits_pass hg_hits_pass_create(const hg_pyramid *pyramid, bool is_software) {
-    hg_hits_pass pass = {.is_software = is_software, .hull.patches = hg_patch_grid_create(pyramid)};
+hg_hits_pass hg_hits_pass_create(bool is_software) {
+    hg_hits_pass pass = {.is_software = is_software};
     glGenQueries(1, &pass.counter);
     return pass;
+}
+
+void hg_hits_pass_load(hg_hits_pass *pass, const hg_pyramid *pyramid) {
+    hg_patch_grid_free(&pass->hull.patches);
+    pass->hull.patches = hg_patch_grid_create(pyramid);
+    pass->classic.is_filled = pass->strips.is_filled = false;
 }
 
 void hg_hits_pass_destroy(hg_hits_pass *pass) {

@@ -24,6 +24,15 @@ hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_pyramid *
     hg_map_textures textures = {.pyramid_width = pyramid->width};
     hg_upload_texture(&textures.heights, HG_UNIT_HEIGHTS,
                       (hg_texture_shape){GL_R16, GL_LINEAR, width, height}, field->samples);
+    glGenSamplers(1, &textures.unfiltered);
+    const GLenum settings[] = {GL_TEXTURE_MIN_FILTER, GL_TEXTURE_MAG_FILTER, GL_TEXTURE_WRAP_S,
+                               GL_TEXTURE_WRAP_T};
+    for (int i = 0; i < 4; i++) {
+        glSamplerParameteri(textures.unfiltered, settings[i],
+                            i < 2 ? GL_NEAREST : GL_CLAMP_TO_EDGE);
+    }
+    hg_bind_texture(HG_UNIT_CELLS, textures.heights);
+    glBindSampler(HG_UNIT_CELLS, textures.unfiltered);
     hg_upload_texture(&textures.pyramid, HG_UNIT_PYRAMID,
                       (hg_texture_shape){GL_R16, GL_NEAREST, pyramid->width, pyramid->height},
                       pyramid->highest);
@@ -59,6 +68,7 @@ void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene) {
 }
 
 void hg_map_textures_destroy(hg_map_textures *textures) {
+    glDeleteSamplers(1, &textures->unfiltered);
     glDeleteTextures(6, (GLuint[]){textures->heights, textures->pyramid, textures->mask,
                                    textures->drape, textures->ramp, textures->shadows});
 }

@@ -7,6 +7,7 @@
 
 typedef struct {
     GLuint heights, pyramid, mask, drape, ramp, shadows;
+    GLuint unfiltered; ///< a sampler
     int pyramid_width, shadow_stride;
     hg_look look; ///< that the ramp and the shadows were made for
 } hg_map_textures;

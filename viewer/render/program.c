@@ -31,7 +31,7 @@ static bool attach(GLuint program, const char *name, const char *version, const 
 }
 
 static bool link(GLuint program, const char *stages, const char *defines, hg_error *error) {
-    const char *version = strstr(stages, ".tese") ? "#version 410 core\n" : "#version 330 core\n";
+    const char *version = GLAD_GL_VERSION_4_1 ? "#version 410 core\n" : "#version 330 core\n";
     bool ok = true;
     for (const char *at = stages; ok && *at; at += strspn(at, " ")) {
         char *name = hg_format("%.*s", (int)strcspn(at, " "), at);
@@ -52,8 +52,8 @@ static bool link(GLuint program, const char *stages, const char *defines, hg_err
 
 bool hg_use_program(GLuint *program, const char *stages, const char *defines, hg_error *error) {
     static const char *const samplers[HG_UNIT_COUNT] = {
-        "u_heights", "u_pyramid", "u_mask", "u_traits", "u_shadows",
-        "u_ramp",    "u_drape",   "u_hull", "u_hits",   "u_source"};
+        "u_heights", "u_cells", "u_pyramid", "u_mask", "u_traits", "u_shadows",
+        "u_ramp",    "u_drape", "u_hull",    "u_hits", "u_source"};
     if (*program) {
         glUseProgram(*program);
         return true;

@@ -9,6 +9,7 @@
 
 typedef enum {
     HG_UNIT_HEIGHTS,
+    HG_UNIT_CELLS, ///< the heights again, without a filter
     HG_UNIT_PYRAMID,
     HG_UNIT_MASK,
     HG_UNIT_TRAITS,

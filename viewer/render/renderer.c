@@ -1,8 +1,10 @@
 #include "viewer/render/renderer.h"
 
+#include "common/files.h"
 #include "common/memory.h"
 #include "common/numeric.h"
 #include "common/png_write.h"
+#include "common/text.h"
 #include "viewer/render/frame.h"
 #include "viewer/render/hits_pass.h"
 #include "viewer/render/map_textures.h"
@@ -23,22 +25,49 @@ struct hg_renderer {
     hg_resolve_pass resolve;
 };
 
-hg_renderer *hg_renderer_create(const hg_context *context, hg_scene *scene, hg_error *error) {
-    hg_scene_fit_textures(scene, context->max_texture_side);
-    hg_pyramid pyramid = hg_pyramid_build(&scene->field);
+hg_renderer *hg_renderer_create(const hg_context *context) {
     hg_renderer *renderer = hg_alloc(1, sizeof *renderer);
-    *renderer = (hg_renderer){.scene = scene,
-                              .max_side_px = context->max_texture_side,
-                              .textures = hg_map_textures_create(scene, &pyramid),
-                              .hits = hg_hits_pass_create(&pyramid, context->is_software)};
-    hg_pyramid_free(&pyramid);
+    *renderer = (hg_renderer){.max_side_px = context->max_texture_side,
+                              .hits = hg_hits_pass_create(context->is_software)};
     glGenVertexArrays(1, &renderer->screen_layout);
     glGenBuffers(1, &renderer->uniforms);
-    if (!hg_check_gl("the map", error)) {
-        hg_renderer_destroy(renderer);
-        return NULL;
-    }
     return renderer;
+}
+
+bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error) {
+    renderer->scene = scene;
+    hg_scene_fit_textures(scene, renderer->max_side_px);
+    hg_pyramid pyramid = hg_pyramid_build(&scene->field);
+    hg_map_textures_destroy(&renderer->textures);
+    renderer->textures = hg_map_textures_create(scene, &pyramid);
+    hg_hits_pass_load(&renderer->hits, &pyramid);
+    renderer->traits.exaggeration = 0;
+    hg_pyramid_free(&pyramid);
+    return hg_check_gl("the map", error);
+}
+
+void hg_renderer_rehearse(hg_renderer *renderer, const hg_viewer_options *options) {
+    enum { SIDE = 5 }; // a power of two would be compiled as a special case
+    uint16_t samples[SIDE * SIDE] = {0};
+    uint8_t mask[SIDE * SIDE] = {0};
+    char *mask_path = hg_format("%s.mask.png", options->path);
+    hg_scene scene = {.field = {{.width = SIDE,
+                                 .height = SIDE,
+                                 .max_height_m = 1,
+                                 .bbox = {0, 0, SIDE, SIDE},
+                                 .cell_size_m = {1, 1}},
+                                samples,
+                                hg_file_exists(mask_path) ? mask : NULL},
+                      .look = options->look};
+    free(mask_path);
+    const hg_camera camera = {.eye = {2, 2, 10}, .pitch_deg = -90, .fov_deg = 45};
+    const hg_frame_request request = {3 * SIDE, 3 * SIDE, 1, 0, !hg_needs_picture(options)};
+    hg_error ignored; // the real frame will meet it again
+    if (hg_scene_set_ramp(&scene, "grey", &ignored) &&
+        hg_renderer_load(renderer, &scene, &ignored)) {
+        hg_renderer_draw(renderer, &camera, request, &ignored);
+    }
+    renderer->scene = NULL;
 }
 
 void hg_renderer_destroy(hg_renderer *renderer) {
@@ -78,9 +107,14 @@ bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_r
     const hg_view view = hg_view_resized(hg_view_of(camera, request.width_px, request.height_px),
                                          ceil(request.width_px * request.scale),
                                          ceil(request.height_px * request.scale));
-    hg_map_textures_update(&renderer->textures, scene);
+    if (!request.skips_picture) {
+        hg_map_textures_update(&renderer->textures, scene);
+    }
     upload_uniforms(renderer, &view, request.index);
     glBindVertexArray(renderer->screen_layout);
+    if (request.skips_picture) {
+        return hg_hits_pass_draw(&renderer->hits, scene, &view, error);
+    }
     const bool ok =
         hg_traits_pass_draw(&renderer->traits, scene, error) &&
         hg_hits_pass_draw(&renderer->hits, scene, &view, error) &&

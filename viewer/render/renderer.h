@@ -11,13 +11,20 @@ typedef struct hg_renderer hg_renderer;
 
 typedef struct {
     int width_px, height_px;
-    double scale; ///< below 1, fewer pixels are drawn and then enlarged
-    int index;    ///< frames after the first are shifted by part of a pixel, and averaged in
+    double scale;       ///< below 1, fewer pixels are drawn and then enlarged
+    int index;          ///< frames after the first are shifted by part of a pixel, and averaged in
+    bool skips_picture; ///< elevations are all that is wanted
 } hg_frame_request;
 
-/// Borrows the scene, whose look may change between frames. It may reduce the map.
-hg_renderer *hg_renderer_create(const hg_context *context, hg_scene *scene, hg_error *error);
+/// Borrows the context.
+hg_renderer *hg_renderer_create(const hg_context *context);
 void hg_renderer_destroy(hg_renderer *renderer);
+
+/// Borrows the scene, whose look may change between frames. It may reduce the map.
+bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error);
+
+/// Draws a tiny stand-in for the map, so that the driver compiles while the real one is loading.
+void hg_renderer_rehearse(hg_renderer *renderer, const hg_viewer_options *options);
 
 /// Returns when the frame is finished.
 bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,

@@ -1,11 +1,12 @@
 #include "viewer/render/resolve_pass.h"
 
-static bool draw(GLuint *program, const char *defines, hg_texture_shape to, hg_error *error) {
+static bool draw(GLuint *program, const char *defines, hg_texture_shape from, hg_texture_shape to,
+                 hg_error *error) {
     if (!hg_use_program(program, "screen.vert resolve.frag", defines, error)) {
         return false;
     }
-    glUniform2f(glGetUniformLocation(*program, "u_pixel"), 1.0F / (float)to.width,
-                1.0F / (float)to.height);
+    glUniform2f(glGetUniformLocation(*program, "u_scale"), (float)from.width / (float)to.width,
+                (float)from.height / (float)to.height);
     hg_draw_screen();
     return true;
 }
@@ -17,7 +18,7 @@ static bool add_to_mean(hg_resolve_pass *pass, const hg_target *frame, int index
     }
     glBlendColor(0, 0, 0, 1.0F / (float)(index + 1));
     glBlendFunc(GL_CONSTANT_ALPHA, GL_ONE_MINUS_CONSTANT_ALPHA);
-    const bool ok = draw(&pass->copy, "", frame->shape, error);
+    const bool ok = draw(&pass->copy, "", frame->shape, frame->shape, error);
     glDisable(GL_BLEND);
     return ok;
 }
@@ -30,8 +31,8 @@ bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int wi
         hg_bind_texture(HG_UNIT_SOURCE, shaded->texture);
         pass->finished = &pass->picture;
         return shaded->shape.width == width_px
-                   ? draw(&pass->smooth, "#define SMOOTH_EDGES\n", shape, error)
-                   : draw(&pass->copy, "", shape, error);
+                   ? draw(&pass->smooth, "#define SMOOTH_EDGES\n", shape, shape, error)
+                   : draw(&pass->copy, "", shaded->shape, shape, error);
     }
     shape.format = GL_RGBA16;
     hg_draw_to(&pass->mean, HG_UNIT_SOURCE, shape, false);

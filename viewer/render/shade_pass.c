@@ -1,5 +1,6 @@
 #include "viewer/render/shade_pass.h"
 
+#include "common/memory.h"
 #include "common/text.h"
 
 #include <stdlib.h>
@@ -8,11 +9,13 @@ bool hg_shade_pass_draw(hg_shade_pass *pass, const hg_scene *scene, const hg_vie
                         hg_error *error) {
     // A software renderer pays for a branch that is never taken, so these are left out whole.
     const bool has_noise = scene->look.noise > 0;
+    const int variant =
+        has_noise + 2 * (scene->drape.rgba != NULL) + 4 * (scene->field.mask != NULL);
     char *defines = hg_format("%s%s%s", has_noise ? "#define WITH_NOISE\n" : "",
                               scene->drape.rgba ? "#define WITH_DRAPE\n" : "",
                               scene->field.mask ? "#define WITH_WATER\n" : "");
     const bool ok =
-        hg_use_program(&pass->programs[has_noise], "screen.vert shade.frag", defines, error);
+        hg_use_program(&pass->programs[variant], "screen.vert shade.frag", defines, error);
     free(defines);
     if (ok) {
         hg_draw_to(
@@ -25,7 +28,8 @@ bool hg_shade_pass_draw(hg_shade_pass *pass, const hg_scene *scene, const hg_vie
 }
 
 void hg_shade_pass_destroy(hg_shade_pass *pass) {
-    glDeleteProgram(pass->programs[0]);
-    glDeleteProgram(pass->programs[1]);
+    for (size_t i = 0; i < HG_COUNT(pass->programs); i++) {
+        glDeleteProgram(pass->programs[i]);
+    }
     hg_target_destroy(&pass->shaded);
 }

@@ -5,7 +5,7 @@
 #include "viewer/scene.h"
 
 typedef struct {
-    GLuint programs[2]; ///< without and with noise
+    GLuint programs[8]; ///< with and without noise, drape and water
     hg_target shaded;
 } hg_shade_pass;
 

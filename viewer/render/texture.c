@@ -1,8 +1,13 @@
 #include "viewer/render/texture.h"
 
+/// See shaders/image.glsl.
+static GLenum kind_for(hg_texture_unit unit) {
+    return unit == HG_UNIT_DRAPE ? GL_TEXTURE_2D : GL_TEXTURE_RECTANGLE;
+}
+
 void hg_bind_texture(hg_texture_unit unit, GLuint texture) {
     glActiveTexture(GL_TEXTURE0 + unit);
-    glBindTexture(GL_TEXTURE_2D, texture);
+    glBindTexture(kind_for(unit), texture);
 }
 
 void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape shape,
@@ -13,13 +18,13 @@ void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape s
     hg_bind_texture(unit, *texture);
     const bool is_grey = shape.format == GL_R8 || shape.format == GL_R16;
     const GLenum colours = shape.format == GL_RGB8 ? GL_RGB : GL_RGBA;
-    glTexImage2D(GL_TEXTURE_2D, 0, shape.format, shape.width, shape.height, 0,
+    glTexImage2D(kind_for(unit), 0, shape.format, shape.width, shape.height, 0,
                  is_grey ? GL_RED : colours,
                  shape.format == GL_R16 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE, pixels);
-    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, shape.filter);
-    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, shape.filter);
-    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
-    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+    glTexParameteri(kind_for(unit), GL_TEXTURE_MIN_FILTER, shape.filter);
+    glTexParameteri(kind_for(unit), GL_TEXTURE_MAG_FILTER, shape.filter);
+    glTexParameteri(kind_for(unit), GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+    glTexParameteri(kind_for(unit), GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
 }
 
 void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape, bool has_depth) {
@@ -30,8 +35,8 @@ void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape,
         hg_upload_texture(&target->texture, unit, shape, NULL);
         glGenFramebuffers(1, &target->framebuffer);
         glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
-        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, target->texture,
-                               0);
+        glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_RECTANGLE,
+                               target->texture, 0);
         if (has_depth) {
             glGenRenderbuffers(1, &target->depth);
             glBindRenderbuffer(GL_RENDERBUFFER, target->depth);

@@ -55,7 +55,7 @@ void hg_measure_window(hg_window_state *state) {
 }
 
 bool hg_show_scene(hg_window_state *state, hg_error *error) {
-    state->renderer = hg_renderer_create(state->context, state->scene, error);
+    const bool ok = hg_renderer_load(state->renderer, state->scene, error);
     const double aspect = (double)state->size_px[0] / state->size_px[1];
     state->controls =
         hg_controls_create(state->scene, hg_first_camera(state->scene, &state->options, aspect),
@@ -66,7 +66,7 @@ bool hg_show_scene(hg_window_state *state, hg_error *error) {
     hg_make_printable(title);
     SDL_SetWindowTitle(state->context->window, title);
     free(title);
-    return state->renderer != NULL;
+    return ok;
 }
 
 bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error) {
@@ -86,7 +86,6 @@ bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error) 
         hg_show_message(state, "%s", error->message);
         return true;
     }
-    hg_renderer_destroy(state->renderer);
     hg_scene_free(state->scene);
     *state->scene = scene;
     state->options = options;

@@ -44,7 +44,7 @@ void hg_show_message(hg_window_state *state, const char *format, ...) HG_PRINTF(
 /// Reads the window's size and density again.
 void hg_measure_window(hg_window_state *state);
 
-/// Makes the renderer and the camera for the scene.
+/// Hands the scene to the renderer, and makes its camera.
 bool hg_show_scene(hg_window_state *state, hg_error *error);
 
 /// Keeps the open map, and says why, when this one does not open.

@@ -160,11 +160,12 @@ static bool draw(loop *l, hg_error *error) {
     return true;
 }
 
-bool hg_run_window(const hg_context *context, hg_scene *scene, const hg_viewer_options *options,
-                   hg_error *error) {
-    loop l = {.state = {.context = context, .scene = scene, .options = *options},
-              .pace = {context->is_software ? HG_MOVING_SCALE : 1},
-              .samples = options->samples ? options->samples : hg_default_samples(context)};
+bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
+                   const hg_viewer_options *options, hg_error *error) {
+    loop l = {
+        .state = {.context = context, .renderer = renderer, .scene = scene, .options = *options},
+        .pace = {context->is_software ? HG_MOVING_SCALE : 1},
+        .samples = options->samples ? options->samples : hg_default_samples(context)};
     SDL_GL_SetSwapInterval(1);
     SDL_StopTextInput();
     hg_measure_window(&l.state);
@@ -179,6 +180,5 @@ bool hg_run_window(const hg_context *context, hg_scene *scene, const hg_viewer_o
         }
     }
     hg_overlay_pass_destroy(&l.overlay);
-    hg_renderer_destroy(l.state.renderer);
     return ok;
 }

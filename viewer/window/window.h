@@ -1,9 +1,8 @@
 // The interactive viewer.
 #pragma once
 
-#include "viewer/render/context.h"
-#include "viewer/scene.h"
+#include "viewer/render/renderer.h"
 
 /// Returns when the user closes the window. A dropped file replaces the scene.
-bool hg_run_window(const hg_context *context, hg_scene *scene, const hg_viewer_options *options,
-                   hg_error *error);
+bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
+                   const hg_viewer_options *options, hg_error *error);
