@@ -34,12 +34,7 @@ float blend(vec4 corners, vec2 share) {
     return mix(rows.x, rows.y, share.y);
 }
 
-// Exact, where a GPU's own filter has only eight bits between two texels.
-float sample_at(vec2 point) {
-    return blend(corners_of(u_cells, floor(point), u_map_cells), fract(point));
-}
-
-// Good enough for shading.
+// Good enough for shading. The trace blends by itself, as a GPU has only eight bits for the share.
 float filtered(Image image, vec2 point, vec2 size) {
 #ifdef GL_ES
     return blend(corners_of(image, floor(point), size), fract(point));

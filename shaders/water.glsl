@@ -26,7 +26,7 @@ vec2 find_bank(vec3 point, vec3 way, bool is_wanted) {
 vec3 water_colour(vec3 point, Surface surface, vec3 view, float sun, float pixel_m, bool is_wanted) {
     vec2 at_m = point.xy * u_cell_m;
     vec2 ripple = sin(vec2(dot(at_m, vec2(1.3, 2.1)), dot(at_m, vec2(-2.7, 1.5))) + 2.0 * sin(0.43 * at_m.yx));
-    vec3 normal = normalize(vec3(0.02 * ripple / (1.0 + 6.0 * pixel_m), 1.0));
+    vec3 normal = normalize(vec3(0.02 * min(0.15 - 2.0 * view.z, 1.0) * ripple / (1.0 + 6.0 * pixel_m), 1.0));
     vec3 way = reflect(view, normal);
     way.z = max(way.z, 0.01);
     vec2 bank = find_bank(point, way, is_wanted);

@@ -5,7 +5,7 @@
 #include "viewer/scene.h"
 
 /// The share of the picture's width and height that --moving draws.
-#define HG_MOVING_SCALE 0.5
+#define HG_MOVING_SCALE 0.4
 
 typedef struct hg_renderer hg_renderer;
 

@@ -34,7 +34,7 @@ bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int wi
                    ? draw(&pass->smooth, "#define SMOOTH_EDGES\n", shape, shape, error)
                    : draw(&pass->copy, "", shaded->shape, shape, error);
     }
-    shape.format = GL_RGBA16;
+    shape.format = GL_RGB10_A2;
     hg_draw_to(&pass->mean, HG_UNIT_SOURCE, shape, false);
     pass->finished = &pass->mean;
     return (index > 1 || add_to_mean(pass, &pass->picture, 0, error)) &&
