@@ -4,6 +4,6 @@
 #include "common/staged_file.h"
 #include "prep/output/product.h"
 
-/// Turns `sidecar` into that of the model.
+/// Turns `json`, the sidecar, into that of the model.
 bool hg_write_model(hg_staged_file *file, const hg_product *product, const hg_prep_options *options,
-                    json_object *sidecar, hg_error *error);
+                    json_object *json, hg_error *error);

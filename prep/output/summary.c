@@ -77,10 +77,9 @@ static char *as_prose(const char *path, bool is_one_of_many, json_object *json) 
     hg_append_text(&text, " m, %s%s%s\n", hg_json_get_text(json, "height_kind"),
                    has_code ? ", " : "", has_code ? crs : "");
     append_heights(&text, json);
-    const json_object *mesh = hg_json_member(json, "mesh", json_type_object);
-    if (mesh) {
+    if (number_of(json, "triangles") > 0) {
         hg_append_text(&text, "  %.0f triangles, error at most %.4g m\n",
-                       number_of(mesh, "triangles"), number_of(mesh, "max_error_m"));
+                       number_of(json, "triangles"), number_of(json, "max_error_m"));
     }
     if (is_one_of_many) {
         char *line = hg_replace_all(text, "\n  ", "; ");
