@@ -94,6 +94,10 @@ static void *make_summary(void *context, hg_key key, size_t *bytes, hg_error *er
     return planes;
 }
 
+static hg_rect patch_rect(hg_key key) {
+    return (hg_rect){(key.x - 1) * SUMMARY, (key.y - 1) * SUMMARY, PATCH, PATCH};
+}
+
 /// A patch counts in full near its corner, and not at all in the outer quarter of its reach.
 static float patch_weight(int cell) {
     const float distance = fabsf((float)(cell - SUMMARY) + 0.5F);
@@ -120,7 +124,7 @@ static bool blend_patches(hg_smoother *smoother, int tier, hg_rect rect, float *
             return false;
         }
         const float *patch_m = hg_cached_value(entry);
-        const hg_rect patch = {(key.x - 1) * SUMMARY, (key.y - 1) * SUMMARY, PATCH, PATCH};
+        const hg_rect patch = patch_rect(key);
         const hg_rect shared = hg_rect_intersection(patch, rect);
         for (int y = shared.y; y < shared.y + shared.height; y++) {
             for (int x = shared.x; x < shared.x + shared.width; x++) {
@@ -156,10 +160,26 @@ static bool has_wide_hole(const hg_level *top) {
     return false;
 }
 
-static bool ask_next_tier(hg_smoother *smoother, hg_key key, float *top_m, hg_error *error) {
+/// A patch without any data looks to one wider patch only. A blend would draw in more patches
+/// without data at every tier, and never end.
+static bool copy_wider_patch(hg_smoother *smoother, hg_key key, hg_rect rect, float *heights_m,
+                             hg_error *error) {
+    const hg_key wider = {key.kind + 1, key.x / 2, key.y / 2};
+    hg_cached *entry = hg_cache_get(smoother->patches, wider, error);
+    if (!entry) {
+        return false;
+    }
+    hg_copy_overlap(hg_cached_value(entry), patch_rect(wider), heights_m, rect, sizeof *heights_m);
+    hg_cache_release(entry);
+    return true;
+}
+
+static bool ask_next_tier(hg_smoother *smoother, hg_key key, bool has_data, float *top_m,
+                          hg_error *error) {
     const hg_level wide = {.size = SUMMARY, .heights_m = hg_alloc(SUMMARY_CELLS, sizeof(float))};
     const hg_rect rect = {(key.x - 1) * SUMMARY / 2, (key.y - 1) * SUMMARY / 2, SUMMARY, SUMMARY};
-    const bool ok = blend_patches(smoother, key.kind + 1, rect, wide.heights_m, error);
+    const bool ok = has_data ? blend_patches(smoother, key.kind + 1, rect, wide.heights_m, error)
+                             : copy_wider_patch(smoother, key, rect, wide.heights_m, error);
     if (ok) {
         const hg_level top = coarsened(&wide, TOP);
         const hg_rect whole = {0, 0, TOP, TOP};
@@ -180,7 +200,7 @@ static bool solve_top(hg_smoother *smoother, hg_key key, const hg_level *level, 
         !sees_all && (!has_data || (key.kind < LAST_EAGER_TIER && has_wide_hole(&top)));
     bool ok = true;
     if (asks) {
-        ok = ask_next_tier(smoother, key, top_m, error);
+        ok = ask_next_tier(smoother, key, has_data, top_m, error);
     } else if (has_data) {
         hg_trend_fit_plane(level, TOP, top_m);
     } else {

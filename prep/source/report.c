@@ -100,9 +100,13 @@ static void add_used(report *r, const hg_source *source, const hg_catalog *catal
 
 void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides) {
     report r = {0};
-    for (int i = 0; i < catalog->all.count; i++) {
-        if (catalog->all.items[i]->state == HG_USABLE && catalog->all.items[i]->is_needed) {
-            add_used(&r, catalog->all.items[i], catalog);
+    const hg_source_list *models[] = {&catalog->surface, &catalog->terrain};
+    for (size_t model = 0; model < HG_COUNT(models); model++) {
+        for (int i = 0; i < models[model]->count; i++) {
+            const hg_source *source = models[model]->items[i];
+            if (source->state == HG_USABLE && source->is_needed) {
+                add_used(&r, source, catalog);
+            }
         }
     }
     for (int i = 0; i < catalog->all.count; i++) {
