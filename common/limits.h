@@ -15,6 +15,7 @@ enum {
 #define HG_MAX_OUTPUT_CELLS 4e9 ///< of one heightmap that prep writes
 #define HG_MAX_LOADED_CELLS 1e9 ///< of an image that is read whole
 #define HG_MAX_MESH_CELLS 2.5e8
+#define HG_MAX_PAGE_CELLS 1.5e8
 #define HG_MAX_COORDINATE 1e9
 #define HG_MAX_HEIGHT_M 1e7
 #define HG_MIN_CELL_M 1e-4

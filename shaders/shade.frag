@@ -1,7 +1,7 @@
 // Lights the hits of any renderer: Blinn-Phong under a sun that casts shadows, and a sky that is
 // partly hidden. Colours are linear until the last line.
 #include "frame.glsl"
-#include "field.glsl"
+#include "trace.glsl"
 #include "sky.glsl"
 #include "surface.glsl"
 
@@ -45,7 +45,11 @@ float backdrop_shade(Ray ray) {
 void main() {
     COMPILE_ONCE;
     Ray ray = ray_through(gl_FragCoord.xy);
+#ifdef GL_ES
+    vec2 hit = find_hit(ray, vec2(0.0)); // WebGL need not be able to draw floats, so this is one pass
+#else
     vec2 hit = texel_of(u_hits, ivec2(gl_FragCoord.xy)).xy;
+#endif
     vec3 view = normalize(ray.direction * vec3(u_cell_m, 1.0));
     vec3 point = ray.origin + hit.x * ray.direction;
     float pixel_m = u_pixel_m.x + u_pixel_m.y * hit.x;

@@ -70,3 +70,12 @@ float trace(Ray ray, vec2 span, float size, out float value) {
     }
     return hit;
 }
+
+// The depth and the elevation of what the ray meets, or SKY. `start` is a depth that is known to
+// be clear and a node size to go on with; a depth of 0 or less knows nothing.
+vec2 find_hit(Ray ray, vec2 start) {
+    vec2 span = box_span(ray);
+    float value;
+    float t = trace(ray, vec2(max(span.x, start.x), span.y), start.x > 0.0 ? start.y : 32.0, value);
+    return t < 0.0 ? SKY : surface_hit(t, ray.origin.xy + t * ray.direction.xy, value);
+}

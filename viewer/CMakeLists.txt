@@ -15,6 +15,8 @@ target_include_directories(hg_glad SYSTEM PUBLIC "${glad}/include")
 hg_folder_library(hg_viewer hg_common hg_glad PkgConfig::VIEWER_LIBS ${DEFLATE_LIBRARY})
 file(GLOB shaders CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/shaders/*")
 hg_embed(hg_viewer hg_shader_files ${shaders})
+file(GLOB page CONFIGURE_DEPENDS web/*.js web/*.html web/*.css)
+hg_embed(hg_viewer hg_web_files ${page})
 
 add_executable(hoogte-viewer main.c)
 target_link_libraries(hoogte-viewer PRIVATE hg_viewer)

@@ -87,11 +87,14 @@ void hg_scene_fit_textures(hg_scene *scene, int max_side) {
     }
 }
 
+double hg_scene_plinth_thickness_m(const hg_scene *scene) {
+    return 0.02 * sqrt(hg_field_width_m(&scene->field) * hg_field_depth_m(&scene->field));
+}
+
 double hg_scene_plinth_m(const hg_scene *scene) {
-    const hg_field *field = &scene->field;
     const double lowest_m =
-        ((double)scene->heights.min_m - field->sidecar.min_height_m) * scene->look.exaggeration;
-    return 0.02 * sqrt(hg_field_width_m(field) * hg_field_depth_m(field)) - fmax(lowest_m, 0);
+        fmax((double)scene->heights.min_m - scene->field.sidecar.min_height_m, 0);
+    return hg_scene_plinth_thickness_m(scene) - lowest_m * scene->look.exaggeration;
 }
 
 void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high) {

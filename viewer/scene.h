@@ -26,7 +26,8 @@ void hg_scene_fit_textures(hg_scene *scene, int max_side);
 /// The map with its solid edge, in the viewer's space.
 void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high);
 
-/// How far the solid edge reaches below the low end of the range.
+/// How far the solid edge reaches below the lowest cell, and below the low end of the range.
+double hg_scene_plinth_thickness_m(const hg_scene *scene);
 double hg_scene_plinth_m(const hg_scene *scene);
 
 /// True when its cells are fine enough to tell trees by their roughness.

@@ -1,4 +1,71 @@
 #include "viewer/web/page.h"
-bool hg_write_page(const hg_scene *s, const hg_viewer_options *o, hg_error *e) {
-    return s && o && e;
+
+#include "common/embedded.h"
+#include "common/limits.h"
+#include "common/log.h"
+#include "common/staged_file.h"
+#include "common/text.h"
+#include "viewer/web/page_data.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define PHONE_CELLS 17e6
+
+extern const hg_embedded_file hg_web_files[];
+
+/// Without a single '<', no text in the data can end its script element.
+static void write_data(hg_staged_file *file, const char *json) {
+    while (*json) {
+        const size_t length = strcspn(json, "<");
+        hg_stage_write(file, json, length);
+        json += length;
+        if (*json) {
+            hg_stage_write(file, "\\u003c", strlen("\\u003c"));
+            json++;
+        }
+    }
+}
+
+/// In the template, {{data}} stands for the scene and {{NAME}} for a file of this folder.
+static void write_template(hg_staged_file *file, const char *json) {
+    const char *rest = hg_embedded_text(hg_web_files, "page.html");
+    for (const char *gap = strstr(rest, "{{"); gap; gap = strstr(rest, "{{")) {
+        hg_stage_write(file, rest, (size_t)(gap - rest));
+        char *name = hg_format("%.*s", (int)strcspn(gap + 2, "}"), gap + 2);
+        const char *text = hg_embedded_text(hg_web_files, name);
+        if (text) {
+            hg_stage_write(file, text, strlen(text));
+        } else {
+            write_data(file, json);
+        }
+        rest = gap + strlen(name) + strlen("{{}}");
+        free(name);
+    }
+    hg_stage_write(file, rest, strlen(rest));
+}
+
+bool hg_write_page(const hg_scene *scene, const hg_viewer_options *options, hg_error *error) {
+    const hg_sidecar *sidecar = &scene->field.sidecar;
+    const double cells = (double)sidecar->width * sidecar->height;
+    if (cells > HG_MAX_PAGE_CELLS) {
+        return HG_FAIL(error,
+                       "%s: a web page holds at most %.0f million cells; reduce the map with "
+                       "hoogte-prep --resolution",
+                       scene->path, HG_MAX_PAGE_CELLS / 1e6);
+    }
+    if (cells > PHONE_CELLS) {
+        hg_warn("%s: a phone may not have the memory for %d x %d cells", options->html,
+                sidecar->width, sidecar->height);
+    }
+    hg_staged_file file = {0};
+    json_object *data =
+        hg_stage_open(&file, options->html, error) ? hg_page_data(scene, options, error) : NULL;
+    if (data) {
+        write_template(&file, hg_json_line(data));
+    }
+    const bool ok = data && hg_stage_commit(&file, 1, error);
+    json_object_put(data);
+    hg_stage_discard(&file, 1);
+    return ok;
 }

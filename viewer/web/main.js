@@ -1,0 +1,147 @@
+// Starts the page, and decides what to draw when.
+'use strict';
+
+const SETTLE_MS = 150;
+const FRAME_BUDGET_MS = 30;
+const REFINING_BUDGET_MS = 3000;
+const MAX_SAMPLES = 8;
+
+/** Quick, small frames while the view moves; then full ones, averaged; then nothing. */
+class Painter {
+  /** @param {HTMLCanvasElement} canvas @param {Renderer} renderer @param {Camera} camera */
+  constructor(canvas, renderer, camera) {
+    this.canvas = canvas;
+    this.renderer = renderer;
+    this.camera = camera;
+    this.movingScale = 0.5;
+    this.isMoving = false;
+    this.index = 0;
+    this.spentMs = 0;
+    this.frameRequest = 0;
+    this.settleTimer = 0;
+  }
+
+  /** @param {boolean} isMoving */
+  restart(isMoving) {
+    Object.assign(this, { isMoving, index: 0, spentMs: 0 });
+    document.body.dataset.state = 'drawing';
+    clearTimeout(this.settleTimer);
+    this.frameRequest ||= requestAnimationFrame(() => this.paint());
+  }
+
+  paint() {
+    const { canvas, renderer, camera } = this;
+    this.frameRequest = 0;
+    const scale = Math.min(devicePixelRatio, 2) * (this.isMoving ? this.movingScale : 1);
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight]
+      .map((side) => Math.max(Math.round(side * scale), 1));
+    if (canvas.width !== width || canvas.height !== height) {
+      Object.assign(canvas, { width, height });
+    }
+    renderer.follow(camera.settings);
+    const startMs = performance.now();
+    renderer.draw(camera.view(), camera.settings, this.index++);
+    renderer.finish();
+    const frameMs = performance.now() - startMs;
+    this.spentMs += frameMs;
+    element('needle').style.transform = `rotate(${-camera.settings.heading}deg)`;
+    if (this.isMoving) {
+      const fitting = this.movingScale * Math.sqrt(FRAME_BUDGET_MS / Math.max(frameMs, 1));
+      this.movingScale = clamp(Math.floor(8 * fitting) / 8, 0.25, 0.75);
+      this.settleTimer = setTimeout(() => this.restart(false), SETTLE_MS);
+    } else if (this.index < MAX_SAMPLES && this.spentMs < REFINING_BUDGET_MS) {
+      this.frameRequest = requestAnimationFrame(() => this.paint());
+    } else {
+      document.body.dataset.state = 'ready';
+    }
+  }
+}
+
+/** @param {NonNullable<PageData['drape']>} drape @param {number} maxSide @returns {Promise<ImageBitmap>} */
+async function decodeDrape(drape, maxSide) {
+  /** @type {ImageBitmapOptions} */
+  const plain = { colorSpaceConversion: 'none', premultiplyAlpha: 'none' };
+  const image = await createImageBitmap(new Blob([fromBase64(drape.image)]), plain);
+  return createImageBitmap(image, { ...plain, resizeWidth: Math.min(image.width, maxSide),
+    resizeHeight: Math.min(image.height, maxSide) });
+}
+
+/** @param {HTMLCanvasElement} canvas @param {Renderer} renderer @param {Camera} camera @param {() => void} onMove */
+function connectGestures(canvas, renderer, camera, onMove) {
+  let grabbed = [0, 0, 0];
+  const pick = (/** @type {number[]} */ place) => renderer.pick(camera.view(), camera.settings, place);
+  watchGestures(canvas, {
+    grab(place) {
+      const view = camera.view();
+      grabbed = pick(place) ?? along(view.eye, rayThrough(view, place), camera.settings.distance);
+    },
+    turn(right, up) {
+      camera.turn(right, up);
+      onMove();
+    },
+    pan(place) {
+      camera.pan(grabbed, place);
+      onMove();
+    },
+    zoom(factor) {
+      camera.zoom(grabbed, factor);
+      onMove();
+    },
+    point(place) {
+      const point = pick(place);
+      showCursor(point && camera.toMap(point), camera.data.decimals);
+    },
+  });
+}
+
+async function start() {
+  /** @type {PageData} */
+  const data = JSON.parse(element('data').textContent ?? '');
+  const canvas = /** @type {HTMLCanvasElement} */ (element('view'));
+  /** @type {Settings} */
+  const settings = { ...data.views[0], sun: data.sun, exaggeration: data.exaggeration, ramp: data.ramps[0] };
+  const camera = new Camera(data, settings, canvas);
+  camera.reset();
+  applyFragment(location.hash, settings, data);
+  /** @type {Painter | null} */
+  let painter = null;
+  let addressTimer = 0;
+  const onMove = () => {
+    painter?.restart(true);
+    clearTimeout(addressTimer); // browsers limit how often the address may change
+    addressTimer = setTimeout(() => history.replaceState(null, '', toFragment(settings, data)), SETTLE_MS);
+  };
+  setUpPanel(data, settings, onMove);
+
+  const gl = canvas.getContext('webgl2', { alpha: false, antialias: false, depth: false, preserveDrawingBuffer: true });
+  if (!gl || typeof DecompressionStream === 'undefined') {
+    throw new Error(gl ? 'this browser is too old; please update it'
+      : 'it needs WebGL 2, which this browser lacks or has turned off');
+  }
+  const maxSide = gl.getParameter(gl.MAX_TEXTURE_SIZE);
+  const field = reduceField(await unpackField(data), maxSide);
+  if (field.samples.length < data.size[0] * data.size[1]) {
+    element('unit').textContent += `; reduced to ${field.width} × ${field.height}`;
+  }
+  const renderer = new Renderer(gl, data, field, data.drape ? await decodeDrape(data.drape, maxSide) : null);
+  painter = new Painter(canvas, renderer, camera);
+  connectGestures(canvas, renderer, camera, onMove);
+  element('compass').addEventListener('click', () => {
+    camera.reset();
+    onMove();
+  });
+  addEventListener('resize', () => painter.restart(true));
+  addEventListener('hashchange', () => {
+    applyFragment(location.hash, settings, data);
+    showSettings(settings);
+    painter.restart(false);
+  });
+  canvas.addEventListener('webglcontextlost', () => showMessage('The browser stopped drawing. Reload the page.'));
+  showMessage('');
+  painter.restart(false);
+}
+
+start().catch((error) => {
+  showMessage(`This map cannot be shown: ${error.message}.`);
+  document.body.dataset.state = 'failed';
+});
