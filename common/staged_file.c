@@ -85,9 +85,23 @@ bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error) {
     return true;
 }
 
-char *hg_stage_location(const hg_staged_file *file) {
-    return file->temporary ? hg_copy_text(file->temporary)
-                           : hg_format("/proc/self/fd/%d", fileno(file->stream));
+const char *hg_stage_lend_name(hg_staged_file *file) {
+    fclose(file->stream);
+    file->stream = NULL;
+    pthread_mutex_lock(&names_lock);
+    if (file->temporary) {
+        unlink(file->temporary);
+    } else {
+        remember_hidden_name(file);
+    }
+    pthread_mutex_unlock(&names_lock);
+    return file->temporary;
+}
+
+bool hg_stage_take_back(hg_staged_file *file, hg_error *error) {
+    file->stream = fopen(file->temporary, "r+b");
+    file->failure = file->stream ? 0 : errno;
+    return hg_stage_check(file, error);
 }
 
 void hg_stage_absence(hg_staged_file *file, const char *path) {
@@ -117,7 +131,7 @@ bool hg_stage_text(hg_staged_file *file, const char *path, const char *text, hg_
 static bool close_under_hidden_name(hg_staged_file *file, hg_error *error) {
     bool ok = !file->failure && fflush(file->stream) == 0;
     if (ok && !file->temporary) {
-        char *link = hg_stage_location(file);
+        char *link = hg_format("/proc/self/fd/%d", fileno(file->stream));
         remember_hidden_name(file);
         ok = linkat(AT_FDCWD, link, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
         free(link);

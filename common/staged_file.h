@@ -18,8 +18,10 @@ typedef struct {
 /// Makes missing folders, and opens the file for writing and reading.
 bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error);
 
-/// A path to the open file, for a library that writes by name. The caller frees it.
-char *hg_stage_location(const hg_staged_file *file);
+/// For a library that makes its file by name: swaps the open, empty file for a hidden name that is
+/// still free. hg_stage_take_back opens what the library made.
+const char *hg_stage_lend_name(hg_staged_file *file);
+bool hg_stage_take_back(hg_staged_file *file, hg_error *error);
 
 /// A companion that the new main file does not have: a commit removes its old version.
 void hg_stage_absence(hg_staged_file *file, const char *path);

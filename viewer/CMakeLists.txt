@@ -1,12 +1,12 @@
 pkg_check_modules(VIEWER_LIBS REQUIRED IMPORTED_TARGET GLOBAL sdl2 SDL2_ttf SDL2_image fontconfig cglm)
 
 # The distribution's Python comes first: it is the one that has python3-glad.
-find_program(GLAD_PYTHON python3 HINTS /usr/bin REQUIRED)
+find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 set(glad "${CMAKE_CURRENT_BINARY_DIR}/glad")
 add_custom_command(
   OUTPUT "${glad}/src/gl.c" "${glad}/include/glad/gl.h"
   # --reproducible takes the specification from the package, and not from the network.
-  COMMAND "${GLAD_PYTHON}" -m glad --quiet --reproducible --api gl:core=4.1 --extensions=
+  COMMAND "${SYSTEM_PYTHON}" -m glad --quiet --reproducible --api gl:core=4.1 --extensions=
           --out-path "${glad}" c
   VERBATIM)
 add_library(hg_glad STATIC "${glad}/src/gl.c")

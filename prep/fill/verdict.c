@@ -7,6 +7,7 @@
 #define NEAR_GROUND_M 1.5F
 #define TALL_M 2.5F
 #define TALLEST_M 300.0F
+#define ROOF_FALL_M 0.1F
 #define BANK_RISE_M 0.1F
 #define LEVEL_SPREAD_M 2.0F    // quays and bridges differ this much around one water
 #define SHADOW_PER_HEIGHT 0.4F // scanners look at most about 20 degrees aside
@@ -158,13 +159,17 @@ static bool holds_water(const rim_traits *rim, float cell_m) {
            (is_open || (has_banks && rim->wall_share < 0.25F));
 }
 
-static hg_verdict judge_dry_hole(const hg_hole *hole, const rim_traits *rim, float cell_m) {
+static hg_verdict judge_dry_hole(const hg_hole *hole, const rim_traits *rim, hg_hole_rules rules) {
     if (rim->area_m2 <= LARGE_GAP_M2) {
         return (hg_verdict){HG_HOLE_GAP, 0};
     }
-    const bool is_narrow = rim->width_m < 0.5F * HG_HALO * cell_m;
+    const bool is_narrow = rim->width_m < 0.5F * HG_HALO * rules.cell_m;
     const bool is_level = rim_quantile(hole, 0.8F) - rim_quantile(hole, 0.2F) < 2 * TALL_M;
-    if (rim->has_steps && (is_narrow || is_level || rim->wall_share > 0.5F)) {
+    // A spline would swing up from the walls behind the rim. But a summit's rim is level too.
+    const bool is_roof =
+        rim->wall_share > 0.5F &&
+        (rules.has_terrain || (is_level && rise_below(hole, INFINITY, INFINITY) > -ROOF_FALL_M));
+    if (is_roof || (rim->has_steps && (is_narrow || is_level))) {
         return (hg_verdict){HG_HOLE_ROOF, rim_quantile(hole, 0.5F)};
     }
     return (hg_verdict){HG_HOLE_SMOOTH, 0};
@@ -195,5 +200,5 @@ hg_verdict hg_judge_hole(const hg_hole *hole, hg_hole_rules rules) {
             return (hg_verdict){HG_HOLE_GROUND, 0};
         }
     }
-    return judge_dry_hole(hole, &rim, rules.cell_m);
+    return judge_dry_hole(hole, &rim, rules);
 }

@@ -60,20 +60,18 @@ static GDALDatasetH create_draft(const char *path, const hg_product *product) {
     return draft;
 }
 
-static bool copy_as_cog(GDALDatasetH draft, const hg_staged_file *file) {
+static bool copy_as_cog(GDALDatasetH draft, hg_staged_file *file) {
     char *settings = hg_format("COMPRESS=DEFLATE LEVEL=3 PREDICTOR=YES BIGTIFF=IF_SAFER "
                                "OVERVIEWS=FORCE_USE_EXISTING NUM_THREADS=%d",
                                hg_thread_count());
     char **options = CSLTokenizeString(settings);
-    char *location = hg_stage_location(file);
-    char *path = hg_gdal_local_path(location);
+    char *path = hg_gdal_local_path(hg_stage_lend_name(file));
     GDALDatasetH cog =
         GDALCreateCopy(GDALGetDriverByName("COG"), path, draft, false, options, NULL, NULL);
     if (cog) {
         GDALClose(cog);
     }
     free(path);
-    free(location);
     CSLDestroy(options);
     free(settings);
     return cog != NULL;
@@ -86,8 +84,7 @@ bool hg_write_geotiff(hg_staged_file *file, const hg_product *product, hg_error 
     }
     hg_gdal_reset();
     CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO");
-    char *location = hg_stage_location(&scratch);
-    char *path = hg_gdal_local_path(location);
+    char *path = hg_gdal_local_path(hg_stage_lend_name(&scratch));
     GDALDatasetH draft = create_draft(path, product);
     hg_set_error(error, HG_EXIT_FAILED, "%s: cannot write", file->path);
     bool ok = draft && copy_heights(draft, product, error) &&
@@ -101,7 +98,6 @@ bool hg_write_geotiff(hg_staged_file *file, const hg_product *product, hg_error 
     }
     CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", NULL);
     free(path);
-    free(location);
     hg_stage_discard(&scratch, 1);
-    return ok;
+    return ok && hg_stage_take_back(file, error);
 }

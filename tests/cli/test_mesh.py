@@ -1,0 +1,165 @@
+"""3D models, read back with parsers of our own, the Khronos validator and ADMesh."""
+import json
+import re
+import struct
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import rasters
+from support.programs import ROOT, convert, json_lines, prep
+
+BOX = (81060, 454830, 81220, 454970)  # more than one block, and a canal
+
+
+def read_stl(path):
+    facets = np.fromfile(path, [("normal", "3<f4"), ("corners", "(3,3)<f4"), ("spare", "<u2")], offset=84)
+    assert struct.unpack_from("<I", Path(path).read_bytes(), 80) == (len(facets),)
+    return facets["corners"].astype(float)
+
+
+def read_obj(path):
+    lines = [line.split() for line in Path(path).read_text().splitlines()]
+    vertices = np.array([line[1:] for line in lines if line[0] == "v"], float)
+    return vertices[np.array([line[1:] for line in lines if line[0] == "f"], int) - 1]
+
+
+def read_glb_attribute(path, name):
+    """For each corner of each triangle."""
+    data = Path(path).read_bytes()
+    [length] = struct.unpack_from("<I", data, 12)
+    gltf = json.loads(data[20:20 + length])
+    primitive = gltf["meshes"][0]["primitives"][0]
+
+    def read(index):
+        accessor = gltf["accessors"][index]
+        view = gltf["bufferViews"][accessor["bufferView"]]
+        dtype = np.dtype({5126: "<f4", 5125: "<u4", 5121: "u1"}[accessor["componentType"]])
+        count = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}[accessor["type"]]
+        return np.ndarray((accessor["count"], count), dtype, data,
+                          28 + length + view.get("byteOffset", 0) + accessor.get("byteOffset", 0),
+                          (view.get("byteStride", count * dtype.itemsize), dtype.itemsize))
+    return read(primitive["attributes"][name])[read(primitive["indices"]).reshape(-1, 3)].astype(float)
+
+
+def z_up(vectors):
+    return vectors[..., [0, 2, 1]] * [1, -1, 1]
+
+
+READERS = {"stl": read_stl, "obj": read_obj, "glb": lambda path: z_up(read_glb_attribute(path, "POSITION"))}
+
+
+def normals_of(triangles):
+    return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+
+
+def largest_error(triangles, heights, cell_m=0.5):
+    """Over every cell. Also checks that the triangles face up, and tile the map exactly."""
+    cells = triangles[..., :2] / cell_m
+    assert np.abs(cells - cells.round()).max() < 1e-3
+    cells = cells.round().astype(int)
+    areas = np.cross(cells[:, 1] - cells[:, 0], cells[:, 2] - cells[:, 0])
+    assert (areas > 0).all() and areas.sum() == 2 * np.prod(np.array(heights.shape) - 1)
+    low, size = cells.min(axis=1), np.ptp(cells, axis=1) + 1
+    counts = size.prod(axis=1)
+    owner = np.repeat(np.arange(len(cells)), counts)
+    number = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    points = low[owner] + np.column_stack([number % size[owner, 0], number // size[owner, 0]])
+    ways = cells[owner] - points[:, None]
+    weights = np.cross(np.roll(ways, -1, axis=1), np.roll(ways, -2, axis=1)) / areas[owner, None]
+    inside = (weights >= 0).all(axis=1)
+    x, y = points[inside].T
+    assert len(np.unique(y * heights.shape[1] + x)) == heights.size
+    return np.abs((weights * triangles[owner, :, 2]).sum(axis=1)[inside] - heights[::-1][y, x]).max()
+
+
+def assert_closed(triangles):
+    """Each edge is there once in each direction."""
+    corners = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)[1].reshape(-1, 3)
+    starts, ends = corners.ravel(), np.roll(corners, -1, axis=1).ravel()
+    edges = np.sort(starts * 2 ** 32 + ends)
+    assert (np.diff(edges) > 0).all() and np.array_equal(edges, np.sort(ends * 2 ** 32 + starts))
+
+
+@pytest.fixture
+def city(town):
+    return convert(town.tiles, "--bbox", BOX, output="city.png")
+
+
+@pytest.mark.parametrize("extension, bound_m", [("stl", None), ("obj", 1), ("glb", 0.05)])
+def test_no_cell_is_further_than_the_bound(city, extension, bound_m):
+    options = ["--max-error", bound_m] if bound_m else []
+    [line] = json_lines(prep("city.png", *options, "-o", f"city.{extension}", "--json"))
+    triangles = READERS[extension](f"city.{extension}")
+    error_m = largest_error(triangles, city.heights)
+    assert error_m <= (bound_m or 0.25) and error_m == pytest.approx(line["max_error_m"], abs=1e-4)
+    assert line["triangles"] == len(triangles) < city.heights.size
+    assert line["origin"] == [BOX[0] + 0.25, BOX[1] + 0.25] and line["crs"] == "EPSG:28992"
+    assert b"81060.25" in Path(f"city.{extension}").read_bytes()[:2000]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_holds_on_random_maps(seed):
+    random = np.random.default_rng(seed)
+    shape, bound_m = random.integers(2, 280, 2), [0, 0.02, 0.5][seed % 3]
+    heights = rasters.hills(*shape, seed) + 9 * (random.random(shape) < 0.02) + 2000 * (seed % 2)
+    prep(rasters.write("dsm.tif", heights), "--max-error", bound_m, "-o", "out.stl")
+    assert largest_error(read_stl("out.stl"), rasters.read("dsm.tif")) <= max(bound_m, 2e-5)
+
+
+def test_a_plane_is_two_triangles():
+    y, x = np.mgrid[:300, :400]
+    prep(rasters.write("dsm.tif", 0.25 * x - 0.5 * y), "-o", "out.stl")
+    assert len(read_stl("out.stl")) == 2
+
+
+def test_a_budget_reports_the_error_reached(city):
+    result = prep("city.png", "--max-triangles", 5000, "-o", "city.stl")
+    triangles = read_stl("city.stl")
+    assert 4998 <= len(triangles) <= 5000
+    reported_m = float(re.search(r"error at most ([\d.]+) m", result.stdout)[1])
+    assert largest_error(triangles, city.heights) == pytest.approx(reported_m, rel=1e-3)
+    prep("city.png", "--max-triangles", 5000, "--base", 2, "-o", "solid.stl")
+    assert 4990 <= len(read_stl("solid.stl")) <= 5000
+
+
+@pytest.mark.parametrize("extension", READERS)
+def test_a_base_closes_the_solid_with_outward_faces(city, extension):
+    prep("city.png", "--base", 3, "-o", f"city.{extension}")
+    triangles = READERS[extension](f"city.{extension}")
+    assert_closed(triangles)
+    volume_m3 = (normals_of(triangles) * triangles[:, 0]).sum() / 6
+    assert volume_m3 == pytest.approx(159.5 * 139.5 * (city.heights.mean() - city.heights.min() + 3), rel=0.01)
+
+
+def test_admesh_has_nothing_to_mend_in_a_print(city):
+    prep("city.png", "--base", 3, "--print-size", 120, "-o", "city.stl")
+    assert np.ptp(read_stl("city.stl").reshape(-1, 3), axis=0)[:2] == pytest.approx([120, 120 * 139.5 / 159.5])
+    report = subprocess.check_output(["admesh", "city.stl"], text=True)
+    for finding in ("Total disconnected facets", "Degenerate facets", "Edges fixed", "Facets removed",
+                    "Facets added", "Facets reversed", "Backwards edges", "Normals fixed"):
+        assert re.search(rf"{finding} *: *0\b", report), finding
+    assert re.search(r"Number of parts *: *1\b", report)
+
+
+def test_a_glb_is_valid_coloured_and_sharp_at_its_eaves(city):
+    prep("city.png", "--base", 3, "-o", "city.glb")
+    issues = json.loads(subprocess.check_output(["node", ROOT / "tests/support/validate_gltf.mjs", "city.glb"]))
+    assert issues["messages"] == []
+    faces = normals_of(READERS["glb"]("city.glb"))
+    faces /= np.linalg.norm(faces, axis=1, keepdims=True)
+    assert (z_up(read_glb_attribute("city.glb", "NORMAL")) * faces[:, None]).sum(axis=2).min() > 0.5
+    colours = read_glb_attribute("city.glb", "COLOR_0").reshape(-1, 4)
+    assert len(np.unique(colours, axis=0)) > 30 and (colours[:, 2] > 3 * colours[:, 0]).any()  # water
+
+
+def test_threads_do_not_change_a_mesh(city):
+    for threads in (1, 3):
+        prep("city.png", "--threads", threads, "-o", f"{threads}.glb")
+    assert Path("1.glb").read_bytes() == Path("3.glb").read_bytes()
+
+
+def test_a_single_row_is_no_mesh():
+    assert "2 to" in prep(rasters.write("a.tif", np.ones((1, 9))), "-o", "a.stl", status=1).stderr

@@ -1,0 +1,36 @@
+// Each line is an argument, for both programs. What prep accepts goes on to choose a frame.
+#include "tests/fuzz/fuzz.h"
+
+#include "common/text.h"
+#include "prep/frame.h"
+#include "viewer/options.h"
+
+#include <string.h>
+
+enum { MAX_ARGUMENTS = 40 };
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    char *text = hg_format("program\n%.*s", (int)size, size ? (const char *)data : "");
+    char *argv[MAX_ARGUMENTS];
+    int argc = 0;
+    for (char *rest = text; rest && argc < MAX_ARGUMENTS;) {
+        argv[argc++] = strsep(&rest, "\n");
+    }
+    hg_error error;
+    hg_prep_options prep;
+    hg_frame frame;
+    if (hg_parse_prep_options(argc, argv, &prep, &error) == HG_PARSE_RUN &&
+        hg_choose_frame(&prep, (hg_rect){-5, 7, 3000, 20}, (double[]){0.5, 0.7}, &frame, &error)) {
+        REQUIRE(!hg_rect_is_empty(frame.cells) && frame.step_x > 0 && frame.step_y > 0);
+    }
+    for (int i = 0; i < prep.input_count; i++) {
+        REQUIRE(hg_read_name(prep.inputs[i].path).year < 2100);
+    }
+    hg_prep_options_free(&prep);
+    hg_viewer_options viewer;
+    if (hg_parse_viewer_options(argc, argv, &viewer, &error) == HG_PARSE_RUN) {
+        REQUIRE(viewer.path && viewer.fov_deg > 0 && isfinite(viewer.look.sun_azimuth_deg));
+    }
+    free(text);
+    return 0;
+}

@@ -1,0 +1,1 @@
+<ows:ExceptionReport><ows:Exception exceptionCode="ExtentError"><ows:ExceptionText>no</ows:ExceptionText></ows:Exception></ows:ExceptionReport>

@@ -1,0 +1,110 @@
+#include "tests/unit/check.h"
+
+#include "common/memory.h"
+#include "common/parallel.h"
+#include "prep/cache.h"
+#include "prep/fill/fill.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+static void *make_square(void *made, hg_key key, size_t *bytes, hg_error *error) {
+    atomic_fetch_add((atomic_int *)made, 1);
+    if (key.x < 0) {
+        hg_set_error(error, HG_EXIT_FAILED, "negative");
+        return NULL;
+    }
+    int *square = hg_alloc(1, sizeof *square);
+    *square = key.x * key.x;
+    *bytes = 1000;
+    return square;
+}
+
+static bool ask_square(void *cache, int step, hg_error *error) {
+    const int x = step / 100;
+    hg_cached *entry = hg_cache_get(cache, (hg_key){0, x, 0}, error);
+    const bool ok = *(const int *)hg_cached_value(entry) == x * x || HG_FAIL(error, "wrong");
+    hg_cache_release(entry);
+    return ok;
+}
+
+TEST(a_cache_makes_each_value_once_and_drops_the_oldest) {
+    atomic_int made = 0;
+    hg_cache *cache = hg_cache_create(25000, make_square, &made);
+    hg_error error;
+    hg_set_thread_count(8);
+    assert_true(hg_parallel_for(2000, ask_square, cache, &error));
+    assert_int_equal(made, 20);
+    for (int x = 20; x < 45; x++) {
+        assert_true(ask_square(cache, 100 * x, &error));
+    }
+    assert_true(ask_square(cache, 4400, &error));
+    assert_int_equal(made, 45);
+    assert_true(ask_square(cache, 0, &error));
+    assert_int_equal(made, 46);
+    assert_null(hg_cache_get(cache, (hg_key){0, -1, 0}, &error));
+    assert_string_equal(error.message, "negative");
+    hg_cache_destroy(cache);
+}
+
+TEST(a_place_has_the_same_cell_whichever_file_gives_the_lattice) {
+    const hg_box box = {81000.2, 454000.2, 81000.7, 454000.4};
+    hg_rect first;
+    hg_rect second;
+    assert_true(hg_lattice_cover(hg_lattice_through(80000, 456250, 0.5, 0.5), box, &first));
+    assert_true(hg_lattice_cover(hg_lattice_through(-17.5, 3, 0.5, 0.5), box, &second));
+    assert_int_equal((first.x - second.x) % HG_BLOCK, 0);
+    assert_int_equal((first.y - second.y) % HG_BLOCK, 0);
+    assert_int_equal(first.width, 2);
+    assert_int_equal(first.height, 1);
+}
+
+static float plane_m(int x, int y) {
+    return 20 + 0.03F * (float)x - 0.01F * (float)y;
+}
+
+/// An endless plane with one house on it. Notes how far it is read.
+static bool read_plane(void *seen, hg_rect rect, float *heights_m, hg_error *error) {
+    (void)error;
+    *(hg_rect *)seen = hg_rect_union(*(hg_rect *)seen, rect);
+    for (int y = rect.y; y < rect.y + rect.height; y++) {
+        for (int x = rect.x; x < rect.x + rect.width; x++) {
+            heights_m[hg_rect_at(rect, x, y)] =
+                abs(x) < 40 && abs(y - 100) < 30 ? NAN : plane_m(x, y);
+        }
+    }
+    return true;
+}
+
+static bool is_everywhere(const void *context, hg_rect rect) {
+    (void)context;
+    return !hg_rect_is_empty(rect);
+}
+
+TEST(a_block_is_filled_from_its_neighbours_alone) {
+    hg_rect seen = {0};
+    const hg_reader terrain = {
+        read_plane, is_everywhere, &seen, {-99999, -99999, 199999, 199999}, "plane"};
+    hg_filler *filler = hg_filler_create(
+        (hg_fill_settings){.terrain = &terrain, .kind = HG_TERRAIN, .cell_m = 0.5F});
+    hg_filled_block *filled = hg_alloc(1, sizeof *filled);
+    hg_error error;
+    assert_true(hg_fill_block(filler, (hg_block_id){0, 0}, filled, &error));
+    for (int i = 0; i < HG_BLOCK_CELLS; i++) {
+        ASSERT_NEAR(filled->heights_m[i], (double)plane_m(i % HG_BLOCK, i / HG_BLOCK), 0.001);
+    }
+    assert_int_equal(filled->marks[hg_at(39, 100, HG_BLOCK)], HG_FILLED);
+    assert_int_equal(filled->marks[hg_at(40, 100, HG_BLOCK)], HG_MEASURED);
+    assert_true(
+        hg_rect_contains((hg_rect){-HG_BLOCK, -HG_BLOCK, 3 * HG_BLOCK, 3 * HG_BLOCK}, seen));
+    free(filled);
+    hg_filler_destroy(filler);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_cache_makes_each_value_once_and_drops_the_oldest),
+        cmocka_unit_test(a_place_has_the_same_cell_whichever_file_gives_the_lattice),
+        cmocka_unit_test(a_block_is_filled_from_its_neighbours_alone)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,101 @@
+#include "tests/unit/check.h"
+
+#include "common/numeric.h"
+#include "viewer/controls.h"
+#include "viewer/framing.h"
+#include "viewer/pace.h"
+#include "viewer/patches.h"
+#include "viewer/pick.h"
+
+static hg_scene open_plane(void) {
+    hg_viewer_options options = hg_default_viewer_options();
+    options.path = HG_FIXTURES "/v1/grey16.png";
+    hg_scene scene;
+    hg_error error;
+    assert_true(hg_scene_open(&options, &scene, &error));
+    return scene;
+}
+
+TEST(picking_meets_the_plane_under_the_pixel) {
+    hg_scene scene = open_plane();
+    const hg_camera camera = hg_frame_map(&scene, 45, 1.5);
+    const hg_view view = hg_view_of(&camera, 600, 400);
+    hg_vector hit;
+    assert_true(hg_pick(&scene.field, 1, hg_view_ray(&view, 320, 210), &hit));
+    ASSERT_NEAR(hit.z, -2 + (hit.x - 1) / 8 + (hit.y - 1) / 4, 0.001);
+    ASSERT_NEAR(hg_view_project(&view, hit).x, 320, 0.01);
+    ASSERT_NEAR(hg_view_project(&view, hit).y, 210, 0.01);
+    assert_false(hg_pick(&scene.field, 1, hg_view_ray(&view, 1, 1), &hit));
+    hg_scene_free(&scene);
+}
+
+TEST(changing_to_walk_glides_and_never_jumps) {
+    hg_scene scene = open_plane();
+    hg_controls controls = hg_controls_create(&scene, hg_frame_map(&scene, 45, 1.5), HG_ORBIT);
+    hg_vector eye = controls.camera.eye;
+    hg_controls_set_mode(&controls, &scene, HG_WALK);
+    int frames = 0;
+    do {
+        assert_true(hg_length(hg_minus(controls.camera.eye, eye)) < 5);
+        eye = controls.camera.eye;
+        frames++;
+    } while (hg_controls_advance(&controls, &scene, (hg_vector){0, 0, 0}, 1.0 / 60));
+    assert_in_range(frames, 20, 120);
+    ASSERT_NEAR(eye.z, hg_field_height_m(&scene.field, eye.x, eye.y) + 1.7, 1e-9);
+    hg_controls_set_mode(&controls, &scene, HG_ORBIT);
+    ASSERT_NEAR(hg_length(hg_minus(controls.camera.eye, eye)), 0, 0);
+    hg_scene_free(&scene);
+}
+
+static double settled_scale(double full_frame_s) {
+    hg_pace pace = {0.5};
+    for (int i = 0; i < 20; i++) {
+        hg_pace_observe(&pace, pace.scale, 0.004 + full_frame_s * pace.scale * pace.scale);
+    }
+    return pace.scale;
+}
+
+TEST(quality_drops_only_as_far_as_30_frames_a_second_need) {
+    ASSERT_NEAR(settled_scale(0.010), 1, 0);
+    for (int i = 1; i < 8; i++) {
+        const double fitting = sqrt((1.0 / 30 - 0.004) / (0.05 * i));
+        ASSERT_NEAR(settled_scale(0.05 * i), fitting - 0.06, 0.06);
+    }
+}
+
+TEST(patches_are_finer_nearby_and_agree_on_their_edges) {
+    enum { SIDE = 1000 };
+    static uint16_t samples[SIDE * SIDE];
+    for (uint32_t i = 0; i < SIDE * SIDE; i++) {
+        samples[i] = (uint16_t)(i % 37 == 0 && i / SIDE % 29 == 0 ? 60000 : 0);
+    }
+    const hg_field field = {
+        {.width = SIDE, .height = SIDE, .max_height_m = 30, .cell_size_m = {1, 1}}, samples, NULL};
+    hg_pyramid pyramid = hg_pyramid_build(&field);
+    hg_patch_grid grid = hg_patch_grid_create(&pyramid);
+    const hg_camera camera = {.eye = {500, 0, 60}, .pitch_deg = -15, .fov_deg = 45};
+    const hg_view view = hg_view_of(&camera, 1280, 720);
+    hg_select_patches(&grid, &field, &view, 1, 1);
+    assert_in_range(grid.selected_count, 10, 63);
+    assert_true(grid.selected[0].spacing > grid.selected[grid.selected_count - 1].spacing);
+    for (int i = 1; i < grid.selected_count; i++) {
+        const hg_patch *west = &grid.selected[i - 1];
+        const hg_patch *east = &grid.selected[i];
+        if (west->y == east->y) {
+            assert_true(west->beside[2] == east->spacing && east->beside[0] == west->spacing);
+            assert_true(west->corners[1] == east->corners[0] &&
+                        west->corners[3] == east->corners[2]);
+        }
+    }
+    hg_patch_grid_free(&grid);
+    hg_pyramid_free(&pyramid);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(picking_meets_the_plane_under_the_pixel),
+        cmocka_unit_test(changing_to_walk_glides_and_never_jumps),
+        cmocka_unit_test(quality_drops_only_as_far_as_30_frames_a_second_need),
+        cmocka_unit_test(patches_are_finer_nearby_and_agree_on_their_edges)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
