@@ -33,8 +33,16 @@ static void raise_dunes(hg_spot *spot, uint32_t seed, double x, double y, double
                    inland_m > 95 && hg_noise(seed + 9, x / 60, y / 60) > 0.55 ? 0.7 : 0);
 }
 
-/// False where the plot is too near the old town.
-static bool build_tower(hg_spot *spot, uint32_t seed, double x, double y) {
+/// The distances are from the middle of the plot.
+static void build_tower(hg_spot *spot, double east_m, double north_m, double height_m,
+                        bool is_round) {
+    const double reach_m = is_round ? hypot(east_m, north_m) : fmax(east_m, 1.2 * north_m);
+    hg_build(spot, reach_m < 17 ? height_m * (reach_m < 11 ? 1 : 0.86) : 0, HG_BUILDING);
+    hg_build(spot, east_m < 28 && north_m < 24 ? 9 : 0, HG_BUILDING);
+}
+
+/// False where there is no plot.
+static bool build_plot(hg_spot *spot, uint32_t seed, double x, double y) {
     const int column = (int)floor(x / PLOT_M);
     const int row = (int)floor(y / PLOT_M);
     const double centre[2] = {(column + 0.5) * PLOT_M, (row + 0.5) * PLOT_M};
@@ -47,10 +55,7 @@ static bool build_tower(hg_spot *spot, uint32_t seed, double x, double y) {
     const double luck = hg_random(seed, column, row);
     const bool is_tallest = column == 2 && row == 5;
     if (is_tallest || (luck < 0.45 && (column + row) % 2 != 0)) {
-        const double reach_m = luck < 0.15 ? hypot(east_m, north_m) : fmax(east_m, 1.2 * north_m);
-        const double height_m = is_tallest ? TALLEST_M : 55 + 150 * luck;
-        hg_build(spot, reach_m < 17 ? height_m * (reach_m < 11 ? 1 : 0.86) : 0, HG_BUILDING);
-        hg_build(spot, east_m < 28 && north_m < 24 ? 9 : 0, HG_BUILDING);
+        build_tower(spot, east_m, north_m, is_tallest ? TALLEST_M : 55 + 150 * luck, luck < 0.15);
     } else if (east_m < 30 && north_m < 26) {
         const bool is_middle = east_m < 16 && north_m < 12;
         const bool has_atrium = (column + row) % 2 == 0;
@@ -88,7 +93,7 @@ void hg_outskirts(hg_spot *spot, uint32_t seed, double x, double y) {
     const double inland_m = x + 505 + 30 * hg_noise(seed, 0, y / 180);
     if (inland_m < 180) {
         raise_dunes(spot, seed, x, y, inland_m);
-    } else if (!build_tower(spot, seed, x, y)) {
+    } else if (!build_plot(spot, seed, x, y)) {
         drain_polder(spot, seed, x, y);
     }
 }

@@ -133,7 +133,7 @@ static bool read_table(const char *text, const char *path, hg_table *table, hg_e
         }
         fields += (size_t)row.fields.count;
         ok = (table->count <= HG_MAX_OUTPUTS + HEADER_SEARCH_ROWS &&
-              fields <= 20 * HG_MAX_OUTPUTS) ||
+              fields <= (size_t)20 * HG_MAX_OUTPUTS) ||
              HG_FAIL(error, "%s: more areas than the limit of %d", path, HG_MAX_OUTPUTS);
     }
     free(s.buffer);

@@ -59,7 +59,7 @@ HG_VECTORIZED static void add_offsets(const float *restrict heights_m, const flo
 }
 
 void hg_level_coarsen(const hg_level *fine, const hg_level *coarse) {
-    assert(fine->size == 2 * coarse->size);
+    assert(fine->heights_m && fine->size == 2 * coarse->size);
     const size_t count = (size_t)coarse->size;
     for (int y = 0; y < coarse->size; y++) {
         const size_t from = hg_at(0, 2 * y, fine->size);
@@ -178,6 +178,7 @@ HG_VECTORIZED static void sweep(const float *restrict targets_m, const float *re
 
 void hg_spline_relax(const hg_level *level, hg_relaxation how, float *solution_m) {
     assert(how.inset > NARROW_INSET || (how.inset == NARROW_INSET && level->offset_x));
+    assert(level->heights_m);
     const size_t cells = hg_at(0, level->size, level->size);
     float *scratch = hg_alloc(3 * cells, sizeof *scratch);
     const float *targets_m = level->heights_m;

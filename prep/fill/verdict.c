@@ -91,14 +91,14 @@ static rim_traits measure_rim(const hg_hole *hole, hg_hole_rules rules) {
         const hg_rim_sample *sample = &hole->samples[i];
         if (sample->above_ground_m < near_ground_m) {
             lows_m[lows++] = sample->height_m;
-            low_way[0] += sample->east;
-            low_way[1] += sample->south;
+            low_way[0] += (float)sample->east;
+            low_way[1] += (float)sample->south;
         } else if (sample->above_ground_m > TALL_M) {
             talls++;
             walls += sample->is_built;
             traits.tall_height_m += hg_minf(sample->above_ground_m, TALLEST_M);
-            tall_way[0] += sample->east;
-            tall_way[1] += sample->south;
+            tall_way[0] += (float)sample->east;
+            tall_way[1] += (float)sample->south;
         }
         terrains += sample->has_terrain;
         steps += sample->is_step;

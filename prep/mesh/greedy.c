@@ -69,7 +69,7 @@ static void update_heap(refinement *r, int triangle) {
 }
 
 static void rescan(refinement *r, int triangle) {
-    if (r->capacity < r->d.capacity) {
+    if (!r->candidates || r->capacity < r->d.capacity) {
         r->candidates = hg_resize(r->candidates, (size_t)r->d.capacity, sizeof *r->candidates);
         r->heap = hg_resize(r->heap, (size_t)r->d.capacity, sizeof *r->heap);
         while (r->capacity < r->d.capacity) {

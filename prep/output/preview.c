@@ -88,7 +88,7 @@ static void shade(const picture *p, int x, int y, uint8_t rgb[3]) {
     }
     for (int channel = 0; channel < 3; channel++) {
         rgb[channel] =
-            (uint8_t)hg_minf(colour[channel] * hg_mixf(shade_tint[channel], 1, sun), 255);
+            (uint8_t)hg_minf((float)colour[channel] * hg_mixf(shade_tint[channel], 1, sun), 255);
     }
 }
 

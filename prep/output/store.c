@@ -118,9 +118,10 @@ static bool fill_chunk(void *context, int step, hg_error *error) {
     const size_t start = chunk_start(store, cells);
     const size_t heights_at = byte_offset(store, start, sizeof(float));
     const size_t marks_at = byte_offset(store, start, 1);
-    float *scratch = store->memory ? NULL : hg_alloc(count, CELL_BYTES);
-    float *heights_m = scratch ? scratch : (void *)(store->memory + heights_at);
-    uint8_t *marks = scratch ? (uint8_t *)(scratch + count) : store->memory + marks_at;
+    uint8_t *memory = store->memory;
+    float *scratch = memory ? NULL : hg_alloc(count, CELL_BYTES);
+    float *heights_m = memory ? (void *)(memory + heights_at) : scratch;
+    uint8_t *marks = memory ? memory + marks_at : (uint8_t *)(scratch + count);
     bool ok = hg_read_frame(store->map, &store->frame, cells, heights_m, marks, error);
     if (ok) {
         hg_statistics part = measure(heights_m, marks, count, store->clip_m);

@@ -88,7 +88,7 @@ HG_VECTORIZED void hg_merge_heights(float *heights_m, const float *more_m, size_
     for (size_t i = 0; i < count; i++) {
         const float have_m = heights_m[i];
         const float offer_m = more_m[i];
-        heights_m[i] = hg_is_measured(have_m) | (offer_m == HG_NO_INPUT) ? have_m : offer_m;
+        heights_m[i] = (hg_is_measured(have_m) | (offer_m == HG_NO_INPUT)) ? have_m : offer_m;
     }
 }
 

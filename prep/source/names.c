@@ -102,7 +102,8 @@ static int read_year(const word_list *list) {
     }
     static const int version_years[] = {0, 2000, 2010, 2016, 2021, 2023, 2025, 2028, 2031, 2034};
     const bool has_version = strcmp(list->words[0], "ahn") == 0 && is_digits(list->words[1], 1, 1);
-    return has_version ? version_years[list->words[1][0] - '0'] : 0;
+    const long version = has_version ? strtol(list->words[1], NULL, 10) : 0;
+    return version_years[(size_t)version % HG_COUNT(version_years)];
 }
 
 hg_name_traits hg_read_name(const char *file_name) {

@@ -22,14 +22,25 @@ def assert_reads_as_scan(*arguments):
     return result
 
 
-@pytest.mark.parametrize("nodata, dtype", [(FLT_MAX, "float32"), (-FLT_MAX, "float32"), (-3.4e38, "float32"),
-                                           (-9999, "float32"), (np.nan, "float32"), (-1.7e308, "float64")])
+@pytest.mark.parametrize(
+    "nodata, dtype",
+    [
+        (FLT_MAX, "float32"),
+        (-FLT_MAX, "float32"),
+        (-3.4e38, "float32"),
+        (-9999, "float32"),
+        (np.nan, "float32"),
+        (-1.7e308, "float64"),
+    ],
+)
 def test_tagged_holes(nodata, dtype):
     assert "warning" not in assert_reads_as_scan(write("a.tif", SCAN, nodata=nodata, dtype=dtype)).stderr
 
 
-@pytest.mark.parametrize("nodata, hole", [(-32768, np.nan), (None, -32768), (None, -9999), (None, 1e31),
-                                          (None, -FLT_MAX), (None, np.inf)])
+@pytest.mark.parametrize(
+    "nodata, hole",
+    [(-32768, np.nan), (None, -32768), (None, -9999), (None, 1e31), (None, -FLT_MAX), (None, np.inf)],
+)
 def test_untagged_holes_come_with_a_warning(nodata, hole):
     assert "--nodata" in assert_reads_as_scan(write("a.tif", SCAN, nodata=nodata, hole=hole)).stderr
 
@@ -44,23 +55,41 @@ def test_a_mask_band():
     def add_mask(dataset):
         dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
         dataset.GetRasterBand(1).GetMaskBand().WriteArray(np.isfinite(SCAN) * np.uint8(255))
+
     assert_reads_as_scan(write("a.tif", SCAN, nodata=None, hole=55, edit=add_mask))
 
 
-@pytest.mark.parametrize("options", ["TILED=YES BLOCKXSIZE=16 BLOCKYSIZE=32", "TILED=YES BLOCKXSIZE=256",
-                                     "BLOCKYSIZE=7", "BLOCKYSIZE=7 BIGTIFF=YES"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        "TILED=YES BLOCKXSIZE=16 BLOCKYSIZE=32",
+        "TILED=YES BLOCKXSIZE=256",
+        "BLOCKYSIZE=7",
+        "BLOCKYSIZE=7 BIGTIFF=YES",
+    ],
+)
 def test_the_short_cut_for_ahn_tiles_reads_what_gdal_reads(options):
     noise = np.random.default_rng(4).normal(0, 100, (333, 301))
     write("a.tif", noise, options=["COMPRESS=DEFLATE", "PREDICTOR=3", *options.split()])
     convert("a.tif").assert_equals(rasters.read("a.tif"))
 
 
-@pytest.mark.parametrize("layout, affine", [
-    (SCAN[::-1], (WEST, 0.5, 0, NORTH - 25, 0, 0.5)),
-    (SCAN[:, ::-1], (WEST + 35, -0.5, 0, NORTH, 0, -0.5)),
-    (SCAN.T, (WEST, 0, 0.5, NORTH, -0.5, 0))], ids=["south-up", "mirrored", "quarter-turn"])
+@pytest.mark.parametrize(
+    "layout, affine",
+    [
+        (SCAN[::-1], (WEST, 0.5, 0, NORTH - 25, 0, 0.5)),
+        (SCAN[:, ::-1], (WEST + 35, -0.5, 0, NORTH, 0, -0.5)),
+        (SCAN.T, (WEST, 0, 0.5, NORTH, -0.5, 0)),
+    ],
+    ids=["south-up", "mirrored", "quarter-turn"],
+)
 def test_turned_rasters_equal_the_plain_one(layout, affine):
-    assert assert_reads_as_scan(write("a.tif", layout, affine=affine)).box == [WEST, NORTH - 25, WEST + 35, NORTH]
+    assert assert_reads_as_scan(write("a.tif", layout, affine=affine)).box == [
+        WEST,
+        NORTH - 25,
+        WEST + 35,
+        NORTH,
+    ]
 
 
 def test_a_raster_at_an_angle():
@@ -77,13 +106,18 @@ def test_int16_with_scale_and_offset():
     def scale(dataset):
         dataset.GetRasterBand(1).SetScale(0.01)
         dataset.GetRasterBand(1).SetOffset(110)
-    assert_reads_as_scan(write("a.tif", np.round((SCAN - 110) * 100), dtype="int16", nodata=-32768, edit=scale))
+
+    assert_reads_as_scan(
+        write("a.tif", np.round((SCAN - 110) * 100), dtype="int16", nodata=-32768, edit=scale)
+    )
 
 
 @pytest.mark.parametrize("unit, unit_m", [("cm", 0.01), ("ft", 0.3048), ("us-ft", US_FOOT_M)])
 def test_height_units_from_the_file_or_the_flag(unit, unit_m):
     assert_reads_as_scan(write("a.tif", SCAN / unit_m), "--z-unit", unit)
-    assert_reads_as_scan(write("b.tif", SCAN / unit_m, edit=lambda dataset: dataset.GetRasterBand(1).SetUnitType(unit)))
+    assert_reads_as_scan(
+        write("b.tif", SCAN / unit_m, edit=lambda dataset: dataset.GetRasterBand(1).SetUnitType(unit))
+    )
 
 
 def test_a_crs_in_feet_gives_metres_on_all_axes():
@@ -95,7 +129,10 @@ def test_a_crs_in_feet_gives_metres_on_all_axes():
 
 
 def test_a_vertical_crs_settles_the_unit():
-    assert "guess" not in assert_reads_as_scan(write("a.tif", SCAN / US_FOOT_M, 5e5, 4e6, crs="EPSG:26916+6360")).stderr
+    assert (
+        "guess"
+        not in assert_reads_as_scan(write("a.tif", SCAN / US_FOOT_M, 5e5, 4e6, crs="EPSG:26916+6360")).stderr
+    )
 
 
 def test_tiles_in_degrees_go_to_utm_without_a_seam():
@@ -128,10 +165,11 @@ def test_cells_that_are_not_square():
 def test_terrain_goes_to_the_grid_of_the_surface(crs, cell):
     def ground(x, y):
         return 0.05 * (x - WEST) + 0.03 * (y - NORTH)
+
     rows, columns = np.mgrid[:60, :80] + 0.5
     write("dsm.tif", ground(WEST + columns / 2, NORTH - rows / 2) + 7)
     west, north = (float(edge) for edge in rasters.transform("EPSG:28992", crs, WEST - 10.3, NORTH + 10.3))
-    rows, columns = np.mgrid[:int(60 / cell), :int(70 / cell)] + 0.5
+    rows, columns = np.mgrid[: int(60 / cell), : int(70 / cell)] + 0.5
     terrain = ground(*rasters.transform(crs, "EPSG:28992", west + columns * cell, north - rows * cell))
     result = convert("dsm.tif", write("dtm.tif", terrain, west, north, cell, crs))
     assert result.box == [WEST, NORTH - 30, WEST + 40, NORTH]
@@ -146,7 +184,9 @@ def test_an_ascii_grid_without_a_crs():
     assert "--src-crs" in refusal("a.asc", "--bbox", "4,52,5,53", "--area-crs", "EPSG:4326")
 
 
-@pytest.mark.parametrize("packing, offset_m, step_m", [("terrain-rgb", -10000, 0.1), ("terrarium", -32768, 1 / 256)])
+@pytest.mark.parametrize(
+    "packing, offset_m, step_m", [("terrain-rgb", -10000, 0.1), ("terrarium", -32768, 1 / 256)]
+)
 def test_heights_packed_in_rgb(packing, offset_m, step_m):
     packed = np.round((100 * HEIGHTS - offset_m) / step_m).astype(int)
     Image.fromarray(np.dstack([packed >> 16, packed >> 8, packed]).astype(np.uint8)).save("tile.png")

@@ -37,68 +37,118 @@ def test_each_area_equals_a_separate_call():
     assert contents("out") == contents("single")
 
 
-@pytest.mark.parametrize("content", [
-    DUTCH, "sep=;\r\n" + DUTCH.replace("\n", "\r\n"), CLEAN.encode("utf-8-sig"), DUTCH.encode("cp1252"),
-    CLEAN.replace(",", "\t").encode("utf-16"), CLEAN.encode("utf-16-be"), CLEAN.replace("\n", "\r"),
-    "Sites of 2026;;;;\n;;;;\n" + DUTCH.replace("\npark", "\n\n;;;;\npark") + ";;;;\n",
-    CLEAN.split("\n", 1)[1], CLEAN.replace(",", " , "),
-    'YMAX,Note,X max (m),Name,x_min,Y Min\n"454970,5","a ""b"",\nc",81030,café,"81010,5",454950\n454940,,81090,park,81050,454910',
-    "naam;xmin;ymin;xmax;ymax\ncafé;81.010,5;454.950;81.030;454.970,5\npark;81 050;454 910;81 090;454 940\n",
-], ids=range(12))
+@pytest.mark.parametrize(
+    "content",
+    [
+        DUTCH,
+        "sep=;\r\n" + DUTCH.replace("\n", "\r\n"),
+        CLEAN.encode("utf-8-sig"),
+        DUTCH.encode("cp1252"),
+        CLEAN.replace(",", "\t").encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.replace("\n", "\r"),
+        "Sites of 2026;;;;\n;;;;\n" + DUTCH.replace("\npark", "\n\n;;;;\npark") + ";;;;\n",
+        CLEAN.split("\n", 1)[1],
+        CLEAN.replace(",", " , "),
+        'YMAX,Note,X max (m),Name,x_min,Y Min\n"454970,5","a ""b"",\nc",81030,café,"81010,5",454950\n454940,,81090,park,81050,454910',
+        "naam;xmin;ymin;xmax;ymax\ncafé;81.010,5;454.950;81.030;454.970,5\npark;81 050;454 910;81 090;454 940\n",
+    ],
+    ids=range(12),
+)
 def test_lists_as_spreadsheets_save_them(content):
     assert boxes_of(run_list(content)[0]) == BOXES
 
 
-@pytest.mark.parametrize("row, cause", [
-    ("bad,81000,abc,81010,454990", "ymin 'abc' is not a number"), ("bad,81000,454980", "xmax '' is missing"),
-    ("bad,81010,454980,81000,454990", "xmin must be below xmax"), ("bad,1000,1000,1010,1010", "outside the input"),
-    ("bad,81000,5,454980,81010,454990", "6 fields"), ("bad,nan,454980,81010,454990", "not a number")])
+@pytest.mark.parametrize(
+    "row, cause",
+    [
+        ("bad,81000,abc,81010,454990", "ymin 'abc' is not a number"),
+        ("bad,81000,454980", "xmax '' is missing"),
+        ("bad,81010,454980,81000,454990", "xmin must be below xmax"),
+        ("bad,1000,1000,1010,1010", "outside the input"),
+        ("bad,81000,5,454980,81010,454990", "6 fields"),
+        ("bad,nan,454980,81010,454990", "not a number"),
+    ],
+)
 def test_a_bad_area_is_reported_and_does_not_stop_the_rest(row, cause):
     lines, stderr = run_list(CLEAN.replace("park", f"{row}\npark"), status=1)
     assert [line["ok"] for line in lines] == [True, False, True] and boxes_of(lines) == BOXES
     assert "sites.csv, line 3" in lines[1]["error"] and cause in lines[1]["error"] and cause in stderr
 
 
-@pytest.mark.parametrize("content, cause", [
-    ("a;b\n1;2\n", "line 1: expected a header"), ("", "holds no area"), (CLEAN + '"open,1,2,3,4\n', "line 4"),
-    ("name;xmin;ymin;xmax;ymax\na;81.010;454.950;81.030;454.970\n", "thousands or decimals")])
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        ("a;b\n1;2\n", "line 1: expected a header"),
+        ("", "holds no area"),
+        (CLEAN + '"open,1,2,3,4\n', "line 4"),
+        ("name;xmin;ymin;xmax;ymax\na;81.010;454.950;81.030;454.970\n", "thousands or decimals"),
+    ],
+)
 def test_a_list_that_makes_no_sense(content, cause):
     assert cause in run_list(content, status=1)[1]
 
 
 def test_names_stay_text_and_inside_the_folder():
-    names = ["../x", "a/b", "a_b", "</script>", "twin", "Twin", "twin", "$(touch owned)", "", "..", "\x1b[2J", "n" * 400]
+    names = [
+        "../x",
+        "a/b",
+        "a_b",
+        "</script>",
+        "twin",
+        "Twin",
+        "twin",
+        "$(touch owned)",
+        "",
+        "..",
+        "\x1b[2J",
+        "n" * 400,
+    ]
     rows = [f"{name},{81000 + 5 * i},454990,{81005 + 5 * i},455000" for i, name in enumerate(names)]
     lines, stderr = run_list("\n".join(["name,xmin,ymin,xmax,ymax", *rows]))
     assert [line["name"] for line in lines] == names and "\x1b" not in stderr
-    assert len({line["output"].lower() for line in lines}) == len(names) and lines[2]["output"] == "out/a_b.png"
+    assert (
+        len({line["output"].lower() for line in lines}) == len(names) and lines[2]["output"] == "out/a_b.png"
+    )
     for i, line in enumerate(lines):
-        assert Path(line["output"]).parent == Path("out") and Heightmap(line["output"]).box[0] == 81000 + 5 * i
+        assert (
+            Path(line["output"]).parent == Path("out") and Heightmap(line["output"]).box[0] == 81000 + 5 * i
+        )
     assert sorted(path.name for path in Path().iterdir()) == ["dsm.tif", "out", "sites.csv"]
 
 
 def write_geojson(path, geometries):
-    features = [{"type": "Feature", "properties": {"code": 7, "Name": name}, "geometry": geometry}
-                for name, geometry in geometries.items()]
+    features = [
+        {"type": "Feature", "properties": {"code": 7, "Name": name}, "geometry": geometry}
+        for name, geometry in geometries.items()
+    ]
     Path(path).write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
 def in_degrees(*points):
-    return [[float(value) for value in rasters.transform("EPSG:28992", "EPSG:4326", *point)] for point in points]
+    return [
+        [float(value) for value in rasters.transform("EPSG:28992", "EPSG:4326", *point)] for point in points
+    ]
 
 
 @pytest.mark.parametrize("name", ["sites.geojson", "sites.gpkg", "sites.shp"])
 def test_vector_files_in_their_own_crs(name):
-    write_geojson("source.geojson", {
-        site: {"type": "Polygon", "coordinates": [in_degrees((w, s), (e, s), (e, n), (w, n), (w, s))]}
-        for site, (w, s, e, n) in BOXES.items()})
+    write_geojson(
+        "source.geojson",
+        {
+            site: {"type": "Polygon", "coordinates": [in_degrees((w, s), (e, s), (e, n), (w, n), (w, s))]}
+            for site, (w, s, e, n) in BOXES.items()
+        },
+    )
     gdal.VectorTranslate(name, "source.geojson")
     found = boxes_of(run_list(None, name=name)[0])
     assert found == {site: pytest.approx(box, abs=0.51) for site, box in BOXES.items()}
 
 
 def test_points_need_a_size():
-    write_geojson("p.geojson", {"a": {"type": "Point", "coordinates": in_degrees((81050, 454950))[0]}, "b": None})
+    write_geojson(
+        "p.geojson", {"a": {"type": "Point", "coordinates": in_degrees((81050, 454950))[0]}, "b": None}
+    )
     assert "--size" in run_list(None, name="p.geojson", status=1)[0][0]["error"]
     lines, _ = run_list(None, "--size", 20, name="p.geojson", status=1)
     assert lines[0]["bbox"] == pytest.approx([81040, 454940, 81060, 454960], abs=0.51)

@@ -30,7 +30,11 @@ def test_rounding_noise_adds_no_cell():
 
 def test_centre_and_size():
     assert convert("dsm.tif", "--center", (WEST + 100, NORTH - 50), "--size", "40x20").box == [
-        WEST + 80, NORTH - 60, WEST + 120, NORTH - 40]
+        WEST + 80,
+        NORTH - 60,
+        WEST + 120,
+        NORTH - 40,
+    ]
     degrees = [float(value) for value in rasters.transform("EPSG:28992", "EPSG:4326", WEST + 100, NORTH - 50)]
     result = convert("dsm.tif", "--center", degrees, "--area-crs", "EPSG:4326", "--size", 40)
     assert result.box == pytest.approx([WEST + 80, NORTH - 70, WEST + 120, NORTH - 30], abs=0.51)
@@ -39,8 +43,12 @@ def test_centre_and_size():
 def test_a_box_in_degrees_is_covered_whole():
     write("wide.tif", np.zeros((500, 700)), west=0, north=620000, cell=400)
     result = convert("wide.tif", "--bbox", "3.6,52,7.1,53", "--area-crs", "EPSG:4326")
-    x, y = rasters.transform("EPSG:4326", "EPSG:28992", *np.meshgrid(np.linspace(3.6, 7.1, 99), np.linspace(52, 53, 9)))
-    margins = np.subtract([x.min(), y.min(), result.box[2], result.box[3]], [result.box[0], result.box[1], x.max(), y.max()])
+    x, y = rasters.transform(
+        "EPSG:4326", "EPSG:28992", *np.meshgrid(np.linspace(3.6, 7.1, 99), np.linspace(52, 53, 9))
+    )
+    margins = np.subtract(
+        [x.min(), y.min(), result.box[2], result.box[3]], [result.box[0], result.box[1], x.max(), y.max()]
+    )
     assert (margins >= 0).all() and (margins <= 400).all()
 
 
@@ -52,9 +60,14 @@ def test_a_box_half_outside_is_masked_and_does_not_set_the_range():
     assert heightmap.meta["min_height_m"] == pytest.approx(LAND[:100, :100].min(), abs=1e-4)
 
 
-@pytest.mark.parametrize("box, cause", [("90000,454000,90100,454100", "other tiles"),
-                                        ("4.30,52.07,4.32,52.08", "--area-crs EPSG:4326"),
-                                        ("454900,81000,455000,81100", "swapped")])
+@pytest.mark.parametrize(
+    "box, cause",
+    [
+        ("90000,454000,90100,454100", "other tiles"),
+        ("4.30,52.07,4.32,52.08", "--area-crs EPSG:4326"),
+        ("454900,81000,455000,81100", "swapped"),
+    ],
+)
 def test_a_box_outside_gives_the_extent_and_the_likely_cause(box, cause):
     message = refusal("dsm.tif", "--bbox", box)
     assert "81000,454800,81300,455000" in message and cause in message
@@ -73,12 +86,19 @@ def test_resampling_never_overshoots_at_a_wall(option):
     heights[21:59, 23:57] = 20
     result = convert(write("wall.tif", heights), *option.split())
     assert (result.meta["min_height_m"], result.meta["max_height_m"]) == pytest.approx((0, 20), abs=1e-5)
-    assert result.heights.sum() * np.prod(result.meta["cell_size_m"]) == pytest.approx(heights.sum() / 4, rel=0.005)
+    assert result.heights.sum() * np.prod(result.meta["cell_size_m"]) == pytest.approx(
+        heights.sum() / 4, rel=0.005
+    )
 
 
 def test_growing_keeps_a_slope_in_place():
     rows, columns = np.mgrid[:40, :40] + 0.5
-    result = convert(write("slope.tif", columns + 2 * rows, cell=1), "--resolution", 0.3,
-                     "--bbox", (WEST + 5, NORTH - 35, WEST + 35, NORTH - 5))
+    result = convert(
+        write("slope.tif", columns + 2 * rows, cell=1),
+        "--resolution",
+        0.3,
+        "--bbox",
+        (WEST + 5, NORTH - 35, WEST + 35, NORTH - 5),
+    )
     x, y = result.centres()
     result.assert_equals(x - WEST + 2 * (NORTH - y))

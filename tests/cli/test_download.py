@@ -46,7 +46,8 @@ def test_a_place_is_found_and_fetched_in_whole_squares(pdok, town):
     assert result.box == [80970.5, 454810, 81170.5, 455010.5]
     assert_is_the_town(result, town)
     assert sorted(request.query["subset"] for request in terrain_requests(pdok)) == [
-        [f"x({x},{x + 1000})", f"y({y},{y + 1000})"] for x in (80000, 81000) for y in (454000, 455000)]
+        [f"x({x},{x + 1000})", f"y({y},{y + 1000})"] for x in (80000, 81000) for y in (454000, 455000)
+    ]
 
 
 def test_a_second_run_needs_no_network(pdok):
@@ -94,10 +95,15 @@ def test_the_cell_limit_and_the_extent_error(pdok):
     assert cached() == []
 
 
-@pytest.mark.parametrize("status, body, cause", [
-    (403, b"no", "HTTP 403"), (404, b"no", "HTTP 404"),
-    (200, exception_report("NoApplicableCode", "out of memory"), "out of memory"),
-    (200, b"<html>log in first</html>", "not a TIFF")])
+@pytest.mark.parametrize(
+    "status, body, cause",
+    [
+        (403, b"no", "HTTP 403"),
+        (404, b"no", "HTTP 404"),
+        (200, exception_report("NoApplicableCode", "out of memory"), "out of memory"),
+        (200, b"<html>log in first</html>", "not a TIFF"),
+    ],
+)
 def test_a_refusal_is_final_and_names_the_variable(pdok, status, body, cause):
     pdok.faults = [lambda handler: handler.reply(status, body)]
     message = refusal(*DOWNLOAD)
@@ -107,8 +113,11 @@ def test_a_refusal_is_final_and_names_the_variable(pdok, status, body, cause):
 
 @pytest.mark.parametrize("status, is_date", [(429, False), (503, True)])
 def test_retry_after_is_honoured(pdok, town, status, is_date):
-    pdok.faults = [lambda handler: handler.reply(
-        status, Retry_After=formatdate(time.time() + 3, usegmt=True) if is_date else "2")]
+    pdok.faults = [
+        lambda handler: handler.reply(
+            status, Retry_After=formatdate(time.time() + 3, usegmt=True) if is_date else "2"
+        )
+    ]
     assert_is_the_town(convert(*DOWNLOAD), town)
     first, second = terrain_requests(pdok)
     assert second.time - first.time >= 1.9
@@ -132,7 +141,7 @@ def stall(handler):
 
 def drop_connection(handler):
     body = handler.coverage()[1]
-    handler.reply(200, body[:len(body) // 2], length=len(body))
+    handler.reply(200, body[: len(body) // 2], length=len(body))
 
 
 def cut_off_tiff(handler):
@@ -144,7 +153,9 @@ def tiff_that_fails_on_reading(handler):
     handler.reply(200, body[:100000] + bytes(20000) + body[120000:])
 
 
-@pytest.mark.parametrize("fault", [redirect, stall, drop_connection, cut_off_tiff, tiff_that_fails_on_reading])
+@pytest.mark.parametrize(
+    "fault", [redirect, stall, drop_connection, cut_off_tiff, tiff_that_fails_on_reading]
+)
 def test_a_passing_fault_is_survived(pdok, town, fault):
     pdok.crop("M", (81000, 455000, 81500, 455500))
     pdok.faults = [fault]
@@ -159,8 +170,12 @@ def test_a_reply_for_another_square_never_enters_the_cache(pdok):
 
 def test_a_cog_by_url_is_read_in_ranges(pdok):
     heights = rasters.hills(2500, 2500) + np.random.default_rng(1).normal(0, 0.1, (2500, 2500))
-    rasters.write("dsm.tif", heights, driver="COG", options=["COMPRESS=DEFLATE", "LEVEL=1", "PREDICTOR=YES",
-                                                             "BLOCKSIZE=256", "OVERVIEWS=NONE"])
+    rasters.write(
+        "dsm.tif",
+        heights,
+        driver="COG",
+        options=["COMPRESS=DEFLATE", "LEVEL=1", "PREDICTOR=YES", "BLOCKSIZE=256", "OVERVIEWS=NONE"],
+    )
     result = convert(f"{pdok.url}/files/dsm.tif?key=secret", "--bbox", "81000,454950,81050,455000")
     result.assert_equals(heights[:100, :100])
     assert 0 < pdok.bytes_served < Path("dsm.tif").stat().st_size / 4

@@ -37,7 +37,10 @@ def assert_close(metres, heights, step_m=127 / 65535):
 def test_raw_is_little_endian_and_north_first(output):
     heights = peak_in_north_west(50, 70)
     meta, _ = export(heights, output)
-    assert_close(meta["min_height_m"] + read_raw(output, meta) / 65535 * (meta["max_height_m"] - meta["min_height_m"]), heights)
+    assert_close(
+        meta["min_height_m"] + read_raw(output, meta) / 65535 * (meta["max_height_m"] - meta["min_height_m"]),
+        heights,
+    )
 
 
 def test_a_cog_holds_the_very_floats():
@@ -52,9 +55,13 @@ def test_a_cog_holds_the_very_floats():
     assert np.isnan(values[:, :10]).all() and np.array_equal(values[:, 10:], heights.astype(np.float32))
 
 
-@pytest.mark.parametrize("packing, decode, step_m", [
-    ("terrain-rgb", lambda r, g, b: -10000 + 0.1 * (65536 * r + 256 * g + b), 0.1),
-    ("terrarium", lambda r, g, b: 256 * r + g + b / 256 - 32768, 1 / 256)])
+@pytest.mark.parametrize(
+    "packing, decode, step_m",
+    [
+        ("terrain-rgb", lambda r, g, b: -10000 + 0.1 * (65536 * r + 256 * g + b), 0.1),
+        ("terrarium", lambda r, g, b: 256 * r + g + b / 256 - 32768, 1 / 256),
+    ],
+)
 def test_heights_are_resampled_first_and_packed_last(packing, decode, step_m):
     heights = peak_in_north_west(50, 70)
     export(heights, "out.png", "--encode", packing, "--resolution", 4)
@@ -65,7 +72,9 @@ def test_heights_are_resampled_first_and_packed_last(packing, decode, step_m):
 def test_unreal():
     heights = peak_in_north_west(253, 253)
     _, numbers = export(heights, "out.png", "--preset", "unreal")
-    centimetres = (np.array(Image.open("out.png"), float) - 32768) / 128 * numbers["z_scale"] + numbers["z_location"]
+    centimetres = (np.array(Image.open("out.png"), float) - 32768) / 128 * numbers["z_scale"] + numbers[
+        "z_location"
+    ]
     assert_close(centimetres / 100, heights)
     assert numbers["xy_scale"] == 200
 
@@ -73,7 +82,9 @@ def test_unreal():
 def test_unity_is_south_first():
     heights = peak_in_north_west(129, 129)
     meta, numbers = export(heights, "out.raw", "--preset", "unity")
-    assert_close(numbers["position_y"] + read_raw("out.raw", meta)[::-1] / 65536 * numbers["terrain_height"], heights)
+    assert_close(
+        numbers["position_y"] + read_raw("out.raw", meta)[::-1] / 65536 * numbers["terrain_height"], heights
+    )
     assert numbers["terrain_width"] == numbers["terrain_length"] == 256
     assert_close(convert("out.raw", output="back.png").heights, heights, 2 * 127 / 65535)
 
@@ -81,7 +92,11 @@ def test_unity_is_south_first():
 def test_terrain3d():
     heights = peak_in_north_west(50, 70)
     meta, numbers = export(heights, "out.r16", "--preset", "terrain3d")
-    assert_close(numbers["range_min"] + read_raw("out.r16", meta) / 65535 * (numbers["range_max"] - numbers["range_min"]), heights)
+    assert_close(
+        numbers["range_min"]
+        + read_raw("out.r16", meta) / 65535 * (numbers["range_max"] - numbers["range_min"]),
+        heights,
+    )
     assert (numbers["size_x"], numbers["size_y"], numbers["vertex_spacing"]) == (70, 50, 2)
 
 
@@ -98,21 +113,40 @@ def test_a_preset_picks_a_legal_square_and_never_stretches(options, side):
     y, x = np.mgrid[:180, :300] + 0.5
     rasters.write("dsm.tif", np.hypot(x - 150, y - 90), cell=2)  # a cone
     result = convert("dsm.tif", "--preset", "unreal", *options)
-    assert result.heights.shape == (side, side) and result.meta["cell_size_m"] == pytest.approx([600 / side] * 2)
+    assert result.heights.shape == (side, side) and result.meta["cell_size_m"] == pytest.approx(
+        [600 / side] * 2
+    )
     x, y = result.centres()
     distance = np.hypot(x - WEST - 300, y - NORTH + 180) / 2
     result.assert_equals(distance, (distance > 10) & (distance < 85), slack=0.1)
 
 
 def test_preset_tiles_are_all_of_the_legal_size():
-    prep(rasters.write("dsm.tif", peak_in_north_west(100, 100)), "--preset", "unity", "--tile", 65, "--overlap", 1,
-         "-o", "out/{x}_{y}.raw")
+    prep(
+        rasters.write("dsm.tif", peak_in_north_west(100, 100)),
+        "--preset",
+        "unity",
+        "--tile",
+        65,
+        "--overlap",
+        1,
+        "-o",
+        "out/{x}_{y}.raw",
+    )
     assert [path.stat().st_size for path in Path("out").glob("*.raw")] == [2 * 65 * 65] * 4
 
 
-@pytest.mark.parametrize("arguments, cause", [
-    ("--preset unreal --pixels 1024 -o a.png", "1009"), ("--preset unity --pixels 65x129 -o a.raw", "square"),
-    ("--preset unity -o a.png", ".raw"), ("--preset terrain3d -o a.png", "8 bits"),
-    ("--preset unreal --bits 8 -o a.png", "--bits"), ("--encode terrarium -o a.tif", ".png"), ("-o a.jpg", ".png")])
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("--preset unreal --pixels 1024 -o a.png", "1009"),
+        ("--preset unity --pixels 65x129 -o a.raw", "square"),
+        ("--preset unity -o a.png", ".raw"),
+        ("--preset terrain3d -o a.png", "8 bits"),
+        ("--preset unreal --bits 8 -o a.png", "--bits"),
+        ("--encode terrarium -o a.tif", ".png"),
+        ("-o a.jpg", ".png"),
+    ],
+)
 def test_what_an_engine_cannot_take_is_refused(arguments, cause):
     assert cause in prep("dsm.tif", *arguments.split(), status=2).stderr

@@ -28,11 +28,20 @@ def assert_five_above_ground(*inputs):
     return result
 
 
-@pytest.mark.parametrize("surface, terrain", [
-    ("R_30GZ1.tif", "M_30GZ1.tif"), ("r30gz1.tif", "i30gz1.tif"), ("2023_R_30GZ1.TIF", "2023_M_30GZ1.TIF"),
-    ("AHN6_2025_R_233000_582000.TIF", "AHN6_2025_M_233000_582000.TIF"), ("r_30gz1 (1).tif", "m_30gz1_clip.tif"),
-    ("dom1_32_350.tif", "dgm1_32_350.tif"), ("LHD_MNS.tif", "LHD_MNT.tif"), ("DSM_city.tif", "DEM_city.tif"),
-    ("dsm/tile.tif", "dtm/tile.tif")])
+@pytest.mark.parametrize(
+    "surface, terrain",
+    [
+        ("R_30GZ1.tif", "M_30GZ1.tif"),
+        ("r30gz1.tif", "i30gz1.tif"),
+        ("2023_R_30GZ1.TIF", "2023_M_30GZ1.TIF"),
+        ("AHN6_2025_R_233000_582000.TIF", "AHN6_2025_M_233000_582000.TIF"),
+        ("r_30gz1 (1).tif", "m_30gz1_clip.tif"),
+        ("dom1_32_350.tif", "dgm1_32_350.tif"),
+        ("LHD_MNS.tif", "LHD_MNT.tif"),
+        ("DSM_city.tif", "DEM_city.tif"),
+        ("dsm/tile.tif", "dtm/tile.tif"),
+    ],
+)
 def test_names_sort_a_folder(surface, terrain):
     write_models(f"in/{surface}", f"in/{terrain}")
     assert_five_above_ground("in")
@@ -56,8 +65,13 @@ def test_zips_with_several_members_and_clutter_are_read_and_reported():
     write("in/R_30GZ2.tif", GROUND, west=WEST + 5000)
     os.symlink(".", "in/loop")
     result = assert_five_above_ground("in", "--bbox", (WEST, NORTH - 20, WEST + 30, NORTH))
-    for fact in ("surface: R_30GZ1.zip/R_30GZ1.tif", "terrain: M_30GZ1.zip/heights.tif", "invoice.docx",
-                 "photo.tif", "(outside the area): R_30GZ2.tif"):
+    for fact in (
+        "surface: R_30GZ1.zip/R_30GZ1.tif",
+        "terrain: M_30GZ1.zip/heights.tif",
+        "invoice.docx",
+        "photo.tif",
+        "(outside the area): R_30GZ2.tif",
+    ):
         assert fact in result.stderr
 
 
@@ -94,7 +108,10 @@ def test_finer_files_win_with_a_note():
     write_models("in/R_30GZ1.tif", "in/M_30GZ1.tif")
     write("in/R5_30GZ1.tif", np.full((4, 6), 99), cell=5)
     write("in/M5_30GZ1.tif", np.full((4, 6), 50), cell=5)
-    assert "finer files cover the same ground): M5_30GZ1.tif, R5_30GZ1.tif" in assert_five_above_ground("in").stderr
+    assert (
+        "finer files cover the same ground): M5_30GZ1.tif, R5_30GZ1.tif"
+        in assert_five_above_ground("in").stderr
+    )
 
 
 def test_a_coarse_file_reaches_where_the_fine_ones_do_not():
@@ -112,8 +129,12 @@ def test_a_national_folder_needs_few_file_handles():
         for prefix in "RM":
             moved = tile.replace(corner, np.float64(WEST + 4 * number).tobytes())
             Path(f"in/{prefix}_{number}.tif").write_bytes(moved)
-    result = convert("in", "--bbox", (WEST + 402, NORTH - 4, WEST + 406, NORTH),
-                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64)))
+    result = convert(
+        "in",
+        "--bbox",
+        (WEST + 402, NORTH - 4, WEST + 406, NORTH),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64)),
+    )
     assert result.meta["sources"] == ["R_100.tif", "R_101.tif", "M_100.tif", "M_101.tif"]
 
 
@@ -125,7 +146,7 @@ def test_swapped_models_are_named_as_such():
 
 def cut_off(path):
     data = Path(path).read_bytes()
-    Path(path).write_bytes(data[:len(data) // 2])
+    Path(path).write_bytes(data[: len(data) // 2])
 
 
 @pytest.mark.parametrize("options", [(), ("COMPRESS=DEFLATE", "PREDICTOR=3", "TILED=YES")])
@@ -135,11 +156,17 @@ def test_a_cut_off_download(options):
     assert "R_30GZ1.tif" in message and "cut off" in message
 
 
-@pytest.mark.parametrize("name, content, cause", [
-    ("a.tif", b"<!DOCTYPE html><html>502 Bad Gateway</html>", "HTML or XML page"),
-    ("a.tif", b'<?xml version="1.0"?><ows:ExceptionReport/>', "HTML or XML page"),
-    ("a.tif", b"", "empty"), ("a.tif", b"II*\0\x08\0\0\0\xff", "cut-off TIFF"),
-    ("a.zip", b"PK\3\4 and no more", "cut off"), ("a.tif", None, "No such file")])
+@pytest.mark.parametrize(
+    "name, content, cause",
+    [
+        ("a.tif", b"<!DOCTYPE html><html>502 Bad Gateway</html>", "HTML or XML page"),
+        ("a.tif", b'<?xml version="1.0"?><ows:ExceptionReport/>', "HTML or XML page"),
+        ("a.tif", b"", "empty"),
+        ("a.tif", b"II*\0\x08\0\0\0\xff", "cut-off TIFF"),
+        ("a.zip", b"PK\3\4 and no more", "cut off"),
+        ("a.tif", None, "No such file"),
+    ],
+)
 def test_files_that_are_no_rasters(name, content, cause):
     if content is not None:
         Path(name).write_bytes(content)

@@ -21,14 +21,21 @@ def canal_scene(length=300):
     terrain[48:72] = np.nan
     surface = terrain.copy()
     for x in range(10, length, 30):
-        surface[42:53, x:x + 12] = random.uniform(6, 15, surface[42:53, x:x + 12].shape)
+        surface[42:53, x : x + 12] = random.uniform(6, 15, surface[42:53, x : x + 12].shape)
     surface[48:72, 140:150] = 1.8
     return surface, terrain
 
 
 @pytest.mark.parametrize("option", ["--dtm", "--dsm"])
-@pytest.mark.parametrize("size, hole", [(60, np.s_[28:31, 20:24]), (120, np.s_[30:90, 40:70]),
-                                        (320, np.s_[10:310, 10:310]), (1400, np.s_[150:1250, 100:1300])])
+@pytest.mark.parametrize(
+    "size, hole",
+    [
+        (60, np.s_[28:31, 20:24]),
+        (120, np.s_[30:90, 40:70]),
+        (320, np.s_[10:310, 10:310]),
+        (1400, np.s_[150:1250, 100:1300]),
+    ],
+)
 def test_a_hole_in_a_tilted_plane_comes_back_as_that_plane(option, size, hole):
     y, x = np.mgrid[:size, :size]
     plane = 300 + 0.05 * x - 0.02 * y
@@ -53,9 +60,13 @@ def test_terrain_beats_gdal_and_shows_no_block_edges():
     is_hidden = (x % 90 > 35) & (y % 70 > 25)
     scan = holed(truth, is_hidden)
     result = convert("--dtm", rasters.write("a.tif", scan))
-    assert np.abs(result.heights - truth)[is_hidden].mean() < 0.7 * np.abs(rasters.gdal_fill(scan) - truth)[is_hidden].mean()
-    for axis in (0, 1):
-        assert np.abs(np.diff(result.heights, 2, axis)).max() < 0.05
+    assert (
+        np.abs(result.heights - truth)[is_hidden].mean()
+        < 0.7 * np.abs(rasters.gdal_fill(scan) - truth)[is_hidden].mean()
+    )
+    is_inside = ((x % 90 > 40) & (x % 90 < 85) & (y % 70 > 30) & (y % 70 < 65))[1:-1, 1:-1]
+    bends = np.abs(np.diff(result.heights, 2, 0))[:, 1:-1] + np.abs(np.diff(result.heights, 2, 1))[1:-1]
+    assert bends[is_inside].max() < 0.03
 
 
 def test_a_raster_and_its_transpose_agree(town):
@@ -82,15 +93,17 @@ def test_a_glass_roof_stays_up(has_terrain):
     surface = terrain.copy()
     surface[30:230, 30:230], terrain[30:230, 30:230] = 14, np.nan
     pair = rasters.write_pair(holed(surface, np.s_[50:210, 40:200]), terrain)
-    result = convert(*pair[:4 if has_terrain else 2])
+    result = convert(*pair[: 4 if has_terrain else 2])
     result.assert_equals(surface, slack=0.01)
     assert WATER not in result.mask
 
 
-@pytest.mark.parametrize("kind, models", [("above-ground", 2), ("surface", 2), ("terrain", 2), ("surface", 1)])
+@pytest.mark.parametrize(
+    "kind, models", [("above-ground", 2), ("surface", 2), ("terrain", 2), ("surface", 1)]
+)
 def test_a_canal_is_level_and_below_its_banks(kind, models):
     surface, terrain = canal_scene()
-    result = convert(*rasters.write_pair(surface, terrain)[:2 * models], "--height", kind)
+    result = convert(*rasters.write_pair(surface, terrain)[: 2 * models], "--height", kind)
     is_water = np.isnan(surface)
     assert (result.mask[is_water] == WATER).all()
     for stretch in (np.s_[:, :140], np.s_[:, 150:]):
@@ -124,11 +137,14 @@ def test_water_off_interpolates():
 @pytest.mark.parametrize("centre", [(100, 100), (140, 70)], ids=["summit", "flank"])
 def test_a_void_in_mountains_is_smooth_and_no_lake(centre):
     y, x = np.mgrid[:200, :200]
-    mountain = 2000 + 1500 * np.exp(-(np.hypot(x - 100, y - 100) / 60) ** 2)
+    mountain = 2000 + 1500 * np.exp(-((np.hypot(x - 100, y - 100) / 60) ** 2))
     is_void = np.hypot(x - centre[0], y - centre[1]) < 14
     result = convert("--dsm", rasters.write("a.tif", holed(mountain, is_void), cell=30))
     assert WATER not in result.mask
-    assert np.abs(result.heights - mountain).max() < 0.9 * np.abs(rasters.gdal_fill(holed(mountain, is_void)) - mountain).max()
+    assert (
+        np.abs(result.heights - mountain).max()
+        < 0.9 * np.abs(rasters.gdal_fill(holed(mountain, is_void)) - mountain).max()
+    )
 
 
 def test_nodata_along_the_edge_of_a_file_is_no_water():

@@ -30,7 +30,7 @@ def test_measured_cells_come_back_and_gdal_agrees(town, bits):
     expected = town.read("R", CENTRE) - town.read("M", CENTRE)
     result.assert_equals(expected, np.isfinite(expected))
     assert np.array_equal(result.mask == MEASURED, np.isfinite(expected))
-    assert (result.samples.min(), result.samples.max()) == (0, 2 ** bits - 1)
+    assert (result.samples.min(), result.samples.max()) == (0, 2**bits - 1)
 
     subprocess.run("gdal_translate -q -unscale -ot Float32 out.png back.tif".split(), check=True)
     back = gdal.Open("back.tif")
@@ -51,11 +51,24 @@ def test_buildings_stand(town):
 def test_sidecar_and_png_follow_the_format():
     prep(*rasters.write_pair(*block_on_flat()), "-o", "out.png")
     text = Path("out.png.json").read_text()
-    assert json.loads(text).items() >= {
-        "format": "hoogte-heightmap", "version": 1, "width": 60, "height": 40, "bits": 16,
-        "min_height_m": 0, "max_height_m": 9, "height_kind": "above-ground", "crs": "EPSG:28992",
-        "bbox": [81000, 454980, 81030, 455000], "cell_size_m": [0.5, 0.5],
-        "sources": ["dsm.tif", "dtm.tif"], "credit": "Actueel Hoogtebestand Nederland (AHN)"}.items()
+    assert (
+        json.loads(text).items()
+        >= {
+            "format": "hoogte-heightmap",
+            "version": 1,
+            "width": 60,
+            "height": 40,
+            "bits": 16,
+            "min_height_m": 0,
+            "max_height_m": 9,
+            "height_kind": "above-ground",
+            "crs": "EPSG:28992",
+            "bbox": [81000, 454980, 81030, 455000],
+            "cell_size_m": [0.5, 0.5],
+            "sources": ["dsm.tif", "dtm.tif"],
+            "credit": "Actueel Hoogtebestand Nederland (AHN)",
+        }.items()
+    )
     assert Image.open("out.png").text["hoogte-heightmap"] == text
     data, chunks, offset = Path("out.png").read_bytes(), [], 8
     while offset < len(data):
@@ -64,10 +77,17 @@ def test_sidecar_and_png_follow_the_format():
         offset += length + 12
     assert chunks == [b"IHDR", b"iTXt", b"IDAT", b"IEND"] and data[24:26] == bytes([16, 0])
     assert sorted(path.name for path in Path().iterdir()) == [
-        "dsm.tif", "dtm.tif", "out.png", "out.png.aux.xml", "out.png.json"]
+        "dsm.tif",
+        "dtm.tif",
+        "out.png",
+        "out.png.aux.xml",
+        "out.png.json",
+    ]
 
 
-@pytest.mark.parametrize("kind, roof_m, ground_m", [("above-ground", 9, 0), ("surface", 10, 1), ("terrain", 1, 1)])
+@pytest.mark.parametrize(
+    "kind, roof_m, ground_m", [("above-ground", 9, 0), ("surface", 10, 1), ("terrain", 1, 1)]
+)
 def test_height_kinds(kind, roof_m, ground_m):
     result = convert(*rasters.write_pair(*block_on_flat()), "--height", kind)
     result.assert_equals(block_on_flat(roof_m, ground_m)[0])
@@ -128,8 +148,11 @@ def test_quiet_verbose_and_json():
 
 
 def test_locale_and_odd_paths_give_the_same_bytes():
-    subprocess.run("localedef -c -i /dev/stdin ./nl_NL".split(), capture_output=True,
-                   input=b'LC_NUMERIC\ndecimal_point ","\nthousands_sep "."\ngrouping 3\nEND LC_NUMERIC\n')
+    subprocess.run(
+        "localedef -c -i /dev/stdin ./nl_NL".split(),
+        capture_output=True,
+        input=b'LC_NUMERIC\ndecimal_point ","\nthousands_sep "."\ngrouping 3\nEND LC_NUMERIC\n',
+    )
     dutch = {"LOCPATH": str(Path.cwd()), "LC_ALL": "", "LC_NUMERIC": "nl_NL"}
     assert subprocess.check_output(["/usr/bin/printf", "%.1f", "1"], env=dutch) == b"1,0"
     rasters.write("plain/dsm.tif", rasters.hills(40, 40))
@@ -140,22 +163,25 @@ def test_locale_and_odd_paths_give_the_same_bytes():
     assert contents("a") == contents("-twéé ën")
 
 
-@pytest.mark.parametrize("arguments, cause", [
-    ("--frobnicate", "unknown option '--frobnicate'"),
-    ("--res 2", "did you mean --resolution"),
-    ("--bits 12", "--bits"),
-    ("--bbox 1,2,3", "4 numbers"),
-    ("--bbox 5,5,1,1", "XMIN,YMIN"),
-    ("--range 5,5", "MIN is not below MAX"),
-    ("--resolution 0,5", "decimal point"),
-    ("--center 1,2", "--size"),
-    ("--bbox 1,1,2,2 --center 1,2 --size 5", "only one"),
-    ("--bbox 1,1,2,2 --area-crs nonsense", "not a known horizontal CRS"),
-    ("--mask=yes", "takes no value"),
-    ("--tile 64", "{x} and {y}"),
-    ("--max-error 1", ".glb"),
-    ("--shard 2/2", "I/N"),
-])
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("--frobnicate", "unknown option '--frobnicate'"),
+        ("--res 2", "did you mean --resolution"),
+        ("--bits 12", "--bits"),
+        ("--bbox 1,2,3", "4 numbers"),
+        ("--bbox 5,5,1,1", "XMIN,YMIN"),
+        ("--range 5,5", "MIN is not below MAX"),
+        ("--resolution 0,5", "decimal point"),
+        ("--center 1,2", "--size"),
+        ("--bbox 1,1,2,2 --center 1,2 --size 5", "only one"),
+        ("--bbox 1,1,2,2 --area-crs nonsense", "not a known horizontal CRS"),
+        ("--mask=yes", "takes no value"),
+        ("--tile 64", "{x} and {y}"),
+        ("--max-error 1", ".glb"),
+        ("--shard 2/2", "I/N"),
+    ],
+)
 def test_wrong_calls(arguments, cause):
     assert cause in refusal(rasters.write("a.tif", np.ones((4, 4))), *arguments.split(), status=2)
 

@@ -30,7 +30,7 @@ def read_glb_attribute(path, name):
     """For each corner of each triangle."""
     data = Path(path).read_bytes()
     [length] = struct.unpack_from("<I", data, 12)
-    gltf = json.loads(data[20:20 + length])
+    gltf = json.loads(data[20 : 20 + length])
     primitive = gltf["meshes"][0]["primitives"][0]
 
     def read(index):
@@ -38,9 +38,14 @@ def read_glb_attribute(path, name):
         view = gltf["bufferViews"][accessor["bufferView"]]
         dtype = np.dtype({5126: "<f4", 5125: "<u4", 5121: "u1"}[accessor["componentType"]])
         count = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}[accessor["type"]]
-        return np.ndarray((accessor["count"], count), dtype, data,
-                          28 + length + view.get("byteOffset", 0) + accessor.get("byteOffset", 0),
-                          (view.get("byteStride", count * dtype.itemsize), dtype.itemsize))
+        return np.ndarray(
+            (accessor["count"], count),
+            dtype,
+            data,
+            28 + length + view.get("byteOffset", 0) + accessor.get("byteOffset", 0),
+            (view.get("byteStride", count * dtype.itemsize), dtype.itemsize),
+        )
+
     return read(primitive["attributes"][name])[read(primitive["indices"]).reshape(-1, 3)].astype(float)
 
 
@@ -79,8 +84,8 @@ def assert_closed(triangles):
     """Each edge is there once in each direction."""
     corners = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)[1].reshape(-1, 3)
     starts, ends = corners.ravel(), np.roll(corners, -1, axis=1).ravel()
-    edges = np.sort(starts * 2 ** 32 + ends)
-    assert (np.diff(edges) > 0).all() and np.array_equal(edges, np.sort(ends * 2 ** 32 + starts))
+    edges = np.sort(starts * 2**32 + ends)
+    assert (np.diff(edges) > 0).all() and np.array_equal(edges, np.sort(ends * 2**32 + starts))
 
 
 @pytest.fixture
@@ -131,22 +136,36 @@ def test_a_base_closes_the_solid_with_outward_faces(city, extension):
     triangles = READERS[extension](f"city.{extension}")
     assert_closed(triangles)
     volume_m3 = (normals_of(triangles) * triangles[:, 0]).sum() / 6
-    assert volume_m3 == pytest.approx(159.5 * 139.5 * (city.heights.mean() - city.heights.min() + 3), rel=0.01)
+    assert volume_m3 == pytest.approx(
+        159.5 * 139.5 * (city.heights.mean() - city.heights.min() + 3), rel=0.01
+    )
 
 
 def test_admesh_has_nothing_to_mend_in_a_print(city):
     prep("city.png", "--base", 3, "--print-size", 120, "-o", "city.stl")
-    assert np.ptp(read_stl("city.stl").reshape(-1, 3), axis=0)[:2] == pytest.approx([120, 120 * 139.5 / 159.5])
+    assert np.ptp(read_stl("city.stl").reshape(-1, 3), axis=0)[:2] == pytest.approx(
+        [120, 120 * 139.5 / 159.5]
+    )
     report = subprocess.check_output(["admesh", "city.stl"], text=True)
-    for finding in ("Total disconnected facets", "Degenerate facets", "Edges fixed", "Facets removed",
-                    "Facets added", "Facets reversed", "Backwards edges", "Normals fixed"):
+    for finding in (
+        "Total disconnected facets",
+        "Degenerate facets",
+        "Edges fixed",
+        "Facets removed",
+        "Facets added",
+        "Facets reversed",
+        "Backwards edges",
+        "Normals fixed",
+    ):
         assert re.search(rf"{finding} *: *0\b", report), finding
     assert re.search(r"Number of parts *: *1\b", report)
 
 
 def test_a_glb_is_valid_coloured_and_sharp_at_its_eaves(city):
     prep("city.png", "--base", 3, "-o", "city.glb")
-    issues = json.loads(subprocess.check_output(["node", ROOT / "tests/support/validate_gltf.mjs", "city.glb"]))
+    issues = json.loads(
+        subprocess.check_output(["node", ROOT / "tests/support/validate_gltf.mjs", "city.glb"])
+    )
     assert issues["messages"] == []
     faces = normals_of(READERS["glb"]("city.glb"))
     faces /= np.linalg.norm(faces, axis=1, keepdims=True)

@@ -12,12 +12,15 @@ from support.programs import ROOT, convert, json_lines, prep, run
 FIXTURES = ROOT / "tests/fixtures"
 RELEASED_OPTIONS = {
     "hoogte-prep": "dsm dtm download max-download nodata src-crs src-cell-size z-unit decode bbox center place size "
-                   "area-crs crs resolution pixels areas tile overlap shard resume height water bits range output "
-                   "preset encode mask preview max-error max-triangles base print-size threads quiet verbose json",
+    "area-crs crs resolution pixels areas tile overlap shard resume height water bits range output "
+    "preset encode mask preview max-error max-triangles base print-size threads quiet verbose json",
     "hoogte-viewer": "range cell-size camera eye look-at fov top size renderer detail exaggeration ramp noise drape "
-                     "drape-repeat sun wireframe screenshot samples elevations bench moving html"}
-RELEASED_FIELDS = ("ok status output format version width height bits min_height_m max_height_m height_kind crs bbox "
-                   "cell_size_m encoding row_order mask credit heights_id cells sources job_id")
+    "drape-repeat sun wireframe screenshot samples elevations bench moving html",
+}
+RELEASED_FIELDS = (
+    "ok status output format version width height bits min_height_m max_height_m height_kind crs bbox "
+    "cell_size_m encoding row_order mask credit heights_id cells sources job_id"
+)
 
 
 def fixture_heights():
@@ -42,8 +45,17 @@ def test_output_fields_stay():
     assert set(line) >= set(RELEASED_FIELDS.split())
 
 
-@pytest.mark.parametrize("name, step_m", [("grey16.png", 0.001), ("grey8.png", 0.1), ("terrarium.png", 0.005),
-                                          ("terrain-rgb.png", 0.11), ("unity.raw", 0.001), ("float32.tif", 0.001)])
+@pytest.mark.parametrize(
+    "name, step_m",
+    [
+        ("grey16.png", 0.001),
+        ("grey8.png", 0.1),
+        ("terrarium.png", 0.005),
+        ("terrain-rgb.png", 0.11),
+        ("unity.raw", 0.001),
+        ("float32.tif", 0.001),
+    ],
+)
 def test_version_1_opens_whole(name, step_m):
     result = convert(FIXTURES / "v1" / name)
     result.assert_equals(fixture_heights(), slack=step_m / 2)

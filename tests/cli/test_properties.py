@@ -17,7 +17,7 @@ def random_pair(seed):
     surface = terrain + random.normal(0, 0.03, shape)
     for _ in range(40):
         (y, x), (height, width) = random.integers(0, shape), random.integers(2, 120, 2)
-        part = np.s_[y:y + height, x:x + width]
+        part = np.s_[y : y + height, x : x + width]
         surface[part] += random.choice([np.nan, 4, 25])
         terrain[part] = np.nan
     surface[random.random(shape) < 0.02] = np.nan
@@ -52,11 +52,24 @@ def test_a_crop_is_the_same_window_of_the_whole(seed):
     assert np.array_equal(crop.mask, whole.mask[whole.window(box)])
 
 
-@pytest.mark.parametrize("output, options", [("a.png", ()), ("a.tif", ()), ("a.r16", ("--crs", "EPSG:32631"))])
+@pytest.mark.parametrize(
+    "output, options", [("a.png", ()), ("a.tif", ()), ("a.r16", ("--crs", "EPSG:32631"))]
+)
 def test_the_same_bytes_at_any_number_of_threads(town, output, options):
     for threads in (1, 5):
-        prep(town.tiles, "--bbox", "80800,454700,81300,455050", *options, "--mask", "--threads", threads,
-             "-o", f"{threads}/{output}", "--preview", f"{threads}/preview.png")
+        prep(
+            town.tiles,
+            "--bbox",
+            "80800,454700,81300,455050",
+            *options,
+            "--mask",
+            "--threads",
+            threads,
+            "-o",
+            f"{threads}/{output}",
+            "--preview",
+            f"{threads}/preview.png",
+        )
     assert contents("1") == contents("5")
 
 

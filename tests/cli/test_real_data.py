@@ -28,7 +28,10 @@ def test_measured_cells_buildings_and_water(site, bits):
     is_built = np.isnan(terrain) & (by_gdal > 5)
     assert np.median(np.abs(result.heights - by_gdal)[is_built]) < 0.15
     is_water = result.mask == WATER
-    assert is_water.sum() > 0.75 * np.isnan(surface).sum() and np.abs(result.heights[is_water]).max() <= result.step
+    assert (
+        is_water.sum() > 0.75 * np.isnan(surface).sum()
+        and np.abs(result.heights[is_water]).max() <= result.step
+    )
 
 
 def test_hidden_ground_is_found_better_than_by_gdal(site):
@@ -36,7 +39,10 @@ def test_hidden_ground_is_found_better_than_by_gdal(site):
     is_hidden = (np.isnan(terrain) & np.isfinite(surface))[::-1] & np.isfinite(terrain)
     scan = np.where(is_hidden, np.nan, terrain)
     ours = convert("--dtm", rasters.write("scan.tif", scan)).heights
-    assert np.abs(ours - terrain)[is_hidden].mean() < 0.97 * np.abs(rasters.gdal_fill(scan) - terrain)[is_hidden].mean()
+    assert (
+        np.abs(ours - terrain)[is_hidden].mean()
+        < 0.97 * np.abs(rasters.gdal_fill(scan) - terrain)[is_hidden].mean()
+    )
 
 
 def test_the_viewer_gives_the_metres_back(site):
@@ -52,37 +58,64 @@ def test_a_surface_alone(real_data, path):
 
 def test_a_terrain_that_is_called_dem(real_data):
     folder = real_data / "world/gothenburg"
-    convert(folder).assert_equals(rasters.read(folder / "DSM_KRbig.tif") - rasters.read(folder / "DEM_KRbig.tif"))
+    convert(folder).assert_equals(
+        rasters.read(folder / "DSM_KRbig.tif") - rasters.read(folder / "DEM_KRbig.tif")
+    )
 
 
-@pytest.mark.parametrize("path, options, unit_m", [
-    ("nan-wrong-tag/dem_cm.tif", ["--z-unit", "cm"], 0.01),
-    ("us-survey-feet/TerrainWithChannel.ChannelOnly.tif", [], 1200 / 3937)])
+@pytest.mark.parametrize(
+    "path, options, unit_m",
+    [
+        ("nan-wrong-tag/dem_cm.tif", ["--z-unit", "cm"], 0.01),
+        ("us-survey-feet/TerrainWithChannel.ChannelOnly.tif", [], 1200 / 3937),
+    ],
+)
 def test_other_units(real_data, path, options, unit_m):
     heights = rasters.read(real_data / "world" / path) * unit_m
     result = convert(real_data / "world" / path, *options)
     result.assert_equals(heights, np.isfinite(heights))
     slack_m = 0.15 * (np.nanmax(heights) - np.nanmin(heights))
-    assert np.nanmin(heights) - slack_m < result.heights.min() and result.heights.max() < np.nanmax(heights) + slack_m
+    assert (
+        np.nanmin(heights) - slack_m < result.heights.min()
+        and result.heights.max() < np.nanmax(heights) + slack_m
+    )
 
 
-@pytest.mark.parametrize("folder, files, tolerance_m", [
-    ("srtm", ["N00E010.hgt", "N00E011.hgt.zip"], 0.5), ("untagged-voids", ["dem_unfinished.tif"], 5),
-    ("tahoe-degrees", ["tahoe_lidar_highesthit.tif"], 0.1)])
+@pytest.mark.parametrize(
+    "folder, files, tolerance_m",
+    [
+        ("srtm", ["N00E010.hgt", "N00E011.hgt.zip"], 0.5),
+        ("untagged-voids", ["dem_unfinished.tif"], 5),
+        ("tahoe-degrees", ["tahoe_lidar_highesthit.tif"], 0.1),
+    ],
+)
 def test_input_in_degrees_agrees_with_gdalwarp(real_data, folder, files, tolerance_m):
     result = convert(real_data / "world" / folder, "--height", "surface")
     assert result.meta["crs"].startswith("EPSG:32")
-    warped = gdal.Warp("", [str(real_data / "world" / folder / name) for name in files], format="MEM",
-                       dstSRS=result.meta["crs"], outputBounds=result.box, width=result.meta["width"],
-                       height=result.meta["height"], resampleAlg="bilinear", srcNodata=-32768, dstNodata=np.nan,
-                       outputType=gdal.GDT_Float32, errorThreshold=0, warpOptions=["XSCALE=1", "YSCALE=1"])
+    warped = gdal.Warp(
+        "",
+        [str(real_data / "world" / folder / name) for name in files],
+        format="MEM",
+        dstSRS=result.meta["crs"],
+        outputBounds=result.box,
+        width=result.meta["width"],
+        height=result.meta["height"],
+        resampleAlg="bilinear",
+        srcNodata=-32768,
+        dstNodata=np.nan,
+        outputType=gdal.GDT_Float32,
+        errorThreshold=0,
+        warpOptions=["XSCALE=1", "YSCALE=1"],
+    )
     errors = np.abs(result.heights - warped.ReadAsArray())[result.mask != OUTSIDE]
     assert np.nanquantile(errors, 0.98) < tolerance_m and result.meta["min_height_m"] > -500
 
 
 def test_a_terrarium_tile(real_data):
     result = convert(real_data / "png/terrarium.png", "--decode", "terrarium")
-    assert (result.meta["min_height_m"], result.meta["max_height_m"]) == pytest.approx((715.2, 2489.0), abs=0.1)
+    assert (result.meta["min_height_m"], result.meta["max_height_m"]) == pytest.approx(
+        (715.2, 2489.0), abs=0.1
+    )
 
 
 def test_pngsuite_opens_with_true_sample_values(real_data):
@@ -91,11 +124,19 @@ def test_pngsuite_opens_with_true_sample_values(real_data):
     for path in paths:
         dataset = gdal.Open(str(path).replace("basi", "basn"))  # GDAL swaps the bytes of interlaced 16 bits
         band, values = dataset.GetRasterBand(1), dataset.ReadAsArray().astype(float)
-        white = 2 ** int(band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") or gdal.GetDataTypeSize(band.DataType)) - 1
+        white = (
+            2 ** int(band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") or gdal.GetDataTypeSize(band.DataType))
+            - 1
+        )
         if band.GetColorTable():
             table = band.GetColorTable()
-            values, white = np.array([table.GetColorEntry(i) for i in range(table.GetCount())]).T[:, values.astype(int)], 255
+            values, white = (
+                np.array([table.GetColorEntry(i) for i in range(table.GetCount())]).T[:, values.astype(int)],
+                255,
+            )
         if values.ndim == 3:
             values = values[0] if len(values) == 2 else np.tensordot([0.2126, 0.7152, 0.0722], values[:3], 1)
-        shown = pictures.elevations(path, "--top", "--range", "0,100", "--cell-size", 1, "--renderer", "trace")
+        shown = pictures.elevations(
+            path, "--top", "--range", "0,100", "--cell-size", 1, "--renderer", "trace"
+        )
         assert np.abs(shown - 100 * values / white).max() < 0.01, path.name

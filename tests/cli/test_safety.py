@@ -28,13 +28,23 @@ def capped():
 
 
 def start(*arguments, **options):
-    return subprocess.Popen(command("hoogte-prep", *arguments), **{
-        "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options})
+    return subprocess.Popen(
+        command("hoogte-prep", *arguments),
+        **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options},
+    )
 
 
-@pytest.mark.parametrize("arguments", ["dsm.tif -o dsm.tif", "in -o in/../in/dsm.tif", "dsm.tif -o link.tif",
-                                       "old.png -o old.png", "old.png -o a.png --preview old.png",
-                                       "dsm.tif -o a.png --preview ./a.png"])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "dsm.tif -o dsm.tif",
+        "in -o in/../in/dsm.tif",
+        "dsm.tif -o link.tif",
+        "old.png -o old.png",
+        "old.png -o a.png --preview old.png",
+        "dsm.tif -o a.png --preview ./a.png",
+    ],
+)
 def test_an_output_that_is_an_input_is_refused(arguments):
     rasters.write("in/dsm.tif", np.ones((4, 4)))
     prep(rasters.write("dsm.tif", np.ones((4, 4))), "-o", "old.png")
@@ -59,8 +69,13 @@ def test_companions_of_the_old_output_go_with_it():
 def test_a_write_that_fails_keeps_the_old_output(name):
     prep(rasters.write("small.tif", np.ones((4, 4))), "-o", f"out/{name}")
     before = contents("out")
-    result = prep(rasters.write("large.tif", NOISE[:300, :300]), "-o", f"out/{name}", status=1,
-                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000)))
+    result = prep(
+        rasters.write("large.tif", NOISE[:300, :300]),
+        "-o",
+        f"out/{name}",
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000)),
+    )
     assert f"out/{name}: cannot write" in result.stderr and contents("out") == before
 
 
@@ -71,7 +86,13 @@ def test_a_full_disk_keeps_the_old_output():
         pytest.skip("this system lets no test mount a small disk")
     prep(rasters.write("small.tif", np.ones((4, 4))), "-o", "old/a.png")
     script = 'mount -t tmpfs -o size=200k none disk && cp old/* disk && "$@"; status=$?; cp -a disk after; exit $status'
-    result = prep(rasters.write("large.tif", NOISE), "-o", "disk/a.png", prefix=[*private, "sh", "-c", script, "sh"], status=1)
+    result = prep(
+        rasters.write("large.tif", NOISE),
+        "-o",
+        "disk/a.png",
+        prefix=[*private, "sh", "-c", script, "sh"],
+        status=1,
+    )
     assert "No space left" in result.stderr and contents("after") == contents("old")
 
 
@@ -98,7 +119,8 @@ def test_kill_at_random_moments_never_mixes_two_results():
 def test_ctrl_c_stops_a_long_job_with_a_bar_and_leaves_nothing():
     Path("dsm.vrt").write_text(
         '<VRTDataset rasterXSize="200000" rasterYSize="200000"><SRS>EPSG:28992</SRS>'
-        '<GeoTransform>0, 1, 0, 500000, 0, -1</GeoTransform><VRTRasterBand dataType="Float32"/></VRTDataset>')
+        '<GeoTransform>0, 1, 0, 500000, 0, -1</GeoTransform><VRTRasterBand dataType="Float32"/></VRTDataset>'
+    )
     terminal, other_end = pty.openpty()
     process = start("dsm.vrt", "--resolution", 200, "-o", "out/a.png", stderr=other_end)
     os.close(other_end)
@@ -117,8 +139,13 @@ def test_no_bar_without_a_terminal(town):
 def png_that_claims(width, height):
     def chunk(name, data):
         return struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
-    Path("claim.png").write_bytes(b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 16, 0, 0, 0, 0))
-                                  + chunk(b"IDAT", zlib.compress(bytes(99))) + chunk(b"IEND", b""))
+
+    Path("claim.png").write_bytes(
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 16, 0, 0, 0, 0))
+        + chunk(b"IDAT", zlib.compress(bytes(99)))
+        + chunk(b"IEND", b"")
+    )
     return "claim.png"
 
 
@@ -128,11 +155,21 @@ def test_a_tiny_png_that_claims_to_be_huge(side, cause):
     assert "claim.png" in viewer("claim.png", "--html", "a.html", status=1, preexec_fn=capped).stderr
 
 
-@pytest.mark.parametrize("arguments, status, cause", [
-    ("--bbox 0,0,1e7,1e7", 1, "limit"), ("--center 81000,455000 --size 1e9", 1, "limit"),
-    ("--download --bbox 0,0,1e7,1e7", 1, "--max-download"), ("--resolution 1e-9", 2, "limits"),
-    ("--resolution 0.0001", 1, "limit"), ("--pixels 900000", 1, "limit"), ("--bbox nan,0,1,1", 2, "numbers"),
-    ("--center inf,1 --size 5", 2, "numbers"), ("--bbox 0,0,1e300,1", 2, "limit"), ("--threads 1e9", 2, "1024")])
+@pytest.mark.parametrize(
+    "arguments, status, cause",
+    [
+        ("--bbox 0,0,1e7,1e7", 1, "limit"),
+        ("--center 81000,455000 --size 1e9", 1, "limit"),
+        ("--download --bbox 0,0,1e7,1e7", 1, "--max-download"),
+        ("--resolution 1e-9", 2, "limits"),
+        ("--resolution 0.0001", 1, "limit"),
+        ("--pixels 900000", 1, "limit"),
+        ("--bbox nan,0,1,1", 2, "numbers"),
+        ("--center inf,1 --size 5", 2, "numbers"),
+        ("--bbox 0,0,1e300,1", 2, "limit"),
+        ("--threads 1e9", 2, "1024"),
+    ],
+)
 def test_sizes_past_the_limits(arguments, status, cause):
     rasters.write("dsm.tif", NOISE)
     assert cause in refusal("dsm.tif", "--threads", 2, *arguments.split(), status=status, preexec_fn=capped)
@@ -141,15 +178,23 @@ def test_sizes_past_the_limits(arguments, status, cause):
 def test_too_many_tiles_areas_or_folders():
     options = {"status": 1, "preexec_fn": capped}
     inputs = [rasters.write("dsm.tif", NOISE), "--threads", 2]
-    assert "limit" in prep(*inputs, "--bbox", "0,0,1e6,1e6", "--tile", 16, "-o", "{x}_{y}.png", **options).stderr
+    assert (
+        "limit" in prep(*inputs, "--bbox", "0,0,1e6,1e6", "--tile", 16, "-o", "{x}_{y}.png", **options).stderr
+    )
     Path("many.csv").write_text("name,xmin,ymin,xmax,ymax\n" + "a\n" * 1000100)
     assert "limit" in prep(*inputs, "--areas", "many.csv", "-o", "{name}.png", **options).stderr
     Path("d/" * 20).mkdir(parents=True)
     assert "limit" in refusal("d")
 
 
-@pytest.mark.parametrize("program, output", [("hoogte-prep", ["-o", "b.png"]), ("hoogte-viewer", ["--html", "b.html"])])
-@pytest.mark.parametrize("sidecar, cause", [("[" * 100000, "too deep"), (json.dumps({"a": "b" * 5000000}), "limit")], ids=["deep", "large"])
+@pytest.mark.parametrize(
+    "program, output", [("hoogte-prep", ["-o", "b.png"]), ("hoogte-viewer", ["--html", "b.html"])]
+)
+@pytest.mark.parametrize(
+    "sidecar, cause",
+    [("[" * 100000, "too deep"), (json.dumps({"a": "b" * 5000000}), "limit")],
+    ids=["deep", "large"],
+)
 def test_sidecars_past_the_limits(program, output, sidecar, cause):
     Image.new("L", (4, 4)).save("a.png")
     Path("a.png.json").write_text(sidecar)

@@ -14,8 +14,20 @@ BOX = (80900, 454700, 81200, 454950)
 
 
 def tile(town, folder, *options, extension="png", **run_options):
-    return prep(town.tiles, "--bbox", BOX, "--tile", 257, "--overlap", 1, "--json", *options,
-                "-o", f"{folder}/{{x}}_{{y}}.{extension}", **run_options)
+    return prep(
+        town.tiles,
+        "--bbox",
+        BOX,
+        "--tile",
+        257,
+        "--overlap",
+        1,
+        "--json",
+        *options,
+        "-o",
+        f"{folder}/{{x}}_{{y}}.{extension}",
+        **run_options,
+    )
 
 
 def written(result):
@@ -30,7 +42,7 @@ def test_tiles_are_windows_of_the_untiled_map_and_share_their_edges(town, option
     for line in lines:
         (x, y), piece = line["tile"], Heightmap(line["output"])
         assert line["output"] == f"out/{x}_{y}.png"
-        assert np.array_equal(piece.samples, whole.samples[256 * y:256 * y + 257, 256 * x:256 * x + 257])
+        assert np.array_equal(piece.samples, whole.samples[256 * y : 256 * y + 257, 256 * x : 256 * x + 257])
         assert np.array_equal(piece.heights, whole.heights[whole.window(piece.box)])
 
 
@@ -53,7 +65,9 @@ def test_tiles_without_input_are_left_out():
 @pytest.mark.parametrize("extension, options", [("png", ("--range", "-5,160", "--mask")), ("tif", ())])
 def test_shards_together_give_the_bytes_of_one_run(town, extension, options):
     names = written(tile(town, "whole", *options, extension=extension))
-    parts = [written(tile(town, "parts", *options, "--shard", f"{i}/4", extension=extension)) for i in range(4)]
+    parts = [
+        written(tile(town, "parts", *options, "--shard", f"{i}/4", extension=extension)) for i in range(4)
+    ]
     assert sorted(sum(parts, [])) == names and all(parts)
     assert contents("parts") == contents("whole")
 
@@ -66,6 +80,7 @@ def test_shards_that_share_a_range_need_it_fixed(town):
 def test_resume_redoes_only_what_is_missing_damaged_or_different(town, extension):
     def resume(*options):
         return written(tile(town, "out", "--resume", "--mask", *options, extension=extension))
+
     everything = resume()
     finished = contents("out")
     assert len(everything) == 6 and resume() == []
@@ -91,7 +106,9 @@ def test_resume_after_kill(town):
     arguments = [town.tiles, "--bbox", BOX, "--tile", 40, "--json", "--resume", "-o"]
     prep(*arguments, "whole/{x}_{y}.png")
     # Its lines outgrow the pipe, so it cannot finish before it is killed.
-    with subprocess.Popen(command("hoogte-prep", *arguments, "out/{x}_{y}.png"), stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command("hoogte-prep", *arguments, "out/{x}_{y}.png"), stdout=subprocess.PIPE
+    ) as process:
         process.stdout.readline()
         process.kill()
     statuses = {line["status"] for line in json_lines(prep(*arguments, "out/{x}_{y}.png"))}

@@ -37,16 +37,33 @@ def test_a_slope_is_where_the_formula_says_and_has_no_cracks(renderer):
     assert np.abs(shown - expected).max() < 0.02
 
 
-@pytest.mark.parametrize("renderer, detail", [("tess", 0.125), ("tess", 1), ("tess", 8), ("classic", 0.125), ("classic", 1)])
+@pytest.mark.parametrize(
+    "renderer, detail", [("tess", 0.125), ("tess", 1), ("tess", 8), ("classic", 0.125), ("classic", 1)]
+)
 def test_no_background_shows_through_rough_ground(renderer, detail):
-    write_heightmap("map.png", 3 * rasters.hills(900, 900) + np.random.default_rng(2).uniform(0, 6, (900, 900)))
-    shown = pictures.elevations("map.png", *view((X + 450, Y + 50, 110), (X + 455, Y + 150, 20), "640x360"),
-                                "--renderer", renderer, "--detail", detail)
+    write_heightmap(
+        "map.png", 3 * rasters.hills(900, 900) + np.random.default_rng(2).uniform(0, 6, (900, 900))
+    )
+    shown = pictures.elevations(
+        "map.png",
+        *view((X + 450, Y + 50, 110), (X + 455, Y + 150, 20), "640x360"),
+        "--renderer",
+        renderer,
+        "--detail",
+        detail
+    )
     assert np.isfinite(shown).all()
 
 
-@pytest.mark.parametrize("eye, target", [((81070, 454600, 260), (81060, 454900, 0)), ((80930, 454860, 40), (81070, 454910, 10)),
-                                         ((81025, 454787, 3), (81075, 454776, 0))], ids=["district", "close", "canal"])
+@pytest.mark.parametrize(
+    "eye, target",
+    [
+        ((81070, 454600, 260), (81060, 454900, 0)),
+        ((80930, 454860, 40), (81070, 454910, 10)),
+        ((81025, 454787, 3), (81075, 454776, 0)),
+    ],
+    ids=["district", "close", "canal"],
+)
 def test_a_city_is_true_to_the_pixel(town, eye, target):
     heightmap = convert(town.tiles, "--bbox", "80850,454700,81300,455150")
     traced = pictures.elevations("out.png", *view(eye, target), "--renderer", "trace")
@@ -60,7 +77,12 @@ def test_a_tower_whose_foot_is_out_of_sight_is_not_culled():
     heights[255:257, 255:257] = 150
     write_heightmap("map.png", heights)
     for distance_m in (20, 90, 240, 900):
-        shown = pictures.elevations("map.png", *view((X + 256, Y + 244 - distance_m, 120), (X + 256, Y + 244, 140), "65x65"), "--fov", 5)
+        shown = pictures.elevations(
+            "map.png",
+            *view((X + 256, Y + 244 - distance_m, 120), (X + 256, Y + 244, 140), "65x65"),
+            "--fov",
+            5
+        )
         assert shown[32, 32] == pytest.approx(140, abs=1)
 
 
@@ -70,7 +92,14 @@ def test_exaggeration_changes_the_picture_but_not_the_metres():
     write_heightmap("map.png", heights)
     rows = []
     for factor in (1, 3):
-        shown = pictures.elevations("map.png", *view((X + 50, Y - 1000, 0.1), (X + 50, Y, 0.1), "21x300"), "--fov", 5, "--exaggeration", factor)
+        shown = pictures.elevations(
+            "map.png",
+            *view((X + 50, Y - 1000, 0.1), (X + 50, Y, 0.1), "21x300"),
+            "--fov",
+            5,
+            "--exaggeration",
+            factor
+        )
         rows.append(np.sum(shown[:, 10] > 0.5))
         assert np.nanmax(shown) == pytest.approx(10, abs=0.4)
     assert rows[0] == pytest.approx(9.5 / 1040 * 150 / np.tan(np.radians(2.5)), abs=1.5)  # true scale
@@ -82,7 +111,11 @@ def test_the_first_view_frames_the_whole_map_with_north_away():
     heights[:20, :20] = 30
     write_heightmap("map.png", heights)
     shown = pictures.elevations("map.png", "--size", "320x180")
-    assert np.isnan(shown[[0, -1]]).all() and np.isnan(shown[:, [0, -1]]).all() and np.isfinite(shown).mean() > 0.3
+    assert (
+        np.isnan(shown[[0, -1]]).all()
+        and np.isnan(shown[:, [0, -1]]).all()
+        and np.isfinite(shown).mean() > 0.3
+    )
     rows, columns = np.nonzero(shown > 20)
     assert rows.max() < 90 and columns.max() < 160
 
@@ -91,7 +124,9 @@ def test_a_walker_has_the_eye_at_1_7_m():
     heights = np.full((100, 100), 5.0)
     heights[:30] = 25
     write_heightmap("map.png", heights)
-    shown = pictures.elevations("map.png", "--camera", "walk", *view((X + 50, Y + 40, 500), (X + 50, Y + 99, 6.7), "33x33"))
+    shown = pictures.elevations(
+        "map.png", "--camera", "walk", *view((X + 50, Y + 40, 500), (X + 50, Y + 99, 6.7), "33x33")
+    )
     assert shown[16, 16] == pytest.approx(6.7, abs=0.01)
 
 
@@ -100,17 +135,24 @@ def test_cells_outside_the_data_are_not_drawn(renderer):
     mask = np.zeros((60, 60))
     mask[:, 40:] = OUTSIDE
     write_heightmap("map.png", rasters.hills(60, 60), mask=mask)
-    assert np.array_equal(np.isnan(pictures.elevations("map.png", "--top", "--renderer", renderer)), mask == OUTSIDE)
+    assert np.array_equal(
+        np.isnan(pictures.elevations("map.png", "--top", "--renderer", renderer)), mask == OUTSIDE
+    )
 
 
 def test_bench_prints_json_and_tess_culls():
-    write_heightmap("map.png", np.random.default_rng(3).uniform(0, 20, (700, 700)))
+    write_heightmap("map.png", 3 * rasters.hills(700, 700))
 
     def bench(target, *options):
-        return json.loads(viewer("map.png", *view((X + 350, Y + 20, 60), target, "640x360"), "--bench", 2, *options).stdout)
+        return json.loads(
+            viewer("map.png", *view((X + 350, Y + 20, 60), target, "640x360"), "--bench", 2, *options).stdout
+        )
+
     ahead, behind = (X + 350, Y + 350, 0), (X + 350, Y - 300, 0)
     result = bench(ahead)
     assert result["median_ms"] > 0 and result["gl_renderer"]
     assert bench(behind)["triangles"] < result["triangles"] / 2
-    assert bench(ahead, "--moving")["triangles"] < result["triangles"] < bench(ahead, "--detail", 4)["triangles"]
+    assert (
+        bench(ahead, "--moving")["triangles"] < result["triangles"] < bench(ahead, "--detail", 4)["triangles"]
+    )
     assert bench(ahead, "--renderer", "strips")["triangles"] == 2 * 701 * 701

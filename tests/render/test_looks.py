@@ -12,21 +12,33 @@ X, Y = 155000, 463000
 
 def write_tower(height_m=30, size=300):
     heights = np.zeros((size, size))
-    heights[size // 2 - 5:size // 2 + 5, size // 2 - 5:size // 2 + 5] = height_m
+    heights[size // 2 - 5 : size // 2 + 5, size // 2 - 5 : size // 2 + 5] = height_m
     write_heightmap("map.png", heights)
     Image.new("RGB", (1, 1), (200, 200, 200)).save("plain.png")
 
 
-@pytest.mark.parametrize("azimuth, altitude, exaggeration", [(270, 30, 1), (180, 45, 2), (20, 15, 1), (120, 25, 1)])
+@pytest.mark.parametrize(
+    "azimuth, altitude, exaggeration", [(270, 30, 1), (180, 45, 2), (20, 15, 1), (120, 25, 1)]
+)
 def test_a_shadow_has_the_length_and_direction_of_the_sun(azimuth, altitude, exaggeration):
     write_tower()
-    grey = screenshot("map.png", "--top", "--ramp", "plain.png", "--sun", (azimuth, altitude),
-                      "--exaggeration", exaggeration).mean(axis=2)
+    grey = screenshot(
+        "map.png",
+        "--top",
+        "--ramp",
+        "plain.png",
+        "--sun",
+        (azimuth, altitude),
+        "--exaggeration",
+        exaggeration,
+    ).mean(axis=2)
     away = -np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
     distances = np.arange(10, 145, 0.25)
     profile = grey[(150 - distances * away[1]).astype(int), (150 + distances * away[0]).astype(int)]
     end_m = distances[np.nonzero(profile < 0.88 * profile[-1])[0].max()]
-    assert end_m == pytest.approx(4.5 / np.abs(away).max() + 30 * exaggeration / np.tan(np.radians(altitude)), abs=2.5)
+    assert end_m == pytest.approx(
+        4.5 / np.abs(away).max() + 30 * exaggeration / np.tan(np.radians(altitude)), abs=2.5
+    )
 
 
 def test_the_foot_of_a_wall_gets_less_sky():
@@ -38,8 +50,19 @@ def test_the_foot_of_a_wall_gets_less_sky():
 def test_a_wall_across_the_grid_is_no_comb():
     rows, columns = np.mgrid[:200, :200]
     write_heightmap("map.png", 20.0 * (rows < 70 + 0.3 * columns), cell=0.5)
-    grey = screenshot("map.png", "--eye", (X + 40, Y + 10, 10), "--look-at", (X + 50, Y + 50, 10), "--size", "200x100",
-                      "--fov", 15, "--sun", "240,30").mean(axis=2)
+    grey = screenshot(
+        "map.png",
+        "--eye",
+        (X + 40, Y + 10, 10),
+        "--look-at",
+        (X + 50, Y + 50, 10),
+        "--size",
+        "200x100",
+        "--fov",
+        15,
+        "--sun",
+        "240,30",
+    ).mean(axis=2)
     assert np.ptp(grey[50]) < 0.08 * grey[50].mean()
 
 
@@ -50,6 +73,7 @@ def test_edges_are_smooth_at_rest():
         blue = screenshot("map.png", "--ramp", "plain.png", "--size", "200x150", *options)[..., 2]
         lower_edge = blue[105:, 60:140]
         return np.sum((lower_edge > 90) & (lower_edge < 130))
+
     assert shades_on_the_plinth() > 40 and shades_on_the_plinth("--samples", 1) > 10
 
 
@@ -94,6 +118,11 @@ def test_a_drape_lies_north_up_or_repeats(name):
 def test_the_wireframe_shows_the_real_tessellation(renderer, details):
     write_heightmap("map.png", 3 * rasters.hills(256, 256))
     options = ["map.png", "--size", "400x300", "--renderer", renderer, "--samples", 1]
-    lined = [np.mean(screenshot(*options, "--detail", detail, "--wireframe").sum(axis=2)
-                     < screenshot(*options, "--detail", detail).sum(axis=2) - 40) for detail in details]
+    lined = [
+        np.mean(
+            screenshot(*options, "--detail", detail, "--wireframe").sum(axis=2)
+            < screenshot(*options, "--detail", detail).sum(axis=2) - 40
+        )
+        for detail in details
+    ]
     assert 0.005 < lined[0] < lined[1] / 1.5

@@ -27,9 +27,19 @@ def launch(*flags):
     if not shutil.which("chromedriver"):
         pytest.skip("chromedriver is not installed")
     options = webdriver.ChromeOptions()
-    for flag in ("--headless", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic",
-                 "--no-first-run", "--disable-background-networking", "--disable-component-update",
-                 "--disable-sync", "--disable-dev-shm-usage", *flags, *["--no-sandbox"] * (os.geteuid() == 0)):
+    for flag in (
+        "--headless",
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-dev-shm-usage",
+        *flags,
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
@@ -42,19 +52,25 @@ class Page:
     def open(self, heightmap, *options, size=SIZE, is_phone=False, fragment=""):
         viewer(heightmap, "--html", "map.html", *options)
         self.driver.get("about:blank")
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-            "width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": is_phone})
+        self.driver.execute_cdp_cmd(
+            "Emulation.setDeviceMetricsOverride",
+            {"width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": is_phone},
+        )
         self.driver.get(Path("map.html").resolve().as_uri() + fragment)
         self.wait("document.body.dataset.state === 'ready' || document.body.dataset.state === 'failed'")
 
     def wait(self, condition):
-        WebDriverWait(self.driver, 120, 0.05).until(lambda driver: driver.execute_script(f"return {condition}"))
+        WebDriverWait(self.driver, 120, 0.05).until(
+            lambda driver: driver.execute_script(f"return {condition}")
+        )
 
     def element(self, name):
         return self.driver.find_element("id", name)
 
     def mouse(self, kind, x, y, **more):
-        self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": f"mouse{kind}", "x": x, "y": y, **more})
+        self.driver.execute_cdp_cmd(
+            "Input.dispatchMouseEvent", {"type": f"mouse{kind}", "x": x, "y": y, **more}
+        )
 
     def drag(self, button, start, end):
         held = {"button": button, "buttons": 1 if button == "left" else 2}
@@ -63,9 +79,13 @@ class Page:
         self.mouse("Released", *end, button=button)
 
     def touch(self, *steps):
-        for kind, points in zip(["touchStart"] + ["touchMove"] * (len(steps) - 1) + ["touchEnd"], [*steps, []]):
-            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {
-                "type": kind, "touchPoints": [{"x": x, "y": y, "id": i} for i, (x, y) in enumerate(points)]})
+        for kind, points in zip(
+            ["touchStart"] + ["touchMove"] * (len(steps) - 1) + ["touchEnd"], [*steps, []]
+        ):
+            self.driver.execute_cdp_cmd(
+                "Input.dispatchTouchEvent",
+                {"type": kind, "touchPoints": [{"x": x, "y": y, "id": i} for i, (x, y) in enumerate(points)]},
+            )
 
     def pick(self, x, y):
         self.mouse("Moved", x, y)
@@ -92,15 +112,27 @@ def driver():
 @pytest.fixture
 def page(driver):
     yield Page(driver)
-    assert [entry for entry in driver.get_log("browser") if entry["level"] == "SEVERE" or "GL_INVALID" in entry["message"]] == []
+    assert [
+        entry
+        for entry in driver.get_log("browser")
+        if entry["level"] == "SEVERE" or "GL_INVALID" in entry["message"]
+    ] == []
     events = [json.loads(entry["message"])["message"] for entry in driver.get_log("performance")]
-    urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
-    assert urls and all(url.endswith("/map.html") or url.startswith(("data:", "about:", "chrome")) for url in urls), urls
+    urls = [
+        event["params"]["request"]["url"]
+        for event in events
+        if event["method"] == "Network.requestWillBeSent"
+    ]
+    assert urls and all(
+        url.endswith("/map.html") or url.startswith(("data:", "about:", "chrome")) for url in urls
+    ), urls
 
 
 @pytest.mark.parametrize("levels", [65535, 255, 3])
 def test_picked_heights_match_the_heightmap_with_all_bits(page, levels):
-    heights = rasters.hills(120, 160) + (np.random.default_rng(1).normal(0, 0.01, (120, 160)) if levels > 255 else 0)
+    heights = rasters.hills(120, 160) + (
+        np.random.default_rng(1).normal(0, 0.01, (120, 160)) if levels > 255 else 0
+    )
     heights[0, 0] = 2000 if levels > 255 else 30
     step = np.ptp(heights) / levels
     heightmap = write_heightmap("map.png", np.round((heights - heights.min()) / step) * step, cell=10)
@@ -111,13 +143,35 @@ def test_picked_heights_match_the_heightmap_with_all_bits(page, levels):
     assert page.pick(360, 260)[:2] == pytest.approx([X + 800, Y + 600], abs=0.1)
 
 
-@pytest.mark.parametrize("options", [(), ("--sun", "160,20", "--ramp", "terrain", "--exaggeration", 2, "--drape", "drape.png", "--drape-repeat", 20)])
+@pytest.mark.parametrize(
+    "options",
+    [
+        (),
+        (
+            "--sun",
+            "160,20",
+            "--ramp",
+            "terrain",
+            "--exaggeration",
+            2,
+            "--drape",
+            "drape.png",
+            "--drape-repeat",
+            20,
+        ),
+    ],
+)
 def test_it_looks_like_the_desktop(page, town, options):
     convert(town.tiles, "--bbox", "80950,454750,81200,454980")
     Image.fromarray(np.random.default_rng(3).integers(60, 200, (8, 8, 3), np.uint8)).save("drape.png")
     view = ["--eye", "81000,454650,150", "--look-at", "81075,454860,0", *options]
     page.open("out.png", *view, size=(400, 300))
-    assert np.abs(page.picture() - pictures.screenshot("out.png", *view, "--size", "400x300", "--samples", 8)).mean() < 2
+    assert (
+        np.abs(
+            page.picture() - pictures.screenshot("out.png", *view, "--size", "400x300", "--samples", 8)
+        ).mean()
+        < 2
+    )
 
 
 def test_the_mouse_moves_the_camera_and_the_address_restores_it(page):
@@ -134,7 +188,9 @@ def test_the_mouse_moves_the_camera_and_the_address_restores_it(page):
     assert page.pick(390, 240) == pytest.approx(grabbed, abs=0.05)
     assert page.view_after(lambda: Select(page.element("ramp")).select_by_value("grey"))["ramp"] == "grey"
     assert page.view_after(lambda: page.element("altitude").send_keys("\ue014"))["sun"] == "252,33"
-    assert page.view_after(lambda: page.element("exaggeration").send_keys("\ue014"))["exaggeration"] == "1.189"
+    assert (
+        page.view_after(lambda: page.element("exaggeration").send_keys("\ue014"))["exaggeration"] == "1.189"
+    )
     moved = page.picture()
     page.open("map.png", fragment=page.driver.execute_script("return location.hash"))
     assert np.abs(page.picture() - moved).mean() < 0.5
@@ -142,10 +198,14 @@ def test_the_mouse_moves_the_camera_and_the_address_restores_it(page):
 
 def test_touch_on_a_phone_and_fewer_pixels_while_moving(page):
     write_heightmap("map.png", rasters.hills(120, 160))
-    page.open("map.png", size=(390, 700), is_phone=True, fragment="#pitch=NaN&distance=1e999&at=1&ramp=%3Cb%3E")
+    page.open(
+        "map.png", size=(390, 700), is_phone=True, fragment="#pitch=NaN&distance=1e999&at=1&ramp=%3Cb%3E"
+    )
     assert page.driver.execute_script("return document.documentElement.scrollWidth") == 390
-    page.driver.execute_script("window.widths = []; new MutationObserver(() => widths.push(view.width))"
-                               ".observe(view, {attributes: true})")
+    page.driver.execute_script(
+        "window.widths = []; new MutationObserver(() => widths.push(view.width))"
+        ".observe(view, {attributes: true})"
+    )
     turned = page.view_after(lambda: page.touch([(200, 300)], [(240, 300)]))
     assert turned["heading"] == "24" and turned["pitch"] == "-42"
     pinched = page.view_after(lambda: page.touch([(170, 350), (220, 350)], [(145, 350), (245, 350)]))
@@ -158,7 +218,9 @@ def test_metadata_stays_text(page):
     name, credit = "<img src=x onerror=alert(1)>{{data}}.png", "</script><!--<script>alert('&amp;')</script>"
     write_heightmap(name, rasters.hills(20, 20), credit=credit)
     page.open(name)
-    assert page.element("title").get_attribute("textContent") == name and page.element("credit").text == credit
+    assert (
+        page.element("title").get_attribute("textContent") == name and page.element("credit").text == credit
+    )
     assert page.driver.title.startswith(name) and "metres" in page.element("legend").text
 
 

@@ -29,8 +29,11 @@ def wait_until(condition):
 @pytest.fixture(scope="module")
 def display():
     reader, writer = os.pipe()
-    with subprocess.Popen(["Xvfb", "-displayfd", str(writer), "-screen", "0", "800x600x24", "-nolisten", "tcp", "-noreset"],
-                          pass_fds=[writer], stderr=subprocess.DEVNULL) as server:
+    with subprocess.Popen(
+        ["Xvfb", "-displayfd", str(writer), "-screen", "0", "800x600x24", "-nolisten", "tcp", "-noreset"],
+        pass_fds=[writer],
+        stderr=subprocess.DEVNULL,
+    ) as server:
         os.close(writer)
         yield ":" + os.fdopen(reader).readline().strip()
         server.terminate()
@@ -40,10 +43,16 @@ class Window:
     def __init__(self, display, *arguments, **env):
         self.display = display
         self.env = environment("hoogte-viewer", DISPLAY=display, **env)
-        self.process = subprocess.Popen(command("hoogte-viewer", "my map.png", "--size", "480x320", "--samples", 2, *arguments),
-                                        env=self.env, stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            command("hoogte-viewer", "my map.png", "--size", "480x320", "--samples", 2, *arguments),
+            env=self.env,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
         self.lines = queue.Queue()
-        threading.Thread(target=lambda: [self.lines.put(line) for line in self.process.stdout], daemon=True).start()
+        threading.Thread(
+            target=lambda: [self.lines.put(line) for line in self.process.stdout], daemon=True
+        ).start()
         self.id = self.send("search --sync --onlyvisible --name my.map").strip()
         self.send(f"windowmove --sync {self.id} 0 0 windowfocus --sync {self.id} mousemove 240 160")
         self.settle()
@@ -56,10 +65,12 @@ class Window:
 
     def settle(self):
         """Returns only if the window comes to use no CPU at all."""
+
         def is_idle():
             before = self.cpu_ticks()
             time.sleep(0.4)
             return self.cpu_ticks() == before
+
         wait_until(is_idle)
 
     def ask(self, actions):
@@ -75,7 +86,10 @@ class Window:
 
     def drag(self, button, start, end):
         middle = np.add(start, end) // 2
-        self.send("mousemove %d %d mousedown %d mousemove %d %d mousemove %d %d mouseup %d" % (*start, button, *middle, *end, button))
+        self.send(
+            "mousemove %d %d mousedown %d mousemove %d %d mousemove %d %d mouseup %d"
+            % (*start, button, *middle, *end, button)
+        )
 
     def hold(self, key, seconds):
         self.send(f"keydown {key} sleep {seconds} keyup {key}")
@@ -95,6 +109,7 @@ def open_window(display):
         windows.append(Window(display, *arguments, **env))
         windows[-1].heightmap = heightmap
         return windows[-1]
+
     yield open_one
     for window in windows:
         window.send("key ctrl+q")
@@ -158,8 +173,17 @@ def test_keys_change_the_look_and_the_printed_command_repeats_it(open_window):
     window = open_window()
     window.drag(1, (240, 160), (200, 150))
     window.send("key bracketright apostrophe c equal equal period r n")
-    assert window.view()[2].items() >= {"--sun": "257,37", "--ramp": "terrain", "--exaggeration": "2",
-                                        "--detail": "2", "--renderer": "trace", "--noise": "0.5"}.items()
+    assert (
+        window.view()[2].items()
+        >= {
+            "--sun": "257,37",
+            "--ramp": "terrain",
+            "--exaggeration": "2",
+            "--detail": "2",
+            "--renderer": "trace",
+            "--noise": "0.5",
+        }.items()
+    )
     saved = np.array(Image.open(window.ask("key F12")), float)
     again = pictures.screenshot(*shlex.split(window.ask("key p"))[1:], "--samples", 2)
     assert np.abs(saved - again).mean() < 0.5

@@ -26,9 +26,11 @@ class Heightmap:
 
     def centres(self):
         """The x and the y of every cell."""
-        rows, columns = np.mgrid[:self.meta["height"], :self.meta["width"]] + 0.5
-        return (self.box[0] + columns * (self.box[2] - self.box[0]) / self.meta["width"],
-                self.box[3] - rows * (self.box[3] - self.box[1]) / self.meta["height"])
+        rows, columns = np.mgrid[: self.meta["height"], : self.meta["width"]] + 0.5
+        return (
+            self.box[0] + columns * (self.box[2] - self.box[0]) / self.meta["width"],
+            self.box[3] - rows * (self.box[3] - self.box[1]) / self.meta["height"],
+        )
 
     def assert_equals(self, expected, where=..., slack=1e-4):
         """Within half a height step."""
@@ -44,9 +46,22 @@ def write_heightmap(path, heights, cell=1.0, corner=(155000, 463000), mask=None,
     if mask is not None:
         Image.fromarray(mask.astype(np.uint8), "P").save(f"{path}.mask.png", bits=8)
         fields["mask"] = Path(path).name + ".mask.png"
-    Path(f"{path}.json").write_text(json.dumps({
-        "format": "hoogte-heightmap", "version": 1, "width": columns, "height": rows, "bits": 16,
-        "min_height_m": low, "max_height_m": high, "height_kind": "above-ground", "crs": "EPSG:28992",
-        "bbox": [*corner, corner[0] + columns * cell, corner[1] + rows * cell],
-        "cell_size_m": [cell, cell], **fields}))
+    Path(f"{path}.json").write_text(
+        json.dumps(
+            {
+                "format": "hoogte-heightmap",
+                "version": 1,
+                "width": columns,
+                "height": rows,
+                "bits": 16,
+                "min_height_m": low,
+                "max_height_m": high,
+                "height_kind": "above-ground",
+                "crs": "EPSG:28992",
+                "bbox": [*corner, corner[0] + columns * cell, corner[1] + rows * cell],
+                "cell_size_m": [cell, cell],
+                **fields,
+            }
+        )
+    )
     return Heightmap(path)

@@ -18,9 +18,11 @@ PLACES = {"markt, proefstad": ("Markt 1, Proefstad", "POINT(81070.5 454910.25)")
 
 
 def exception_report(code, text):
-    return (f'<?xml version="1.0" encoding="UTF-8"?>\n<ows:ExceptionReport version="2.0.1" '
-            f'xmlns:ows="http://www.opengis.net/ows/2.0"><ows:Exception exceptionCode="{code}">'
-            f'<ows:ExceptionText>{text}</ows:ExceptionText></ows:Exception></ows:ExceptionReport>').encode()
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<ows:ExceptionReport version="2.0.1" '
+        f'xmlns:ows="http://www.opengis.net/ows/2.0"><ows:Exception exceptionCode="{code}">'
+        f"<ows:ExceptionText>{text}</ows:ExceptionText></ows:Exception></ows:ExceptionReport>"
+    ).encode()
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -41,7 +43,7 @@ class Handler(BaseHTTPRequestHandler):
         self.query = parse_qs(url.query)
         server.requests.append(Request(url.path, self.query, self.headers["Range"], time.time()))
         if url.path.startswith("/files/"):
-            return self.serve_file(Path(url.path[len("/files/"):]))
+            return self.serve_file(Path(url.path[len("/files/") :]))
         fault = server.next_fault(self.query)
         if fault:
             return fault(self)
@@ -58,7 +60,7 @@ class Handler(BaseHTTPRequestHandler):
             return self.reply(200, data, Accept_Ranges="bytes")
         first, last = int(wanted[1]), min(int(wanted[2]), len(data) - 1)
         self.server.bytes_served += last + 1 - first
-        return self.reply(206, data[first:last + 1], Content_Range=f"bytes {first}-{last}/{len(data)}")
+        return self.reply(206, data[first : last + 1], Content_Range=f"bytes {first}-{last}/{len(data)}")
 
     def serve_place(self):
         if set(self.query) != {"q", "rows", "fl"}:
@@ -69,23 +71,34 @@ class Handler(BaseHTTPRequestHandler):
 
     def coverage(self):
         query = self.query
-        fixed = {"service": ["WCS"], "version": ["2.0.1"], "request": ["GetCoverage"], "format": ["image/tiff"]}
+        fixed = {
+            "service": ["WCS"],
+            "version": ["2.0.1"],
+            "request": ["GetCoverage"],
+            "format": ["image/tiff"],
+        }
         prefix = {"dsm_05m": "R", "dtm_05m": "M"}.get(query.get("coverageId", [""])[0])
         if not prefix or any(query.get(name) != value for name, value in fixed.items()):
             return 400, exception_report("InvalidParameterValue", "Invalid request")
         axes = {text[0]: [float(number) for number in text[2:-1].split(",")] for text in query["subset"]}
         (west, east), (south, north) = axes["x"], axes["y"]
         if max(east - west, north - south) > self.server.max_cells / 2:
-            return 400, exception_report("NoApplicableCode", "Raster size out of range, width and height of "
-                                         f"resulting coverage must be no more than MAXSIZE={self.server.max_cells}.")
+            return 400, exception_report(
+                "NoApplicableCode",
+                "Raster size out of range, width and height of "
+                f"resulting coverage must be no more than MAXSIZE={self.server.max_cells}.",
+            )
         part = (max(west, BOX[0]), max(south, BOX[1]), min(east, BOX[2]), min(north, BOX[3]))
         if part[0] >= part[2] or part[1] >= part[3]:
-            return 400, exception_report("ExtentError", "Image extent does not intersect with desired region.")
+            return 400, exception_report(
+                "ExtentError", "Image extent does not intersect with desired region."
+            )
         return 200, self.server.crop(prefix, part)
 
 
 class Pdok(ThreadingHTTPServer):
     """`faults` answer the requests for terrain in turn; `standing_fault` answers all requests."""
+
     daemon_threads = True
     crops = {}
 
@@ -108,8 +121,13 @@ class Pdok(ThreadingHTTPServer):
         with self.lock:
             if (prefix, box) not in self.crops:
                 path = self.town.folder / "reply.tif"
-                rasters.write(path, self.town.read(prefix, box), box[0], box[3],
-                              options=["COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1"])
+                rasters.write(
+                    path,
+                    self.town.read(prefix, box),
+                    box[0],
+                    box[3],
+                    options=["COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1"],
+                )
                 self.crops[prefix, box] = path.read_bytes()
                 gdal.Unlink(str(path))
             return self.crops[prefix, box]

@@ -30,7 +30,9 @@ def surface_at(heightmap, x, y):
     z = heightmap.heights
     upper = z[j, i] + (u - i) * (z[j, i + 1] - z[j, i])
     lower = z[j + 1, i] + (u - i) * (z[j + 1, i + 1] - z[j + 1, i])
-    return np.where((x >= west) & (x <= east) & (y >= south) & (y <= north), upper + (v - j) * (lower - upper), np.nan)
+    return np.where(
+        (x >= west) & (x <= east) & (y >= south) & (y <= north), upper + (v - j) * (lower - upper), np.nan
+    )
 
 
 def rays(eye, target, size, columns, rows, fov_deg=45):
@@ -38,8 +40,11 @@ def rays(eye, target, size, columns, rows, fov_deg=45):
     forward = np.subtract(target, eye) / np.linalg.norm(np.subtract(target, eye))
     right = np.cross(forward, (0, 0, 1)) / np.hypot(*forward[:2])
     focal = size[1] / 2 / np.tan(np.radians(fov_deg / 2))
-    ways = (focal * forward + np.multiply.outer(columns - size[0] / 2, right)
-            + np.multiply.outer(size[1] / 2 - rows, np.cross(right, forward)))
+    ways = (
+        focal * forward
+        + np.multiply.outer(columns - size[0] / 2, right)
+        + np.multiply.outer(size[1] / 2 - rows, np.cross(right, forward))
+    )
     return ways / np.linalg.norm(ways, axis=-1, keepdims=True)
 
 
@@ -61,8 +66,14 @@ def share_right(shown, heightmap, eye, target, reach_m, count=400):
     random = np.random.default_rng(5)
     size = shown.shape[::-1]
     columns, rows = random.integers(0, size[0], count), random.integers(0, size[1], count)
-    truth = np.array([first_hits(heightmap, np.array(eye), rays(eye, target, size, columns + across, rows + down),
-                                 reach_m) for across, down in [(0.5, 0.5), (0, 0), (1, 0), (0, 1), (1, 1)]])
+    truth = np.array(
+        [
+            first_hits(
+                heightmap, np.array(eye), rays(eye, target, size, columns + across, rows + down), reach_m
+            )
+            for across, down in [(0.5, 0.5), (0, 0), (1, 0), (0, 1), (1, 1)]
+        ]
+    )
     judged = np.all(truth > heightmap.heights.min() - 0.1, axis=0)
     assert judged.sum() > count / 4
     value, truth = shown[rows, columns][judged], truth[:, judged]

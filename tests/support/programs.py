@@ -14,19 +14,30 @@ IS_SANITIZED = "CMAKE_BUILD_TYPE:STRING=Sanitize" in (BUILD / "CMakeCache.txt").
 def command(program, *arguments):
     return [str(BUILD / "bin" / program)] + [
         ",".join(map(str, argument)) if isinstance(argument, (tuple, list)) else str(argument)
-        for argument in arguments]
+        for argument in arguments
+    ]
 
 
 def environment(program, **more):
     # A sanitizer's own status must not pass for ours. Mesa leaks from a driver that is unloaded.
     leaks = int(program != "hoogte-viewer")
-    return {**os.environ, "ASAN_OPTIONS": f"exitcode=99:detect_leaks={leaks}",
-            "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1", **more}
+    return {
+        **os.environ,
+        "ASAN_OPTIONS": f"exitcode=99:detect_leaks={leaks}",
+        "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1",
+        **more,
+    }
 
 
 def run(program, *arguments, status=0, env=None, prefix=(), **options):
-    result = subprocess.run([*prefix, *command(program, *arguments)], capture_output=True, text=True,
-                            env=environment(program, **(env or {})), timeout=120, **options)
+    result = subprocess.run(
+        [*prefix, *command(program, *arguments)],
+        capture_output=True,
+        text=True,
+        env=environment(program, **(env or {})),
+        timeout=120,
+        **options,
+    )
     assert result.returncode == status, f"{result.args}\n{result.stderr}"
     return result
 

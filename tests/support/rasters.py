@@ -18,12 +18,27 @@ def reference(crs):
 
 def transform(source, target, x, y):
     points = np.column_stack([np.ravel(x), np.ravel(y)]).astype(float)
-    moved = np.array(osr.CoordinateTransformation(reference(source), reference(target)).TransformPoints(points))
+    moved = np.array(
+        osr.CoordinateTransformation(reference(source), reference(target)).TransformPoints(points)
+    )
     return moved[:, 0].reshape(np.shape(x)), moved[:, 1].reshape(np.shape(x))
 
 
-def write(path, values, west=WEST, north=NORTH, cell=0.5, crs="EPSG:28992", nodata=FLT_MAX, hole=None,
-          dtype="float32", affine=None, driver="GTiff", options=(), edit=None):
+def write(
+    path,
+    values,
+    west=WEST,
+    north=NORTH,
+    cell=0.5,
+    crs="EPSG:28992",
+    nodata=FLT_MAX,
+    hole=None,
+    dtype="float32",
+    affine=None,
+    driver="GTiff",
+    options=(),
+    edit=None,
+):
     """`hole` is what holes are stored as, when that is not the nodata tag."""
     stored = nodata if hole is None else hole
     values = np.asarray(values, float)
@@ -55,12 +70,18 @@ def hills(rows, columns, seed=1):
     """Smooth, and nowhere symmetric."""
     y, x = np.mgrid[:rows, :columns]
     phase = np.random.default_rng(seed).uniform(0, 6, 3)
-    return 10 + 4 * np.sin(x / 23 + phase[0]) * np.cos(y / 31 + phase[1]) + 2 * np.sin((x + 2 * y) / 57 + phase[2])
+    return (
+        10
+        + 4 * np.sin(x / 23 + phase[0]) * np.cos(y / 31 + phase[1])
+        + 2 * np.sin((x + 2 * y) / 57 + phase[2])
+    )
 
 
 def gdal_fill(heights):
     """GDAL's inverse-distance fill: the peer to beat."""
-    dataset = gdal.GetDriverByName("MEM").CreateCopy("", gdal_array.OpenArray(np.nan_to_num(heights, nan=-9999)))
+    dataset = gdal.GetDriverByName("MEM").CreateCopy(
+        "", gdal_array.OpenArray(np.nan_to_num(heights, nan=-9999))
+    )
     dataset.GetRasterBand(1).SetNoDataValue(-9999)
     gdal.FillNodata(dataset.GetRasterBand(1), None, 2000, 0, ["TEMP_FILE_DRIVER=MEM"])
     return dataset.ReadAsArray()

@@ -5,6 +5,7 @@
 
 static void drop(const char *path) {
     SDL_Event event = {.drop = {.type = SDL_DROPFILE, .file = SDL_strdup(path)}};
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): whoever takes the event frees the path
     assert_int_equal(SDL_PushEvent(&event), 1);
 }
 

@@ -41,10 +41,12 @@ void hg_describe_scene(const hg_scene *scene, hg_frame_uniforms *frame) {
     glm_vec4_copy(
         (vec4){scene->span.low_m, scene->span.knee_m, scene->span.high_m, scene->span.knee},
         frame->ramp_span);
-    frame->has_mask = field->mask != NULL;
+    frame->has_mask = field->mask ? 1.0F : 0.0F;
     frame->noise = (float)look->noise;
     frame->is_city =
-        strcmp(look->ramp, "city") == 0 && !scene->drape.rgba && hg_scene_can_show_trees(scene);
+        strcmp(look->ramp, "city") == 0 && !scene->drape.rgba && hg_scene_can_show_trees(scene)
+            ? 1.0F
+            : 0.0F;
     frame->haze_m = (float)hg_scene_haze_m(scene);
     frame->detail = (float)look->detail;
     hg_scene_drape_repeats(scene, frame->drape_repeats);
@@ -107,7 +109,7 @@ void hg_describe_view(const hg_scene *scene, const hg_view *view, const double j
     for (int i = 0; i < 4; i++) {
         glm_vec4_copy((vec4){(float)hg_dot(columns[i], view->right),
                              (float)hg_dot(columns[i], view->up),
-                             (float)-hg_dot(columns[i], view->forward), i == 3},
+                             (float)-hg_dot(columns[i], view->forward), i == 3 ? 1.0F : 0.0F},
                       eye_from_grid[i]);
     }
     mat4 projection;

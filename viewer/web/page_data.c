@@ -25,8 +25,10 @@ static void add_ramp(json_object *ramps, const char *name, const hg_ramp *ramp,
     const hg_ramp_span span = hg_ramp_span_of(ramp, scene->heights);
     json_object *json = json_object_new_object();
     hg_json_set_text(json, "name", name);
-    hg_json_set_numbers(json, "span", (double[]){span.low_m, span.knee_m, span.high_m, span.knee},
-                        4);
+    hg_json_set_numbers(
+        json, "span",
+        (double[]){(double)span.low_m, (double)span.knee_m, (double)span.high_m, (double)span.knee},
+        4);
     set_owned_text(json, "colours", hg_base64(ramp->colours[0], sizeof ramp->colours));
     json_object_array_add(ramps, json);
 }
@@ -130,7 +132,7 @@ static bool add_drape(json_object *json, const hg_scene *scene, const char *path
     hg_scene_drape_repeats(scene, repeats);
     json_object *drape = json_object_new_object();
     set_owned_text(drape, "image", hg_base64((const uint8_t *)bytes, size));
-    hg_json_set_numbers(drape, "repeats", (double[]){repeats[0], repeats[1]}, 2);
+    hg_json_set_numbers(drape, "repeats", (double[]){(double)repeats[0], (double)repeats[1]}, 2);
     hg_json_set_number(drape, "top", hg_scene_drape_top_m(scene));
     json_object_object_add(json, "drape", drape);
     free(bytes);
