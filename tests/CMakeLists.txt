@@ -33,8 +33,8 @@ set_tests_properties(unit/test_drop PROPERTIES ENVIRONMENT ASAN_OPTIONS=detect_l
 file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" cli/test_*.py
      render/test_*.py)
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
-  # The one builds afresh, and the other runs JavaScript.
-  list(REMOVE_ITEM program_tests cli/test_install.py render/test_web_browser.py)
+  # These build afresh, run JavaScript, and repeat other tests at a larger size.
+  list(REMOVE_ITEM program_tests cli/test_install.py render/test_web_browser.py cli/test_docs.py)
 endif()
 foreach(script IN LISTS program_tests)
   string(REPLACE .py "" name ${script})

@@ -136,7 +136,8 @@ class Bench:
         theirs = self.gdal_chain(box)
         sizes = [path.stat().st_size / 1e6 for path in (output, self.work / "gdal.png")]
         print(
-            f"{name:6} hoogte {ours}, PNG {sizes[0]:.1f} MB | GDAL {theirs}, PNG {sizes[1]:.1f} MB | "
+            f"{name:6} hoogte {ours}, PNG {sizes[0]:.1f} MB | "
+            f"GDAL {theirs}, PNG {sizes[1]:.1f} MB | "
             f"{theirs.seconds / ours.seconds:.1f} times as fast",
             flush=True,
         )
@@ -158,7 +159,8 @@ class Bench:
             for text in boxes
         )
         print(
-            f"areas  one list {together} | {AREA_COUNT} calls {apart:.1f} s | {together.seconds / apart:.2f} of the time",
+            f"areas  one list {together} | {AREA_COUNT} calls {apart:.1f} s | "
+            f"{together.seconds / apart:.2f} of the time",
             flush=True,
         )
 
@@ -179,7 +181,7 @@ class Bench:
             "district": (join(x, y - 0.27 * side, 0.15 * side), join(x - 0.03 * side, y + 0.03 * side, 0)),
             "close": (join(box[0] + 165, box[3] - 290, 65), join(box[0] + 225, box[3] - 165, 0)),
         }
-        ways = {
+        ways: dict[str, list[str]] = {
             "classic": ["--renderer", "classic"],
             "tess": [],
             "trace": ["--renderer", "trace"],
@@ -219,9 +221,8 @@ class Bench:
             "env", "MESA_SHADER_CACHE_DISABLE=true", self.viewer, self.work / "crop.png", *first_frame
         )
         print(f"  without cached shaders{cold}")
-        print(
-            f"first frame of the whole{self.once(self.viewer, self.work / 'whole.png', *first_frame)}, on {gl_renderer}"
-        )
+        whole = self.once(self.viewer, self.work / "whole.png", *first_frame)
+        print(f"first frame of the whole{whole}, on {gl_renderer}")
 
 
 def main() -> None:

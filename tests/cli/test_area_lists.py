@@ -50,8 +50,10 @@ def test_each_area_equals_a_separate_call():
         "Sites of 2026;;;;\n;;;;\n" + DUTCH.replace("\npark", "\n\n;;;;\npark") + ";;;;\n",
         CLEAN.split("\n", 1)[1],
         CLEAN.replace(",", " , "),
-        'YMAX,Note,X max (m),Name,x_min,Y Min\n"454970,5","a ""b"",\nc",81030,café,"81010,5",454950\n454940,,81090,park,81050,454910',
-        "naam;xmin;ymin;xmax;ymax\ncafé;81.010,5;454.950;81.030;454.970,5\npark;81 050;454 910;81 090;454 940\n",
+        "YMAX,Note,X max (m),Name,x_min,Y Min\n"
+        '"454970,5","a ""b"",\nc",81030,café,"81010,5",454950\n454940,,81090,park,81050,454910',
+        "naam;xmin;ymin;xmax;ymax\ncafé;81.010,5;454.950;81.030;454.970,5\n"
+        "park;81 050;454 910;81 090;454 940\n",
     ],
     ids=range(12),
 )

@@ -11,10 +11,12 @@ from support.programs import ROOT, convert, json_lines, prep, run
 
 FIXTURES = ROOT / "tests/fixtures"
 RELEASED_OPTIONS = {
-    "hoogte-prep": "dsm dtm download max-download nodata src-crs src-cell-size z-unit decode bbox center place size "
+    "hoogte-prep": "dsm dtm download max-download nodata src-crs src-cell-size z-unit decode "
+    "bbox center place size "
     "area-crs crs resolution pixels areas tile overlap shard resume height water bits range output "
     "preset encode mask preview max-error max-triangles base print-size threads quiet verbose json",
-    "hoogte-viewer": "range cell-size camera eye look-at fov top size renderer detail exaggeration ramp noise drape "
+    "hoogte-viewer": "range cell-size camera eye look-at fov top size renderer detail exaggeration ramp "
+    "noise drape "
     "drape-repeat sun wireframe screenshot samples elevations bench moving html",
 }
 RELEASED_FIELDS = (

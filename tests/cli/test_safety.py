@@ -85,7 +85,10 @@ def test_a_full_disk_keeps_the_old_output():
     if subprocess.run([*private, "mount", "-t", "tmpfs", "none", "disk"], capture_output=True).returncode:
         pytest.skip("this system lets no test mount a small disk")
     prep(rasters.write("small.tif", np.ones((4, 4))), "-o", "old/a.png")
-    script = 'mount -t tmpfs -o size=200k none disk && cp old/* disk && "$@"; status=$?; cp -a disk after; exit $status'
+    script = (
+        'mount -t tmpfs -o size=200k none disk && cp old/* disk && "$@"; '
+        "status=$?; cp -a disk after; exit $status"
+    )
     result = prep(
         rasters.write("large.tif", NOISE),
         "-o",
