@@ -71,10 +71,6 @@ hg_box hg_lattice_span(hg_lattice lattice, double x, double y, double width, dou
                     tidy(lattice.origin_y - y * lattice.cell_y, lattice.cell_y)};
 }
 
-hg_box hg_lattice_box(hg_lattice lattice, hg_rect rect) {
-    return hg_lattice_span(lattice, rect.x, rect.y, rect.width, rect.height);
-}
-
 /// West, north, east and south edge in cells. False when one is out of reach.
 static bool edges_in_cells(hg_lattice lattice, hg_box box, double edges[4]) {
     edges[0] = (box.xmin - lattice.origin_x) / lattice.cell_x;

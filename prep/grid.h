@@ -69,7 +69,6 @@ hg_lattice hg_lattice_through(double x, double y, double cell_x, double cell_y);
 
 /// The outer edges of cells, which may be fractional.
 hg_box hg_lattice_span(hg_lattice lattice, double x, double y, double width, double height);
-hg_box hg_lattice_box(hg_lattice lattice, hg_rect rect);
 
 /// The box grown outward to whole cells. False when it lies too many cells away.
 bool hg_lattice_cover(hg_lattice lattice, hg_box box, hg_rect *rect);

@@ -24,7 +24,7 @@ vec3 light(Surface surface, vec3 view, float sun) {
         highlight *= highlight;
     }
     // Blue from the sky above, and warm from the sunlit town below and across.
-    vec3 ambient = mix(vec3(0.40, 0.33, 0.27), vec3(0.24, 0.31, 0.44), 0.55 + 0.45 * surface.normal.z);
+    vec3 ambient = mix(vec3(0.74, 0.60, 0.50), vec3(0.25, 0.32, 0.46), 0.6 + 0.4 * surface.normal.z);
     return surface.albedo * ambient * (0.2 + surface.open_sky * surface.open_sky) +
            sun * facing * sun_colour() * (surface.albedo * (0.75 + 0.25 * surface.open_sky) + surface.gloss * highlight);
 }

@@ -170,7 +170,8 @@ class Bench:
             cost = self.median(self.prep, "--quiet", self.work / "crop.png", "--max-error", 0.5, "-o", output)
             facts = json.loads(Path(f"{output}.json").read_text())
             print(
-                f"{extension:6} {cost}, {facts['triangles'] / facts['width'] / facts['height']:.3f} triangles a cell",
+                f"{extension:6} {cost}, "
+                f"{facts['triangles'] / facts['width'] / facts['height']:.3f} triangles a cell",
                 flush=True,
             )
 
