@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define STREET_RELIEF_M 1.0F
+
 struct hg_filler {
     hg_fill_settings settings;
     hg_planner *planner;
@@ -29,9 +31,12 @@ typedef struct {
 hg_filler *hg_filler_create(hg_fill_settings settings) {
     hg_filler *filler = hg_alloc_zero(1, sizeof *filler);
     filler->settings = settings;
+    const hg_hole_rules rules = {settings.cell_m, settings.surface != NULL,
+                                 settings.terrain != NULL, settings.finds_water};
+    if (!settings.surface && settings.finds_water) {
+        filler->planner = hg_planner_create(settings.terrain, settings.terrain, rules, true);
+    }
     if (settings.surface) {
-        const hg_hole_rules rules = {settings.cell_m, settings.terrain != NULL,
-                                     settings.finds_water};
         filler->planner = hg_planner_create(settings.surface, settings.terrain, rules,
                                             settings.kind != HG_ABOVE_GROUND);
         filler->surface_smoother = hg_smoother_create(settings.surface);
@@ -73,7 +78,7 @@ static bool plan_holes(hg_filler *filler, hg_block_id block, workspace *w, hg_er
     if (!hg_plan_holes(filler->planner, block, &w->plan, error)) {
         return false;
     }
-    if (w->plan.has_kind[HG_HOLE_WATER]) {
+    if (w->plan.has_kind[HG_HOLE_WATER] && filler->settings.surface) {
         hg_plan_moorings(w->surface_m, filler->settings.terrain ? w->terrain_m : NULL,
                          filler->settings.cell_m, &w->plan);
     }
@@ -135,11 +140,19 @@ static bool fill_terrain(hg_filler *filler, hg_block_id block, workspace *w, hg_
     return true;
 }
 
+static float fill_street(const workspace *w, size_t cell) {
+    const float street_m = w->plan.heights_m[cell];
+    const float gap_m = hg_fill_gap(w->surface_m, cell, street_m);
+    return gap_m < street_m + STREET_RELIEF_M ? gap_m : street_m;
+}
+
 /// NaN asks for the surface's spline.
 static float fill_surface_cell(const workspace *w, size_t cell) {
     switch (w->plan.kinds[cell]) {
     case HG_HOLE_GROUND:
         return w->ground_m[cell];
+    case HG_HOLE_STREET:
+        return fill_street(w, cell);
     case HG_HOLE_ROOF:
         return hg_fill_gap(w->surface_m, cell, w->plan.heights_m[cell]);
     case HG_HOLE_SMOOTH:

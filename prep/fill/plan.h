@@ -5,7 +5,7 @@
 
 typedef struct {
     uint8_t kinds[HG_WINDOW_CELLS];   ///< hg_hole_kind; HG_HOLE_GAP in measured cells too
-    float heights_m[HG_WINDOW_CELLS]; ///< set in water and roofs only
+    float heights_m[HG_WINDOW_CELLS]; ///< set in water, streets and roofs only
     bool has_kind[HG_HOLE_ROOF + 1];
 } hg_hole_plan;
 

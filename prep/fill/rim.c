@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #define ENVELOPE_SLOPE 0.05F // steeper than this above its surroundings, a surface is no ground
+#define COARSE_CELL_M 7.5F   // in larger cells, a steep rise is a hill and no house
 
 HG_VECTORIZED static void find_lowest(const float *restrict heights_m, float *restrict lowest_m) {
     for (int row = 0; row < HG_GROUND_SIDE; row++) {
@@ -75,7 +76,9 @@ static float rise_behind(const hg_rim_scene *scene, int index, int behind) {
         return is_known ? scene->terrain_m[behind] - scene->terrain_m[index] : NAN;
     }
     const float rise_m = scene->surface_m[behind] - scene->surface_m[index];
-    return fabsf(rise_m) < 1 + scene->cell_m ? rise_m : NAN;
+    const bool is_ground = fabsf(rise_m) < 1 + scene->cell_m ||
+                           (scene->cell_m > COARSE_CELL_M && hg_is_measured(rise_m));
+    return is_ground ? rise_m : NAN;
 }
 
 static bool is_built(const hg_rim_scene *scene, int index, int outward) {
@@ -92,7 +95,7 @@ static bool is_step(const hg_rim_scene *scene, int index, int outward) {
     const int neighbours[] = {along, -along, outward};
     for (int i = 0; i < 3; i++) {
         const float other_m = at_m[neighbours[i]];
-        if (hg_is_measured(other_m) && fabsf(other_m - *at_m) > 1 + 1.5F * scene->cell_m) {
+        if (hg_is_measured(other_m) && fabsf(other_m - *at_m) > hg_rim_step_m(scene->cell_m)) {
             return true;
         }
     }

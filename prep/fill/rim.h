@@ -13,12 +13,12 @@ enum {
 /// A measured cell beside a hole.
 typedef struct {
     float height_m;
-    float above_ground_m;
-    float rise_m;       ///< of the ground behind it, away from the hole; NaN when unknown
-    int8_t east, south; ///< the way from the hole to here
-    bool is_built;      ///< it starts an even surface with no terrain under it, as a roof does
-    bool has_terrain;   ///< the terrain model has a height here
-    bool is_step;       ///< the rim jumps here
+    float above_ground_m; ///< exact where it `has_terrain`
+    float rise_m;         ///< of the ground behind it, away from the hole; NaN when unknown
+    int8_t east, south;   ///< the way from the hole to here
+    bool is_built;        ///< it starts an even surface with no terrain under it, as a roof does
+    bool has_terrain;     ///< the terrain model has a height here
+    bool is_step;         ///< the rim jumps here
 } hg_rim_sample;
 
 /// A block with a margin of HG_RIM_REACH.
@@ -28,6 +28,11 @@ typedef struct {
     float cell_m;
     float ground_m[HG_GROUND_SIDE * HG_GROUND_SIDE]; ///< rough; infinite where unknown
 } hg_rim_scene;
+
+/// Neighbours that differ more have a wall between them.
+static inline float hg_rim_step_m(float cell_m) {
+    return 1 + 1.5F * cell_m;
+}
 
 /// Sets `ground_m`: the nearest terrain, or without terrain the low envelope of the surface.
 void hg_rim_find_ground(hg_rim_scene *scene);

@@ -33,6 +33,10 @@ static bool check_heights(const hg_run *run, const hg_target *target, const hg_s
                                            "cells are masked, and do not set the range",
                                            target->path, 100 * outside / cells);
     }
+    if (found->cells[HG_MEASURED] == 0 && outside < cells && !options->tile) {
+        hg_warn("%s: no measured cell lies in this area; every height is filled in from around it",
+                target->path);
+    }
     if (found->clipped > 0) {
         hg_warn("%s: %" PRIu64 " cells are clipped by --range; the heights run from %.6g to %.6g m",
                 target->path, found->clipped, (double)found->min_m, (double)found->max_m);
