@@ -42,6 +42,20 @@ float backdrop_shade(Ray ray) {
     return t > 0.0 && outside > 0.0 ? 1.0 - 0.4 / (1.0 + 3.0 * outside * (1.0 + outside)) : 1.0;
 }
 
+#ifdef WITH_OUTLINE
+// Where the data ends inside the map's box, the plinth follows its outline. A ray that passes
+// it by gets the sky.
+vec3 outline_colour(Ray ray, vec3 view) {
+    vec2 span = box_span(ray);
+    float first = max(span.x, -ray.origin.z / min(ray.direction.z, -1e-6));
+    bool meets = false;
+    for (float share = 1.0; share > 0.0 && first < span.y; share -= 0.125) {
+        meets = meets || mask_at(ray.origin.xy + mix(first, span.y, share) * ray.direction.xy) >= 0.01;
+    }
+    return meets ? 0.75 * PLINTH : sky_colour(view);
+}
+#endif
+
 void main() {
     COMPILE_ONCE;
     Ray ray = ray_through(gl_FragCoord.xy);
@@ -69,7 +83,11 @@ void main() {
 #endif
     float haze = u_pixel_m.y > 0.0 ? hit.x / (hit.x + u_haze_m) : 0.0;
     colour = mix(colour, haze_colour(), haze * (1.0 + view.z) * (1.0 + min(view.z, 0.0)) * 0.7);
+#ifdef WITH_OUTLINE
+    colour = hit.x < 0.0 ? outline_colour(ray, view) : colour;
+#else
     colour = hit.x < 0.0 ? sky_colour(view) * backdrop_shade(ray) : colour;
+#endif
     // Highlights roll off, and do not clip.
     colour *= inversesqrt(1.0 + 0.3 * colour * colour);
     o_colour = vec4(sqrt(colour), 1.0);

@@ -14,6 +14,7 @@ typedef struct {
     hg_sidecar sidecar; ///< true to the samples as they are here
     uint16_t *samples;  ///< north row first; the range spans 0 to 65535
     uint8_t *mask;      ///< or NULL
+    bool has_outside;   ///< the mask cuts cells away
 } hg_field;
 
 void hg_field_free(hg_field *field);

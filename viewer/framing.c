@@ -6,7 +6,7 @@
 #define FIRST_HEADING_DEG 14.0
 #define FIRST_PITCH_DEG (-42.0)
 #define MARGIN 0.03
-enum { SEARCH_POINTS = 1500 };
+enum { SEARCH_POINTS = 1500, FAR_MAP_SIDES = 30 };
 
 hg_camera hg_frame_map(const hg_scene *scene, double fov_deg, double aspect) {
     hg_vector low;
@@ -97,6 +97,19 @@ static hg_vector given_point(const hg_scene *scene, const double point[3]) {
                              scene->look.exaggeration);
 }
 
+static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
+    const hg_field *field = &scene->field;
+    if (hypot(eye.x - middle.x, eye.y - middle.y) > FAR_MAP_SIDES * fmax(hg_field_side_m(field), 300)) {
+        const hg_box box = field->sidecar.bbox;
+        hg_warn("--eye lies far from the map, which covers %.10g,%.10g,%.10g,%.10g", box.xmin,
+                box.ymin, box.xmax, box.ymax);
+    } else if (hg_field_mask_at(field, eye.x, eye.y) != HG_MASK_OUTSIDE &&
+               eye.z < hg_field_height_m(field, eye.x, eye.y) * scene->look.exaggeration) {
+        hg_warn("--eye lies under the surface, which is at %.1f m there",
+                hg_field_height_m(field, eye.x, eye.y));
+    }
+}
+
 hg_camera hg_first_camera(const hg_scene *scene, const hg_viewer_options *options, double aspect) {
     if (options->is_top) {
         return hg_frame_from_top(scene, options->fov_deg, aspect, hg_is_headless(options));
@@ -116,12 +129,8 @@ hg_camera hg_first_camera(const hg_scene *scene, const hg_viewer_options *option
         hg_camera_look_at(&camera,
                           options->has_look_at ? given_point(scene, options->look_at) : middle);
     }
-    if (options->has_eye &&
-        hg_field_mask_at(&scene->field, camera.eye.x, camera.eye.y) != HG_MASK_OUTSIDE &&
-        camera.eye.z < hg_field_height_m(&scene->field, camera.eye.x, camera.eye.y) *
-                           scene->look.exaggeration) {
-        hg_warn("--eye lies under the surface, which is at %.1f m there",
-                hg_field_height_m(&scene->field, camera.eye.x, camera.eye.y));
+    if (options->has_eye) {
+        check_eye(scene, camera.eye, middle);
     }
     if (walks && !options->has_look_at) {
         camera.pitch_deg = 0;

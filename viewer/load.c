@@ -9,6 +9,7 @@
 #include "common/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define GUESSED_RELIEF 0.12 // of the longer side
 
@@ -80,6 +81,7 @@ static void read_mask(const char *heightmap_path, hg_field *field) {
         uint8_t *mask = field->mask = image.pixels;
         image.pixels = NULL;
         const size_t cells = cell_count(field);
+        field->has_outside = memchr(mask, HG_OUTSIDE, cells) != NULL;
         uint16_t *samples = field->samples;
         for (size_t i = 0; i < cells; i++) {
             const int inside = mask[i] == HG_WATER ? HG_MASK_WATER : HG_MASK_LAND;

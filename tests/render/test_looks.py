@@ -4,8 +4,9 @@ import pytest
 from PIL import Image
 
 from support import rasters
-from support.heightmap import WATER, write_heightmap
+from support.heightmap import OUTSIDE, WATER, write_heightmap
 from support.pictures import screenshot
+from support.programs import viewer
 
 X, Y = 155000, 463000
 
@@ -126,3 +127,17 @@ def test_the_wireframe_shows_the_real_tessellation(renderer, details):
         for detail in details
     ]
     assert 0.005 < lined[0] < lined[1] / 1.5
+
+
+def test_the_plinth_follows_the_outline_of_the_data():
+    mask = np.full((100, 100), OUTSIDE)
+    mask[20:80, 20:80] = 0
+    write_heightmap("map.png", rasters.hills(100, 100), mask=mask)
+    is_dark = screenshot("map.png", "--size", "400x300").max(axis=2) < 75
+    assert is_dark.any(axis=0).sum() > 120
+
+
+def test_an_eye_far_from_the_map_gets_the_extent():
+    write_tower()
+    result = viewer("map.png", "--eye", "4.9,52.4,100", "--size", "32x32", "--screenshot", "view.png")
+    assert f"covers {X},{Y}," in result.stderr

@@ -57,7 +57,8 @@ void hg_renderer_rehearse(hg_renderer *renderer, const hg_viewer_options *option
                                  .bbox = {0, 0, SIDE, SIDE},
                                  .cell_size_m = {1, 1}},
                                 samples,
-                                hg_file_exists(mask_path) ? mask : NULL},
+                                hg_file_exists(mask_path) ? mask : NULL,
+                                false},
                       .look = options->look};
     free(mask_path);
     const hg_camera camera = {.eye = {2, 2, 10}, .pitch_deg = -90, .fov_deg = 45};

@@ -9,11 +9,12 @@ bool hg_shade_pass_draw(hg_shade_pass *pass, const hg_scene *scene, const hg_vie
                         hg_error *error) {
     // A software renderer pays for a branch that is never taken, so these are left out whole.
     const bool has_noise = scene->look.noise > 0;
-    const int variant =
-        has_noise + 2 * (scene->drape.rgba != NULL) + 4 * (scene->field.mask != NULL);
-    char *defines = hg_format("%s%s%s", has_noise ? "#define WITH_NOISE\n" : "",
+    const int variant = has_noise + 2 * (scene->drape.rgba != NULL) +
+                        4 * (scene->field.mask != NULL) + 8 * scene->field.has_outside;
+    char *defines = hg_format("%s%s%s%s", has_noise ? "#define WITH_NOISE\n" : "",
                               scene->drape.rgba ? "#define WITH_DRAPE\n" : "",
-                              scene->field.mask ? "#define WITH_WATER\n" : "");
+                              scene->field.mask ? "#define WITH_WATER\n" : "",
+                              scene->field.has_outside ? "#define WITH_OUTLINE\n" : "");
     const bool ok =
         hg_use_program(&pass->programs[variant], "screen.vert shade.frag", defines, error);
     free(defines);

@@ -5,7 +5,7 @@
 #include "viewer/scene.h"
 
 typedef struct {
-    GLuint programs[8]; ///< with and without noise, drape and water
+    GLuint programs[16]; ///< with and without noise, drape, water and outline
     hg_target shaded;
 } hg_shade_pass;
 

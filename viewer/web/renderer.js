@@ -9,7 +9,7 @@ class Renderer {
    * @param {ImageBitmap | null} drape
    */
   constructor(gl, data, field, drape) {
-    const features = { WATER: field.mask, DRAPE: drape, NOISE: data.noise };
+    const features = { WATER: field.mask, OUTLINE: field.mask?.includes(0), DRAPE: drape, NOISE: data.noise };
     const defines = Object.entries(features).map(([name, on]) => (on ? `#define WITH_${name}\n` : ''));
     const device = new Device(gl, data.shaders, defines.join(''));
     this.gl = gl;
