@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BEST_DEFLATE_RATIO = 1032 };
+enum { BEST_DEFLATE_RATIO = 1032, LARGEST_BUFFER_BYTES = 16 * HG_MAX_SIDE_CELLS };
 
 typedef struct {
     png_structp png;
@@ -33,6 +33,12 @@ static void on_error(png_structp png, png_const_charp message) {
 static void on_warning(png_structp png, png_const_charp message) {
     (void)png; // warnings concern chunks that do not affect heights
     (void)message;
+}
+
+/// libpng would allocate whatever length a text chunk claims.
+static png_voidp allocate(png_structp png, png_alloc_size_t bytes) {
+    (void)png;
+    return bytes <= LARGEST_BUFFER_BYTES ? malloc(bytes) : NULL;
 }
 
 static void take_sidecar_text(const decoder *d) {
@@ -174,7 +180,8 @@ bool hg_png_read_stream(FILE *stream, hg_png_mode mode, hg_png_image *image, hg_
     }
     d.file_bytes = (double)ftello(stream);
     rewind(stream);
-    d.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
+    d.png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, error, on_error, on_warning, NULL,
+                                     allocate, NULL);
     d.info = png_create_info_struct(d.png);
     if (!d.info) {
         hg_out_of_memory();
