@@ -57,6 +57,13 @@ static void plan_areas(const hg_job *job, hg_target_list *targets) {
     hg_text_list_free(&names);
 }
 
+/// A mesh runs from one cell centre to another, so a lone last column or row takes its neighbour.
+static hg_rect widen_sliver(hg_rect tile, hg_rect region) {
+    const int west = tile.width == 1 && tile.x > region.x;
+    const int north = tile.height == 1 && tile.y > region.y;
+    return (hg_rect){tile.x - west, tile.y - north, tile.width + west, tile.height + north};
+}
+
 static bool plan_tiles(const hg_job *job, const hg_target *whole, hg_target_list *targets,
                        hg_error *error) {
     const hg_prep_options *options = job->options;
@@ -79,6 +86,9 @@ static bool plan_tiles(const hg_job *job, const hg_target *whole, hg_target_list
         // An engine takes no smaller tile at the edge.
         tile.frame.cells =
             hg_preset_sides(options->preset) ? full : hg_rect_intersection(full, region);
+        if (hg_is_mesh(options->format)) {
+            tile.frame.cells = widen_sliver(tile.frame.cells, region);
+        }
         if (!hg_check_frame_size(&tile.frame, hg_is_mesh(options->format), error)) {
             return false;
         }

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "prep/output/georeference.h"
 #include "prep/source/gdal.h"
+#include "prep/source/source.h"
 
 #include <cpl_string.h>
 #include <gdal.h>
@@ -54,6 +55,8 @@ static GDALDatasetH create_draft(const char *path, const hg_product *product) {
         hg_geotransform(product->sidecar, affine);
         GDALSetGeoTransform(draft, affine);
         GDALSetProjection(draft, product->crs ? product->crs->wkt : "");
+        GDALSetMetadataItem(draft, HG_KIND_TAG, hg_height_kind_names[product->sidecar->height_kind],
+                            NULL);
         GDALSetRasterNoDataValue(GDALGetRasterBand(draft, 1), (double)NAN);
         GDALSetRasterUnitType(GDALGetRasterBand(draft, 1), "m");
     }

@@ -7,6 +7,7 @@
 #include <isa-l/crc64.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define AHN_CREDIT "Actueel Hoogtebestand Nederland (AHN)"
 
@@ -126,6 +127,20 @@ char *hg_job_id(const hg_run *run, const hg_target *target) {
         hg_append_text(&text, " %s", run->region_id);
     }
     return digest(text);
+}
+
+bool hg_sources_changed_since(const hg_run *run, const hg_target *target, struct timespec time) {
+    const hg_source_list sources = sources_under(run->job, &target->frame, HG_BLOCK);
+    bool is_newer = false;
+    for (int i = 0; !is_newer && i < sources.count; i++) {
+        struct stat status;
+        const char *file = sources.items[i]->file;
+        is_newer = file && stat(file, &status) == 0 &&
+                   (status.st_mtim.tv_sec != time.tv_sec ? status.st_mtim.tv_sec > time.tv_sec
+                                                         : status.st_mtim.tv_nsec > time.tv_nsec);
+    }
+    free(sources.items);
+    return is_newer;
 }
 
 char *hg_region_id(const hg_job *job, const hg_frame *region) {

@@ -4,6 +4,8 @@
 #include "prep/output/store.h"
 #include "prep/targets.h"
 
+#include <time.h>
+
 /// What the outputs of a run have in common.
 typedef struct {
     const hg_job *job;
@@ -25,5 +27,8 @@ json_object *hg_describe_output(const hg_run *run, const hg_target *target,
 /// A digest of the options and sources that decide an output's content. The caller frees it.
 char *hg_job_id(const hg_run *run, const hg_target *target);
 
-/// Likewise for the ground and the sources under all tiles.
+/// Whether a local file under the output was modified after that time.
+bool hg_sources_changed_since(const hg_run *run, const hg_target *target, struct timespec time);
+
+/// A digest like the job's, of the ground and the sources under all tiles.
 char *hg_region_id(const hg_job *job, const hg_frame *region);

@@ -11,6 +11,7 @@
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { BUFFER_BYTES = 1 << 16 };
 
@@ -103,7 +104,10 @@ json_object *hg_find_finished(const hg_run *run, const hg_target *target) {
     json_object *json = text ? hg_json_parse(text, strlen(text), &ignored) : NULL;
     char *job_id = json ? hg_job_id(run, target) : NULL;
     char *mask = hg_format("%s" HG_MASK_SUFFIX, target->path);
+    struct stat status;
     const bool is_finished = is_same_text(job_id, hg_json_get_text(json, "job_id")) &&
+                             stat(target->path, &status) == 0 &&
+                             !hg_sources_changed_since(run, target, status.st_mtim) &&
                              (run->job->options->format == HG_FORMAT_PNG
                                   ? is_whole_png_heightmap(run, target->path, text)
                                   : has_checksum(target->path, json)) &&

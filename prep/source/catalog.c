@@ -72,8 +72,7 @@ static bool settle_missing_crs(const hg_source_list *all, hg_error *error) {
 
 static bool is_above_ground_already(const hg_source_list *surface) {
     for (int i = 0; i < surface->count; i++) {
-        const hg_source *source = surface->items[i];
-        if (source->is_heightmap && source->sidecar.height_kind == HG_ABOVE_GROUND) {
+        if (surface->items[i]->is_above_ground) {
             return true;
         }
     }

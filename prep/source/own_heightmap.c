@@ -97,10 +97,7 @@ void hg_apply_own_sidecar(hg_source *source, const hg_source_overrides *override
         source->scale = hg_sidecar_scale(sidecar).step_m;
         source->offset_m = hg_sidecar_scale(sidecar).offset_m;
     }
-    if (!source->is_stated) {
-        source->traits.model =
-            sidecar->height_kind == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE;
-    }
+    hg_source_set_kind(source, sidecar->height_kind);
     attach_mask(source);
 }
 

@@ -160,6 +160,12 @@ static void read_layout(GDALDatasetH dataset, hg_source *source) {
 
 static void read_origin(GDALDatasetH dataset, hg_source *source) {
     source->credit = hg_copy_text(GDALGetMetadataItem(dataset, "TIFFTAG_COPYRIGHT", NULL));
+    const char *tag = GDALGetMetadataItem(dataset, HG_KIND_TAG, NULL);
+    for (hg_height_kind kind = 0; tag && hg_height_kind_names[kind]; kind++) {
+        if (strcmp(tag, hg_height_kind_names[kind]) == 0) {
+            hg_source_set_kind(source, kind);
+        }
+    }
     if (strcmp(GDALGetDriverShortName(GDALGetDatasetDriver(dataset)), "VRT") == 0) {
         char **files = GDALGetFileList(dataset);
         for (int i = 0; files && files[i]; i++) {

@@ -68,6 +68,12 @@ static void add_guesses(report *r, const hg_source *source, const hg_source_over
             hg_copy_text(
                 "no position or cell size; guessing cells of 1 m (--src-cell-size settles it)"));
     }
+    if (source->is_heightmap &&
+        (overrides->z_unit_m > 0 || overrides->cell_size > 0 ||
+         (overrides->encoding != HG_GREY && overrides->encoding != source->encoding))) {
+        add(r, source, true,
+            hg_copy_text("read by its sidecar, and not by --z-unit, --src-cell-size or --decode"));
+    }
     if (source->lacks_crs) {
         add(r, source, true,
             hg_format("no CRS; guessing %s (--src-crs settles it)",

@@ -38,6 +38,13 @@ void hg_source_reject(hg_source *source, hg_source_state state, const char *reas
     source->reason = hg_copy_text(reason);
 }
 
+void hg_source_set_kind(hg_source *source, hg_height_kind kind) {
+    source->is_above_ground = kind == HG_ABOVE_GROUND;
+    if (!source->is_stated) {
+        source->traits.model = kind == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE;
+    }
+}
+
 bool hg_source_is_north_up(const hg_source *source) {
     const double *affine = source->affine;
     return affine[1] > 0 && affine[5] < 0 && fabs(affine[2]) < 1e-9 * affine[1] &&

@@ -19,6 +19,8 @@ typedef struct {
     hg_encoding encoding; ///< HG_GREY, unless heights are packed in RGB
 } hg_source_overrides;
 
+#define HG_KIND_TAG "HOOGTE_HEIGHT_KIND" // a GeoTIFF's metadata item, for when its sidecar is lost
+
 typedef enum { HG_USABLE, HG_DAMAGED, HG_NOT_ELEVATION, HG_PASSED_OVER } hg_source_state;
 
 typedef struct hg_source hg_source;
@@ -51,8 +53,9 @@ struct hg_source {
     double scale, offset_m;
     bool has_nodata, has_nan_tag, trusts_nodata;
     float nodata;
-    int mask_band;     ///< 0 for none, -1 for GDAL's mask of band 1
-    bool is_heightmap; ///< Hoogte wrote it
+    int mask_band;        ///< 0 for none, -1 for GDAL's mask of band 1
+    bool is_above_ground; ///< the ground was subtracted already
+    bool is_heightmap;    ///< Hoogte wrote it
     hg_sidecar sidecar;
     hg_source *marks; ///< the heightmap's mask, or NULL
 
@@ -67,6 +70,9 @@ void hg_source_destroy(hg_source *source);
 
 /// Sets `state`, and `reason` to a copy.
 void hg_source_reject(hg_source *source, hg_source_state state, const char *reason);
+
+/// For a file that says what its heights are.
+void hg_source_set_kind(hg_source *source, hg_height_kind kind);
 
 bool hg_source_is_north_up(const hg_source *source);
 

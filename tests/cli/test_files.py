@@ -10,7 +10,7 @@ import pytest
 
 from support import rasters
 from support.heightmap import MEASURED, OUTSIDE, WATER
-from support.programs import convert, prep, refusal
+from support.programs import convert, json_lines, prep, refusal
 from support.rasters import NORTH, WEST, hills, write
 
 GROUND = hills(40, 60)
@@ -204,3 +204,15 @@ def test_our_own_heightmaps_are_inputs(town):
         assert np.array_equal(again.mask, first.mask)
         for field in ("height_kind", "crs", "bbox", "credit"):
             assert again.meta[field] == first.meta[field]
+
+
+@pytest.mark.parametrize("kind", ["above-ground", "terrain"])
+def test_a_geotiff_keeps_its_kind_without_its_sidecar(kind):
+    prep(*rasters.write_pair(np.full((9, 9), 5.0), np.ones((9, 9))), "--height", kind, "-o", "a.tif")
+    Path("a.tif.json").unlink()
+    assert json_lines(prep("a.tif", "--json", "-o", "b.png"))[0]["height_kind"] == kind
+
+
+def test_an_override_that_a_sidecar_beats_is_reported():
+    prep(rasters.write("a.tif", rasters.hills(9, 9)), "-o", "a.png")
+    assert "not by --z-unit" in prep("a.png", "--z-unit", "ft", "-o", "b.png").stderr

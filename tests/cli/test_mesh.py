@@ -182,3 +182,9 @@ def test_threads_do_not_change_a_mesh(city):
 
 def test_a_single_row_is_no_mesh():
     assert "2 to" in prep(rasters.write("a.tif", np.ones((1, 9))), "-o", "a.stl", status=1).stderr
+
+
+def test_a_last_tile_of_one_column_still_makes_a_mesh():
+    rasters.write("a.tif", rasters.hills(20, 41))
+    lines = json_lines(prep("a.tif", "--tile", 20, "--json", "-o", "{x}_{y}.stl"))
+    assert [line["width"] for line in lines] == [20, 20, 2]

@@ -95,10 +95,10 @@ def test_resume_redoes_only_what_is_missing_damaged_or_different(town, extension
 
 
 def test_resume_notices_another_source():
-    rasters.write("dsm.tif", np.ones((20, 20)), options=["COMPRESS=DEFLATE"])
+    rasters.write("dsm.tif", np.ones((20, 20)))
     assert written(prep("dsm.tif", "-o", "a.png", "--resume", "--json")) == ["a"]
     assert written(prep("dsm.tif", "-o", "a.png", "--resume", "--json")) == []
-    rasters.write("dsm.tif", rasters.hills(20, 20), options=["COMPRESS=DEFLATE"])
+    rasters.write("dsm.tif", rasters.hills(20, 20))
     assert written(prep("dsm.tif", "-o", "a.png", "--resume", "--json")) == ["a"]
 
 
