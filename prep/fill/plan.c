@@ -8,7 +8,12 @@
 
 // In blocks.
 enum { SECOND_LOOK = 4, FURTHEST_LOOK = 128, WHOLE_WATER_SPAN = 12, CORNER_LOOK = 2 };
-enum { ENOUGH_RIM_CELLS = 256, CLEAR_WATER_CELLS = 2000, CANAL_WIDTH_CELLS = 96 };
+enum {
+    ENOUGH_RIM_CELLS = 256,
+    CLEAR_WATER_CELLS = 2000,
+    CANAL_WIDTH_CELLS = 96,
+    HOUSES_WIDTH_M = 40
+};
 
 struct hg_planner {
     const hg_reader *surface, *terrain;
@@ -176,13 +181,21 @@ static bool is_clearly_water(const hg_hole *hole, hg_verdict verdict) {
            2 * hole->cells < CANAL_WIDTH_CELLS * hole->rim_cells;
 }
 
+/// In a terrain alone, a town's houses and canals make one endless hole, which is dear to follow.
+static bool is_clearly_town(const hg_hole *hole, hg_hole_rules rules) {
+    return !rules.has_surface &&
+           2 * hole->cells * (double)rules.cell_m < HOUSES_WIDTH_M * hole->rim_cells;
+}
+
 static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error) {
     hg_planner *planner = n->planner;
     hg_hole hole;
     bool ok =
         hg_follow_hole(planner->surveys, seed, blocks_around(n->centre, 1), INT_MAX, &hole, error);
     hg_verdict verdict = hg_judge_hole(&hole, planner->rules);
-    if (ok && hole.goes_on && !is_clearly_water(&hole, verdict)) {
+    if (hole.goes_on && is_clearly_town(&hole, planner->rules)) {
+        verdict.kind = HG_HOLE_GAP;
+    } else if (ok && hole.goes_on && !is_clearly_water(&hole, verdict)) {
         hg_hole wider;
         ok = follow_to_rim(planner, seed, blocks_around(n->centre, 0), SECOND_LOOK, &wider, error);
         verdict = hg_judge_hole(&wider, planner->rules);

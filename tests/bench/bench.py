@@ -78,54 +78,21 @@ class Bench:
 
     def gdal_chain(self, box: Box) -> Cost:
         """Crop both, fill the terrain, subtract, fill again, and scale to 16 bits."""
-        dsm, dtm, above = (self.work / f"{name}.tif" for name in ("gdal_dsm", "gdal_dtm", "gdal_above"))
-        crop: list[object] = [
-            "gdal_translate",
-            "-q",
-            "--config",
-            "GDAL_NUM_THREADS",
-            "ALL_CPUS",
-            "-projwin",
-            box[0],
-            box[3],
-            box[2],
-            box[1],
-        ]
-        fill: list[object] = ["gdal_fillnodata.py", "-q", "-md", 2000]
+        dsm, dtm, ground, above, filled = (
+            self.work / f"gdal_{name}.tif" for name in ("dsm", "dtm", "ground", "above", "filled")
+        )
+        crop = "gdal_translate -q --config GDAL_NUM_THREADS ALL_CPUS -projwin".split()
+        window = (box[0], box[3], box[2], box[1])
+        fill = "gdal_fillnodata.py -q -md 2000".split()
+        subtract = "gdal_calc.py --quiet --overwrite --calc=A-B --NoDataValue=-9999".split()
+        scale = "gdal_translate -q -ot UInt16 -scale -5 160 0 65535 -a_nodata none -co ZLEVEL=1".split()
         steps: list[list[object]] = [
-            [*crop, self.surface, dsm],
-            [*crop, self.terrain, dtm],
-            [*fill, dtm],
-            [
-                "gdal_calc.py",
-                "--quiet",
-                "--overwrite",
-                "-A",
-                dsm,
-                "-B",
-                dtm,
-                "--calc=A-B",
-                "--NoDataValue=-9999",
-                f"--outfile={above}",
-            ],
-            [*fill, above],
-            [
-                "gdal_translate",
-                "-q",
-                "-ot",
-                "UInt16",
-                "-scale",
-                -5,
-                160,
-                0,
-                65535,
-                "-a_nodata",
-                "none",
-                "-co",
-                "ZLEVEL=1",
-                above,
-                self.work / "gdal.png",
-            ],
+            [*crop, *window, self.surface, dsm],
+            [*crop, *window, self.terrain, dtm],
+            [*fill, dtm, ground],
+            [*subtract, "-A", dsm, "-B", ground, f"--outfile={above}"],
+            [*fill, above, filled],
+            [*scale, filled, self.work / "gdal.png"],
         ]
         costs = [self.once(*step) for step in steps]
         return Cost(sum(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
