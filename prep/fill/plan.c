@@ -9,7 +9,7 @@
 // In blocks.
 enum { SECOND_LOOK = 4, FURTHEST_LOOK = 128, WHOLE_WATER_SPAN = 12, CORNER_LOOK = 2 };
 enum {
-    ENOUGH_RIM_CELLS = 256,
+    RIM_CELLS_PER_BLOCK = 96,
     CLEAR_WATER_CELLS = 2000,
     CANAL_WIDTH_CELLS = 96,
     HOUSES_WIDTH_M = 40
@@ -50,12 +50,13 @@ static hg_rect blocks_around(hg_block_id block, int reach) {
 /// Follows a hole `reach` blocks from `centre`, and further until some of its rim is in sight.
 static bool follow_to_rim(hg_planner *planner, hg_piece_id piece, hg_rect centre, int reach,
                           hg_hole *hole, hg_error *error) {
+    const int enough_cells = RIM_CELLS_PER_BLOCK * reach * reach;
     for (;; reach *= 2) {
         const bool ok = hg_follow_hole(planner->surveys, piece, hg_rect_grown(centre, reach),
                                        INT_MAX, hole, error);
         free(hole->pieces);
         hole->pieces = NULL;
-        if (!ok || !hole->goes_on || hole->rim_cells >= ENOUGH_RIM_CELLS ||
+        if (!ok || !hole->goes_on || hole->rim_cells >= enough_cells ||
             (reach >= FURTHEST_LOOK && hole->rim_cells > 0)) {
             return ok;
         }

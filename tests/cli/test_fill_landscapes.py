@@ -82,3 +82,10 @@ def test_a_box_with_no_measured_cell_warns():
     rasters.write("a.tif", scan(0.1 * X, MIDDLE < 50))
     x, y = rasters.WEST + 45, rasters.NORTH - 55
     assert "no measured cell" in prep("a.tif", "--bbox", f"{x},{y},{x + 9},{y + 9}", "-o", "a.png").stderr
+
+
+def test_every_block_agrees_on_a_sea_beside_a_town(town):
+    surface = np.full((3000, 3000), np.nan)
+    surface[-600:, -600:] = town.read("R", (80900, 454700, 81200, 455000))
+    result = convert("--dsm", rasters.write("a.tif", surface, options=["COMPRESS=DEFLATE", "ZLEVEL=1"]))
+    assert (result.mask[:2400] == WATER).all() and (result.mask[:, :2400] == WATER).all()
