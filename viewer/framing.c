@@ -99,7 +99,8 @@ static hg_vector given_point(const hg_scene *scene, const double point[3]) {
 
 static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
     const hg_field *field = &scene->field;
-    if (hypot(eye.x - middle.x, eye.y - middle.y) > FAR_MAP_SIDES * fmax(hg_field_side_m(field), 300)) {
+    if (hypot(eye.x - middle.x, eye.y - middle.y) >
+        FAR_MAP_SIDES * fmax(hg_field_side_m(field), 300)) {
         const hg_box box = field->sidecar.bbox;
         hg_warn("--eye lies far from the map, which covers %.10g,%.10g,%.10g,%.10g", box.xmin,
                 box.ymin, box.xmax, box.ymax);

@@ -71,7 +71,7 @@ static float rise_below(const hg_hole *hole, float near_ground_m, float top_m) {
 }
 
 float hg_rim_rise(const hg_hole *hole) {
- return rise_below(hole, INFINITY, INFINITY);
+    return rise_below(hole, INFINITY, INFINITY);
 }
 
 /// How far above the estimated ground a rim cell may lie and still be ground.
@@ -110,7 +110,7 @@ static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_trai
 
 hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
     hg_rim_traits traits = {.area_m2 = (float)hole->cells * rules.cell_m * rules.cell_m,
-                         .width_m = (float)(2 * hole->cells / hole->rim_cells) * rules.cell_m};
+                            .width_m = (float)(2 * hole->cells / hole->rim_cells) * rules.cell_m};
     const float near_ground_m = near_ground(hole, &traits, rules);
     float low_way[2] = {0}, tall_way[2] = {0};
     int lows = 0, talls = 0, walls = 0, terrains = 0, steps = 0;
@@ -145,4 +145,3 @@ hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
     measure_ground(hole, near_ground_m, &traits);
     return traits;
 }
-
