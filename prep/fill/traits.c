@@ -11,10 +11,10 @@ static float quantile(float *values, int count, float share) {
         int i = low;
         int j = high;
         while (i <= j) {
-            while (values[i] < pivot) {
+            while (i < high && values[i] < pivot) {
                 i++;
             }
-            while (pivot < values[j]) {
+            while (j > low && pivot < values[j]) {
                 j--;
             }
             if (i <= j) {

@@ -61,7 +61,7 @@ static bool holds_water(const hg_hole *hole, const hg_rim_traits *rim, float cel
         hole->cells >= SHORE_CELLS ? hg_maxf(rim->bank_rise_m, 0) / (HG_RIM_REACH - 1) : 0;
     // Along kilometres of level shore, a fall at its lowest part is noise.
     const bool is_vast = hole->cells > VAST_CELLS;
-    return rim->ground_spread_m < (is_vast ? 2 : 1) * LEVEL_SPREAD_M + shore_m &&
+    return rim->ground_spread_m < (is_vast ? 2.0F : 1.0F) * LEVEL_SPREAD_M + shore_m &&
            (!spills || is_vast) && (is_open || (has_banks && rim->wall_share < 0.25F));
 }
 
