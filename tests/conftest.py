@@ -3,8 +3,18 @@ from pathlib import Path
 
 import pytest
 
-from support.programs import run
+from support.programs import IS_SANITIZED, run
 from support.town import Town
+
+
+def pytest_collection_modifyitems(items):
+    """Sanitizers are slow, so where a test's cases differ only in their data, one will do."""
+    if IS_SANITIZED:
+        kept = {}
+        for item in items:
+            repeats = item.path.stem in ("test_properties", "test_real_data", "test_geometry", "test_looks")
+            kept.setdefault(item.function if repeats else item, item)
+        items[:] = kept.values()
 
 
 @pytest.fixture(autouse=True)

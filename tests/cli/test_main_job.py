@@ -154,6 +154,7 @@ def test_locale_and_odd_paths_give_the_same_bytes():
         input=b'LC_NUMERIC\ndecimal_point ","\nthousands_sep "."\ngrouping 3\nEND LC_NUMERIC\n',
     )
     dutch = {"LOCPATH": str(Path.cwd()), "LC_ALL": "", "LC_NUMERIC": "nl_NL"}
+    dutch["ASAN_OPTIONS"] = "exitcode=99:detect_leaks=0"  # glibc leaks its copy of LOCPATH
     assert subprocess.check_output(["/usr/bin/printf", "%.1f", "1"], env=dutch) == b"1,0"
     rasters.write("plain/dsm.tif", rasters.hills(40, 40))
     shutil.copytree("plain", "-één map {x}")

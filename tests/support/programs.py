@@ -23,7 +23,7 @@ def environment(program, **more):
     leaks = int(program != "hoogte-viewer")
     return {
         **os.environ,
-        "ASAN_OPTIONS": f"exitcode=99:detect_leaks={leaks}",
+        "ASAN_OPTIONS": f"exitcode=99:detect_leaks={leaks}:malloc_context_size=4",
         "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1",
         **more,
     }
