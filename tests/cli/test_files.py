@@ -10,7 +10,7 @@ import pytest
 
 from support import rasters
 from support.heightmap import MEASURED, OUTSIDE, WATER
-from support.programs import convert, json_lines, prep, refusal
+from support.programs import IS_SANITIZED, convert, json_lines, prep, refusal
 from support.rasters import NORTH, WEST, hills, write
 
 GROUND = hills(40, 60)
@@ -120,6 +120,7 @@ def test_a_coarse_file_reaches_where_the_fine_ones_do_not():
     convert("in").assert_equals(np.hstack([np.full((40, 40), 3), np.full((40, 40), 8)]))
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="repeats other tests at a larger size")
 def test_a_national_folder_needs_few_file_handles():
     write("tile.tif", np.zeros((8, 8)))
     tile, corner = Path("tile.tif").read_bytes(), np.float64(WEST).tobytes()

@@ -4,7 +4,7 @@ import pytest
 
 from support import rasters
 from support.heightmap import WATER
-from support.programs import convert, prep
+from support.programs import IS_SANITIZED, convert, prep
 
 Y, X = np.mgrid[:200, :200].astype(float)
 MIDDLE = np.hypot(X - 100, Y - 100)
@@ -84,6 +84,7 @@ def test_a_box_with_no_measured_cell_warns():
     assert "no measured cell" in prep("a.tif", "--bbox", f"{x},{y},{x + 9},{y + 9}", "-o", "a.png").stderr
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="repeats other tests at a larger size")
 def test_every_block_agrees_on_a_sea_beside_a_town(town):
     surface = np.full((3000, 3000), np.nan)
     surface[-600:, -600:] = town.read("R", (80900, 454700, 81200, 455000))
