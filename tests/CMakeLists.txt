@@ -34,7 +34,8 @@ file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
      render/test_*.py)
 if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
   # These build afresh, run JavaScript, and repeat other tests at a larger size.
-  list(REMOVE_ITEM program_tests cli/test_install.py render/test_web_browser.py cli/test_docs.py)
+  list(REMOVE_ITEM program_tests cli/test_install.py render/test_web_browser.py cli/test_docs.py
+       cli/test_real_data.py cli/test_properties.py render/test_web_page.py)
 endif()
 foreach(script IN LISTS program_tests)
   string(REPLACE .py "" name ${script})

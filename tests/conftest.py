@@ -8,12 +8,11 @@ from support.town import Town
 
 
 def pytest_collection_modifyitems(items):
-    """Sanitizers are slow, so where a test's cases differ only in their data, one will do."""
-    if IS_SANITIZED:
+    """Sanitizers are slow, so under them each test runs its first case, unless all are asked for."""
+    if IS_SANITIZED and not os.environ.get("HOOGTE_ALL_CASES"):
         kept = {}
         for item in items:
-            repeats = item.path.stem in ("test_properties", "test_real_data", "test_geometry", "test_looks")
-            kept.setdefault(item.function if repeats else item, item)
+            kept.setdefault(item.function, item)
         items[:] = kept.values()
 
 
