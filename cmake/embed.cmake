@@ -14,7 +14,7 @@ if(NOT CMAKE_SCRIPT_MODE_FILE)
   return()
 endif()
 
-set(source "#include \"common/embedded.h\"\n\nconst hg_embedded_file ${TABLE}[] = {\n")
+set(source "#include \"common/base/embedded.h\"\n\nconst hg_embedded_file ${TABLE}[] = {\n")
 foreach(path IN LISTS FILES)
   get_filename_component(name "${path}" NAME)
   file(READ "${path}" hex HEX)

@@ -1,12 +1,12 @@
-#include "common/log.h"
-#include "common/parallel.h"
-#include "common/staged_file.h"
-#include "prep/batch.h"
-#include "prep/output/clashes.h"
-#include "prep/output/summary.h"
-#include "prep/source/gdal.h"
-#include "prep/source/report.h"
-#include "prep/source/transform.h"
+#include "common/base/log.h"
+#include "common/base/parallel.h"
+#include "common/base/staged_file.h"
+#include "prep/cli/batch.h"
+#include "prep/cli/clashes.h"
+#include "prep/cli/report.h"
+#include "prep/cli/summary.h"
+#include "prep/source/geo/gdal.h"
+#include "prep/source/geo/transform.h"
 
 #include <malloc.h>
 #include <stdlib.h>

@@ -21,7 +21,7 @@ float noise(vec2 point) {
     return blend(corners, smoothstep(0.0, 1.0, point - cell)) - 0.5;
 }
 
-// As hg_ramp_position in common/ramp.c.
+// As hg_ramp_position in common/format/ramp.c.
 float ramp_position(float metres) {
     vec2 parts = clamp((metres - u_ramp_span.xy) / (u_ramp_span.yz - u_ramp_span.xy), 0.0, 1.0);
     return mix(parts.y, parts.x, u_ramp_span.w);

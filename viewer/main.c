@@ -1,6 +1,6 @@
-#include "common/log.h"
-#include "common/staged_file.h"
-#include "viewer/headless.h"
+#include "common/base/log.h"
+#include "common/base/staged_file.h"
+#include "viewer/cli/headless.h"
 #include "viewer/web/page.h"
 #include "viewer/window/window.h"
 

@@ -1,11 +1,11 @@
 // Writes the sample town as AHN's kilometre tiles.
-#include "common/command_line.h"
-#include "common/files.h"
-#include "common/log.h"
-#include "common/memory.h"
-#include "common/numeric.h"
-#include "common/text.h"
-#include "common/values.h"
+#include "common/base/command_line.h"
+#include "common/base/files.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/numeric.h"
+#include "common/base/text.h"
+#include "common/base/values.h"
 #include "data/town/scan.h"
 
 #include <cpl_string.h>

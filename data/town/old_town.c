@@ -1,5 +1,5 @@
 // Three rings of gabled blocks, each behind a canal, around a square with a church.
-#include "common/numeric.h"
+#include "common/base/numeric.h"
 #include "data/town/noise.h"
 #include "data/town/parts.h"
 

@@ -1,5 +1,5 @@
 // Dunes and sea, a district of towers, and the polder between them.
-#include "common/numeric.h"
+#include "common/base/numeric.h"
 #include "data/town/noise.h"
 #include "data/town/parts.h"
 

@@ -1,6 +1,6 @@
 #include "data/town/scan.h"
 
-#include "common/numeric.h"
+#include "common/base/numeric.h"
 #include "data/town/noise.h"
 #include "data/town/town.h"
 

@@ -1,7 +1,7 @@
 #include "prep/source/catalog.h"
 
-#include "common/log.h"
-#include "common/parallel.h"
+#include "common/base/log.h"
+#include "common/base/parallel.h"
 #include "prep/source/handles.h"
 #include "prep/source/probe.h"
 #include "prep/source/sort.h"

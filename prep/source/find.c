@@ -1,9 +1,9 @@
 #include "prep/source/find.h"
 
-#include "common/files.h"
-#include "common/limits.h"
-#include "common/text.h"
-#include "prep/source/gdal.h"
+#include "common/base/files.h"
+#include "common/base/limits.h"
+#include "common/base/text.h"
+#include "prep/source/geo/gdal.h"
 
 #include <cpl_string.h>
 #include <cpl_vsi.h>

@@ -1,6 +1,6 @@
 #include "prep/source/handles.h"
 
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 #include <cpl_conv.h>
 #include <pthread.h>

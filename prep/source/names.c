@@ -1,7 +1,7 @@
 #include "prep/source/names.h"
 
-#include "common/memory.h"
-#include "common/text.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
 
 #include <ctype.h>
 #include <stdlib.h>

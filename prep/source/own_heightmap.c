@@ -1,11 +1,11 @@
 #include "prep/source/own_heightmap.h"
 
-#include "common/files.h"
-#include "common/log.h"
-#include "common/memory.h"
-#include "common/png_read.h"
-#include "common/text.h"
-#include "prep/source/gdal.h"
+#include "common/base/files.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
+#include "common/format/png_read.h"
+#include "prep/source/geo/gdal.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 #include "prep/source/placement.h"
 
-#include "common/limits.h"
-#include "common/memory.h"
-#include "common/text.h"
-#include "prep/source/transform.h"
+#include "common/base/limits.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
+#include "prep/source/geo/transform.h"
 
 #include <stdio.h>
 #include <stdlib.h>

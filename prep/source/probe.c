@@ -1,9 +1,9 @@
 #include "prep/source/probe.h"
 
-#include "common/limits.h"
-#include "common/memory.h"
-#include "common/text.h"
-#include "prep/source/gdal.h"
+#include "common/base/limits.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
+#include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
 #include "prep/source/own_heightmap.h"
 

@@ -1,7 +1,7 @@
 #include "prep/source/source.h"
 
-#include "common/files.h"
-#include "common/memory.h"
+#include "common/base/files.h"
+#include "common/base/memory.h"
 
 #include <stdlib.h>
 

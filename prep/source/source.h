@@ -1,10 +1,10 @@
 // One raster file, and what it takes to turn its cells into metres.
 #pragma once
 
-#include "common/sidecar.h"
-#include "common/text.h"
-#include "prep/grid.h"
-#include "prep/source/crs.h"
+#include "common/base/text.h"
+#include "common/format/sidecar.h"
+#include "common/raster/grid.h"
+#include "prep/source/geo/crs.h"
 #include "prep/source/names.h"
 
 #include <stdatomic.h>

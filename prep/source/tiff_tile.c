@@ -1,6 +1,6 @@
 #include "prep/source/tiff_tile.h"
 
-#include "common/memory.h"
+#include "common/base/memory.h"
 
 #include <cpl_vsi.h>
 #include <libdeflate.h>

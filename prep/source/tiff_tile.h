@@ -3,7 +3,7 @@
 // time, which takes as long as inflating; here it is done in vectors.
 #pragma once
 
-#include "prep/grid.h"
+#include "common/raster/grid.h"
 
 #include <cpl_vsi.h>
 #include <gdal.h>

@@ -1,9 +1,9 @@
 #include "prep/source/tile.h"
 
-#include "common/limits.h"
-#include "common/log.h"
-#include "common/memory.h"
-#include "prep/source/gdal.h"
+#include "common/base/limits.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
 #include "prep/source/own_heightmap.h"
 #include "prep/source/tiff_tile.h"

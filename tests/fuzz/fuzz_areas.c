@@ -1,7 +1,7 @@
 #include "tests/fuzz/fuzz.h"
 
-#include "prep/area/csv.h"
-#include "prep/output/paths.h"
+#include "prep/cli/area/csv.h"
+#include "prep/cli/paths.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
 // Each line is an argument, for both programs. What prep accepts goes on to choose a frame.
 #include "tests/fuzz/fuzz.h"
 
-#include "common/text.h"
-#include "prep/frame.h"
-#include "viewer/options.h"
+#include "common/base/text.h"
+#include "prep/cli/frame.h"
+#include "viewer/cli/options.h"
 
 #include <string.h>
 

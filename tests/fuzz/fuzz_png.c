@@ -1,7 +1,7 @@
 #include "tests/fuzz/fuzz.h"
 
-#include "common/memory.h"
-#include "common/png_read.h"
+#include "common/base/memory.h"
+#include "common/format/png_read.h"
 
 #include <string.h>
 #include <zlib.h>

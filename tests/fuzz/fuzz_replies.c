@@ -1,9 +1,9 @@
 #include "tests/fuzz/fuzz.h"
 
-#include "common/text.h"
-#include "prep/area/place.h"
-#include "prep/source/http.h"
-#include "prep/source/wcs.h"
+#include "common/base/text.h"
+#include "prep/cli/area/place.h"
+#include "prep/source/net/http.h"
+#include "prep/source/net/wcs.h"
 
 #include <math.h>
 

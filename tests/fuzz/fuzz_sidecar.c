@@ -1,6 +1,6 @@
 #include "tests/fuzz/fuzz.h"
 
-#include "common/sidecar.h"
+#include "common/format/sidecar.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hg_sidecar sidecar;

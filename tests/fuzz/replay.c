@@ -1,8 +1,8 @@
 // Runs a fuzz target on files, and on each with its end cut off, without libFuzzer.
 #include "tests/fuzz/fuzz.h"
 
-#include "common/files.h"
-#include "common/log.h"
+#include "common/base/files.h"
+#include "common/base/log.h"
 
 int main(int argc, char **argv) {
     for (int i = 1; i < argc; i++) {

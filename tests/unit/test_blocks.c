@@ -1,9 +1,9 @@
 #include "tests/unit/check.h"
 
-#include "common/memory.h"
-#include "common/parallel.h"
-#include "prep/cache.h"
-#include "prep/fill/fill.h"
+#include "common/base/memory.h"
+#include "common/base/parallel.h"
+#include "common/raster/cache.h"
+#include "prep/stage/fill/fill.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

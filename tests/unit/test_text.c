@@ -1,11 +1,11 @@
 #include "tests/unit/check.h"
 
-#include "common/memory.h"
-#include "common/text.h"
-#include "common/values.h"
-#include "prep/area/spreadsheet_number.h"
-#include "prep/source/http.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
+#include "common/base/values.h"
+#include "prep/cli/area/spreadsheet_number.h"
 #include "prep/source/names.h"
+#include "prep/source/net/http.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,11 +1,11 @@
 #include "tests/unit/check.h"
 
-#include "common/numeric.h"
-#include "viewer/controls.h"
-#include "viewer/framing.h"
-#include "viewer/pace.h"
-#include "viewer/patches.h"
-#include "viewer/pick.h"
+#include "common/base/numeric.h"
+#include "viewer/scene/controls.h"
+#include "viewer/scene/framing.h"
+#include "viewer/scene/patches.h"
+#include "viewer/scene/pick.h"
+#include "viewer/window/pace.h"
 
 static hg_scene open_plane(void) {
     hg_viewer_options options = hg_default_viewer_options();

@@ -1,7 +1,7 @@
 // An OpenGL core context, with or without a window on a display.
 #pragma once
 
-#include "common/error.h"
+#include "common/base/error.h"
 
 #include <SDL.h>
 

@@ -1,6 +1,6 @@
 #include "viewer/render/frame.h"
 
-#include "common/numeric.h"
+#include "common/base/numeric.h"
 
 #include <cglm/cglm.h>
 #include <string.h>

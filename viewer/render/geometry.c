@@ -1,7 +1,7 @@
 #include "viewer/render/geometry.h"
 
-#include "common/numeric.h"
-#include "common/text.h"
+#include "common/base/numeric.h"
+#include "common/base/text.h"
 
 #include <stdlib.h>
 

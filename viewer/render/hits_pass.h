@@ -4,7 +4,7 @@
 
 #include "viewer/render/hull_pass.h"
 #include "viewer/render/texture.h"
-#include "viewer/scene.h"
+#include "viewer/scene/scene.h"
 
 typedef struct {
     bool is_software;

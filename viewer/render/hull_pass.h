@@ -1,8 +1,8 @@
 // The tess renderer's first half: a coarse tessellated hull that lies above the surface.
 #pragma once
 
-#include "viewer/patches.h"
 #include "viewer/render/geometry.h"
+#include "viewer/scene/patches.h"
 
 typedef struct {
     hg_geometry geometry;

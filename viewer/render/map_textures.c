@@ -1,6 +1,6 @@
 #include "viewer/render/map_textures.h"
 
-#include "viewer/shadows.h"
+#include "viewer/scene/shadows.h"
 
 #include <stdlib.h>
 

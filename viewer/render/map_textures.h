@@ -1,9 +1,9 @@
 // The scene on the GPU. Each texture stays bound to its own unit.
 #pragma once
 
-#include "viewer/pyramid.h"
 #include "viewer/render/texture.h"
-#include "viewer/scene.h"
+#include "viewer/scene/scene.h"
+#include "viewer/terrain/pyramid.h"
 
 typedef struct {
     GLuint heights, pyramid, mask, drape, ramp, shadows;

@@ -1,6 +1,6 @@
 #include "viewer/render/overlay_pass.h"
 
-#include "common/log.h"
+#include "common/base/log.h"
 
 #include <fontconfig/fontconfig.h>
 #include <math.h>

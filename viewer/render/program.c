@@ -1,8 +1,8 @@
 #include "viewer/render/program.h"
 
-#include "common/memory.h"
-#include "common/text.h"
-#include "viewer/shader_source.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
+#include "viewer/render/shader_source.h"
 
 #include <stdlib.h>
 #include <string.h>

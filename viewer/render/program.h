@@ -2,7 +2,7 @@
 // makes.
 #pragma once
 
-#include "common/error.h"
+#include "common/base/error.h"
 
 #include <glad/gl.h>
 #include <stddef.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "viewer/render/context.h"
-#include "viewer/scene.h"
+#include "viewer/scene/scene.h"
 
 /// The share of the picture's width and height that --moving draws.
 #define HG_MOVING_SCALE 0.4

@@ -1,7 +1,7 @@
 #include "viewer/render/strips_pass.h"
 
-#include "common/memory.h"
-#include "common/numeric.h"
+#include "common/base/memory.h"
+#include "common/base/numeric.h"
 
 #include <stdlib.h>
 

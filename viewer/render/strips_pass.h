@@ -1,8 +1,8 @@
 // The textbook mesh: a vertex a cell, a triangle strip a row. For small maps.
 #pragma once
 
-#include "viewer/field.h"
 #include "viewer/render/geometry.h"
+#include "viewer/terrain/field.h"
 
 bool hg_fits_strips(const hg_field *field);
 

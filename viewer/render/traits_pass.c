@@ -1,6 +1,6 @@
 #include "viewer/render/traits_pass.h"
 
-#include "common/numeric.h"
+#include "common/base/numeric.h"
 
 #define MAX_TEXELS 16e6
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "viewer/render/texture.h"
-#include "viewer/scene.h"
+#include "viewer/scene/scene.h"
 
 typedef struct {
     GLuint measure, soften;

@@ -1,10 +1,10 @@
 #include "viewer/web/page.h"
 
-#include "common/embedded.h"
-#include "common/limits.h"
-#include "common/log.h"
-#include "common/staged_file.h"
-#include "common/text.h"
+#include "common/base/embedded.h"
+#include "common/base/limits.h"
+#include "common/base/log.h"
+#include "common/base/staged_file.h"
+#include "common/base/text.h"
 #include "viewer/web/page_data.h"
 
 #include <stdlib.h>

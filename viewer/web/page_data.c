@@ -1,12 +1,12 @@
 #include "viewer/web/page_data.h"
 
-#include "common/files.h"
-#include "common/memory.h"
-#include "common/numeric.h"
-#include "common/text.h"
-#include "viewer/framing.h"
-#include "viewer/shader_source.h"
-#include "viewer/view_command.h"
+#include "common/base/files.h"
+#include "common/base/memory.h"
+#include "common/base/numeric.h"
+#include "common/base/text.h"
+#include "viewer/render/shader_source.h"
+#include "viewer/scene/framing.h"
+#include "viewer/scene/view_command.h"
 #include "viewer/web/payload.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "viewer/web/payload.h"
 
-#include "common/memory.h"
-#include "common/numeric.h"
+#include "common/base/memory.h"
+#include "common/base/numeric.h"
 
 #include <libdeflate.h>
 #include <stdlib.h>

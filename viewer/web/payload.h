@@ -2,7 +2,7 @@
 // would drop the low 8 bits. The caller frees the text.
 #pragma once
 
-#include "common/json.h"
+#include "common/base/json.h"
 
 #include <stdint.h>
 

@@ -1,10 +1,10 @@
 #include "viewer/window/hud.h"
 
-#include "common/log.h"
-#include "common/numeric.h"
-#include "common/text.h"
-#include "viewer/pick.h"
-#include "viewer/view_command.h"
+#include "common/base/log.h"
+#include "common/base/numeric.h"
+#include "common/base/text.h"
+#include "viewer/scene/pick.h"
+#include "viewer/scene/view_command.h"
 #include "viewer/window/keys.h"
 
 #define MARGIN 12.0

@@ -1,9 +1,9 @@
 #include "viewer/window/keys.h"
 
-#include "common/numeric.h"
-#include "viewer/framing.h"
+#include "common/base/numeric.h"
 #include "viewer/render/strips_pass.h"
-#include "viewer/view_command.h"
+#include "viewer/scene/framing.h"
+#include "viewer/scene/view_command.h"
 
 #define SUN_STEP_DEG 5.0
 #define HURRY 4.0

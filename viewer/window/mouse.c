@@ -1,7 +1,7 @@
 #include "viewer/window/mouse.h"
 
-#include "common/numeric.h"
-#include "viewer/pick.h"
+#include "common/base/numeric.h"
+#include "viewer/scene/pick.h"
 
 #define DRAG_FROM_POINTS 4.0
 #define ORBIT_DEG_PER_POINT 0.25

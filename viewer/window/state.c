@@ -1,11 +1,11 @@
 #include "viewer/window/state.h"
 
-#include "common/files.h"
-#include "common/log.h"
-#include "common/numeric.h"
-#include "common/text.h"
-#include "common/values.h"
-#include "viewer/framing.h"
+#include "common/base/files.h"
+#include "common/base/log.h"
+#include "common/base/numeric.h"
+#include "common/base/text.h"
+#include "common/base/values.h"
+#include "viewer/scene/framing.h"
 
 #include <stdarg.h>
 

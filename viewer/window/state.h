@@ -1,8 +1,8 @@
 // All that the window knows between two events.
 #pragma once
 
-#include "viewer/controls.h"
 #include "viewer/render/renderer.h"
+#include "viewer/scene/controls.h"
 
 typedef struct {
     const hg_context *context;

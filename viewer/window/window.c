@@ -1,12 +1,12 @@
 #include "viewer/window/window.h"
 
-#include "common/files.h"
-#include "common/log.h"
-#include "common/text.h"
-#include "viewer/pace.h"
+#include "common/base/files.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
 #include "viewer/window/hud.h"
 #include "viewer/window/keys.h"
 #include "viewer/window/mouse.h"
+#include "viewer/window/pace.h"
 
 #define SETTLE_S 0.15 // without movement, before full quality returns
 #define LONGEST_STEP_S 0.25

@@ -1,0 +1,128 @@
+#include "common/base/command_line.h"
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { HELP_COLUMN = 28 };
+
+static void print_option(const hg_option *option) {
+    int used = option->letter ? printf("  -%c, --%s", option->letter, option->name)
+                              : printf("  --%s", option->name);
+    used += option->value ? printf(" %s", option->value) : 0;
+    if (used > HELP_COLUMN - 2) {
+        putchar('\n');
+        used = 0;
+    }
+    for (const char *line = option->help; *line; used = 0) {
+        const int length = (int)strcspn(line, "\n");
+        printf("%*s%.*s\n", HELP_COLUMN - used, "", length, line);
+        line += length + (line[length] == '\n');
+    }
+}
+
+static void print_help(const hg_command *command) {
+    printf("Usage: %s %s\n\n%s\n", command->program, command->usage, command->summary);
+    for (int i = 0; i < command->option_count; i++) {
+        if (command->options[i].name) {
+            print_option(&command->options[i]);
+        } else {
+            printf("\n%s:\n", command->options[i].help);
+        }
+    }
+    print_option(&(hg_option){.letter = 'h', .name = "help", .help = "show this help"});
+    print_option(&(hg_option){.name = "version", .help = "show the version"});
+    printf("\n%s", command->epilogue);
+}
+
+/// Finds "--name", "--name=value", "-x" or "-xvalue". `*value` is NULL without an attached value.
+static const hg_option *find_option(const hg_command *command, const char *word,
+                                    const char **value) {
+    const size_t length = strcspn(word, "=");
+    for (int i = 0; i < command->option_count; i++) {
+        const hg_option *option = &command->options[i];
+        if (option->name && word[1] == '-' && strlen(option->name) == length - 2 &&
+            hg_starts_with(word + 2, option->name)) {
+            *value = word[length] ? word + length + 1 : NULL;
+            return option;
+        }
+        if (option->letter && word[1] == option->letter) {
+            *value = word[2] ? word + 2 : NULL;
+            return option;
+        }
+    }
+    return NULL;
+}
+
+static bool refuse_unknown(const hg_command *command, const char *word, hg_error *error) {
+    const size_t dashes = strspn(word, "-");
+    for (int i = 0; i < command->option_count; i++) {
+        const char *name = command->options[i].name;
+        if (name && strncmp(name, word + dashes, 3) == 0) {
+            return HG_MISUSE(error, "unknown option '%s'; did you mean --%s?", word, name);
+        }
+    }
+    return HG_MISUSE(error, "unknown option '%s'", word);
+}
+
+static bool take_option(const hg_command *command, int argc, char *const *argv, int *index,
+                        void *target, hg_error *error) {
+    const char *value = NULL;
+    const hg_option *option = find_option(command, argv[*index], &value);
+    if (!option) {
+        return refuse_unknown(command, argv[*index], error);
+    }
+    if (!option->value && value) {
+        return HG_MISUSE(error, "--%s takes no value", option->name);
+    }
+    if (option->value && !value && *index + 1 < argc) {
+        value = argv[++*index];
+    }
+    if (option->value && (!value || !*value)) {
+        return HG_MISUSE(error, "--%s needs a value: %s", option->name, option->value);
+    }
+    if (!command->take(target, option->id, value, error)) {
+        hg_prefix_error(error, "--%s", option->name);
+        return false;
+    }
+    return true;
+}
+
+hg_parse_result hg_parse_command_line(const hg_command *command, int argc, char *const *argv,
+                                      void *target, hg_error *error) {
+    hg_log_set_program(command->program);
+    bool options_ended = false;
+    for (int i = 1; i < argc; i++) {
+        const char *word = argv[i];
+        bool ok = true;
+        if (options_ended || word[0] != '-' || word[1] == '\0') {
+            ok = command->take(target, HG_OPERAND, word, error);
+        } else if (strcmp(word, "--") == 0) {
+            options_ended = true;
+        } else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
+            print_help(command);
+            return HG_PARSE_ANSWERED;
+        } else if (strcmp(word, "--version") == 0) {
+            printf("%s %s\n", command->program, HG_VERSION);
+            return HG_PARSE_ANSWERED;
+        } else {
+            ok = take_option(command, argc, argv, &i, target, error);
+        }
+        if (!ok) {
+            return HG_PARSE_FAILED;
+        }
+    }
+    return HG_PARSE_RUN;
+}
+
+int hg_finish(hg_exit_status status) {
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        hg_error error;
+        hg_set_error(&error, HG_EXIT_FAILED, "cannot write to standard output");
+        return (int)hg_report(&error);
+    }
+    return (int)status;
+}

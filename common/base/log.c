@@ -1,0 +1,85 @@
+#include "common/base/log.h"
+
+#include "common/base/text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+static const char *program_name = "hoogte";
+static hg_log_level log_level = HG_LOG_NORMAL;
+static bool status_shown; // guarded by the lock of stderr
+
+void hg_log_set_program(const char *name) {
+    program_name = name;
+}
+
+void hg_log_set_level(hg_log_level level) {
+    log_level = level;
+}
+
+hg_log_level hg_log_get_level(void) {
+    return log_level;
+}
+
+void hg_log_status(const char *line) {
+    flockfile(stderr);
+    if (status_shown || line) {
+        fprintf(stderr, "\r%s\033[K", line ? line : "");
+    }
+    status_shown = line != NULL;
+    funlockfile(stderr);
+}
+
+static void print_line(const char *label, char *text) {
+    hg_make_printable(text);
+    flockfile(stderr);
+    hg_log_status(NULL);
+    fprintf(stderr, "%s: %s%s\n", program_name, label, text);
+    funlockfile(stderr);
+}
+
+__attribute__((format(printf, 3, 0))) static void
+print_from(hg_log_level level, const char *label, const char *format, va_list arguments) {
+    if (log_level >= level) {
+        char text[2048];
+        vsnprintf(text, sizeof text, format, arguments);
+        print_line(label, text);
+    }
+}
+
+void hg_detail(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    print_from(HG_LOG_VERBOSE, "", format, arguments);
+    va_end(arguments);
+}
+
+void hg_note(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    print_from(HG_LOG_NORMAL, "", format, arguments);
+    va_end(arguments);
+}
+
+void hg_warn(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    print_from(HG_LOG_QUIET, "warning: ", format, arguments);
+    va_end(arguments);
+}
+
+hg_exit_status hg_report(const hg_error *error) {
+    hg_error shown = *error;
+    print_line("error: ", shown.message);
+    if (error->status == HG_EXIT_USAGE) {
+        fprintf(stderr, "Try '%s --help'.\n", program_name);
+    }
+    return error->status;
+}
+
+double hg_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}

@@ -1,0 +1,58 @@
+#include "common/base/memory.h"
+
+#include "common/base/log.h"
+#include "common/base/staged_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void hg_out_of_memory(void) {
+    const hg_error error = {HG_EXIT_FAILED, "out of memory; try a smaller area"};
+    hg_remove_temporaries();
+    _Exit((int)hg_report(&error));
+}
+
+static void *checked(void *memory) {
+    if (!memory) {
+        hg_out_of_memory();
+    }
+    return memory;
+}
+
+static size_t byte_count(size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes)) {
+        hg_out_of_memory();
+    }
+    return bytes ? bytes : 1;
+}
+
+void *hg_alloc(size_t count, size_t size) {
+    return checked(malloc(byte_count(count, size)));
+}
+
+void *hg_alloc_zero(size_t count, size_t size) {
+    return checked(calloc(byte_count(count, size), 1));
+}
+
+void *hg_resize(void *items, size_t count, size_t size) {
+    return checked(realloc(items, byte_count(count, size)));
+}
+
+void *hg_grow(void *items, size_t count, size_t size) {
+    // The capacity is the next power of two, so it need not be stored.
+    const bool is_full = (count & (count - 1)) == 0;
+    return is_full ? hg_resize(items, count ? 2 * count : 1, size) : items;
+}
+
+void hg_flip_rows(void *cells, size_t row_bytes, int height) {
+    char *spare = hg_alloc(row_bytes, 1);
+    for (int y = 0; cells && y < height / 2; y++) {
+        char *upper = (char *)cells + (size_t)y * row_bytes;
+        char *lower = (char *)cells + (size_t)(height - 1 - y) * row_bytes;
+        memcpy(spare, upper, row_bytes);
+        memcpy(upper, lower, row_bytes);
+        memcpy(lower, spare, row_bytes);
+    }
+    free(spare);
+}

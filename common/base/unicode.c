@@ -1,0 +1,66 @@
+#include "common/base/unicode.h"
+
+#include "common/base/memory.h"
+#include "common/base/text.h"
+
+#include <iconv.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/// The wide encoding that a byte-order mark or the zeros of a first ASCII letter give away.
+static const char *wide_encoding(const char *bytes, size_t size) {
+    if (size >= 4 && bytes[2] == 0 && bytes[3] == 0 && bytes[0] != 0) {
+        return "UTF-32LE";
+    }
+    if (size >= 4 && bytes[0] == 0 && bytes[1] == 0 && bytes[3] != 0) {
+        return "UTF-32BE";
+    }
+    if (size >= 2 && (memcmp(bytes, "\xFF\xFE", 2) == 0 || bytes[1] == 0)) {
+        return "UTF-16LE";
+    }
+    if (size >= 2 && (memcmp(bytes, "\xFE\xFF", 2) == 0 || bytes[0] == 0)) {
+        return "UTF-16BE";
+    }
+    return NULL;
+}
+
+static char *convert(const char *encoding, const char *bytes, size_t size) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        return NULL;
+    }
+    char *input = memcpy(hg_alloc(size, 1), bytes, size); // iconv does not take const
+    size_t room = 3 * size;
+    char *text = hg_alloc_zero(room + 1, 1);
+    char *next_input = input;
+    char *next_text = text;
+    if (iconv(converter, &next_input, &size, &next_text, &room) == SIZE_MAX ||
+        strlen(text) != (size_t)(next_text - text)) {
+        free(text);
+        text = NULL;
+    }
+    iconv_close(converter);
+    free(input);
+    return text;
+}
+
+char *hg_decode_text(const char *bytes, size_t size, bool *is_guess, hg_error *error) {
+    static const char mark[] = "\xEF\xBB\xBF";
+    const char *wide = wide_encoding(bytes, size);
+    char *text = convert(wide ? wide : "UTF-8", bytes, size);
+    if (is_guess) {
+        *is_guess = !text;
+    }
+    if (!text && !wide) {
+        text = convert("WINDOWS-1252", bytes, size);
+    }
+    if (!text) {
+        hg_set_error(error, HG_EXIT_FAILED, "not text in UTF-8, UTF-16 or Windows-1252");
+        return NULL;
+    }
+    while (hg_starts_with(text, mark)) {
+        memmove(text, text + strlen(mark), strlen(text) - strlen(mark) + 1);
+    }
+    return text;
+}

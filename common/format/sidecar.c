@@ -1,0 +1,209 @@
+#include "common/format/sidecar.h"
+
+#include "common/base/files.h"
+#include "common/base/limits.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
+#include "common/base/values.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *const hg_height_kind_names[] = {"above-ground", "surface", "terrain", NULL};
+static const char *const row_order_names[] = {"north-first", "south-first", NULL};
+
+json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
+    json_object *json = json_object_new_object();
+    hg_json_set_text(json, "format", HG_SIDECAR_KEYWORD);
+    hg_json_set_number(json, "version", HG_FORMAT_VERSION);
+    hg_json_set_number(json, "width", sidecar->width);
+    hg_json_set_number(json, "height", sidecar->height);
+    hg_json_set_number(json, "bits", sidecar->bits);
+    hg_json_set_number(json, "min_height_m", sidecar->min_height_m);
+    hg_json_set_number(json, "max_height_m", sidecar->max_height_m);
+    hg_json_set_text(json, "height_kind", hg_height_kind_names[sidecar->height_kind]);
+    json_object_object_add(json, "crs", sidecar->crs ? hg_json_text(sidecar->crs) : NULL);
+    hg_json_set_numbers(json, "bbox", (double[]){HG_BOX_VALUES(sidecar->bbox)}, 4);
+    hg_json_set_numbers(json, "cell_size_m", sidecar->cell_size_m, 2);
+    hg_json_set_text(json, "encoding", hg_encoding_names[sidecar->encoding]);
+    hg_json_set_text(json, "row_order", row_order_names[sidecar->south_row_first]);
+    hg_json_set_text(json, "mask", sidecar->mask);
+    hg_json_set_text(json, "credit", sidecar->credit);
+    hg_json_set_text(json, "heights_id", sidecar->heights_id);
+    return json;
+}
+
+static bool read_count(const json_object *json, const char *name, int limit, int *count,
+                       hg_error *error) {
+    double number = 0;
+    if (!hg_json_get_number(json, name, &number) || number < 1 || number > limit ||
+        number != floor(number)) {
+        return HG_FAIL(error, "\"%s\" must be a whole number from 1 to %d", name, limit);
+    }
+    *count = (int)number;
+    return true;
+}
+
+/// Leaves `*choice` alone when the member is missing.
+static bool read_choice(const json_object *json, const char *name, const char *const *choices,
+                        int *choice, hg_error *error) {
+    json_object *member = NULL;
+    if (!json_object_object_get_ex(json, name, &member) || !member ||
+        hg_parse_choice(json_object_get_string(member), choices, choice, error)) {
+        return true;
+    }
+    hg_prefix_error(error, "\"%s\"", name);
+    error->status = HG_EXIT_FAILED;
+    return false;
+}
+
+static bool check_version(const json_object *json, hg_error *error) {
+    const char *format = hg_json_get_text(json, "format");
+    if (!format || strcmp(format, HG_SIDECAR_KEYWORD) != 0) {
+        return HG_FAIL(error, "\"format\" is not \"" HG_SIDECAR_KEYWORD "\"");
+    }
+    int version = 0;
+    return read_count(json, "version", INT32_MAX, &version, error) &&
+           (version <= HG_FORMAT_VERSION ||
+            HG_FAIL(error, "format version %d is newer than this Hoogte reads (%d); please upgrade",
+                    version, HG_FORMAT_VERSION));
+}
+
+static bool read_heights(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
+    int kind = HG_SURFACE;
+    int encoding = HG_GREY;
+    if (!read_count(json, "bits", 32, &sidecar->bits, error) ||
+        !read_choice(json, "height_kind", hg_height_kind_names, &kind, error) ||
+        !read_choice(json, "encoding", hg_encoding_names, &encoding, error)) {
+        return false;
+    }
+    sidecar->height_kind = (hg_height_kind)kind;
+    sidecar->encoding = (hg_encoding)encoding;
+    if (encoding == HG_GREY && sidecar->bits != 8 && sidecar->bits != 16) {
+        return HG_FAIL(error, "\"bits\" must be 8 or 16");
+    }
+    if (!hg_json_get_number(json, "min_height_m", &sidecar->min_height_m) ||
+        !hg_json_get_number(json, "max_height_m", &sidecar->max_height_m) ||
+        sidecar->min_height_m > sidecar->max_height_m || sidecar->min_height_m < -HG_MAX_HEIGHT_M ||
+        sidecar->max_height_m > HG_MAX_HEIGHT_M) {
+        return HG_FAIL(error, "\"min_height_m\" and \"max_height_m\" must be heights, low to high");
+    }
+    return true;
+}
+
+static bool read_grid(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
+    int south_row_first = 0;
+    if (!read_count(json, "width", HG_MAX_SIDE_CELLS, &sidecar->width, error) ||
+        !read_count(json, "height", HG_MAX_SIDE_CELLS, &sidecar->height, error) ||
+        !read_choice(json, "row_order", row_order_names, &south_row_first, error)) {
+        return false;
+    }
+    sidecar->south_row_first = south_row_first;
+    double edges[4] = {0};
+    bool ok = hg_json_get_numbers(json, "bbox", 4, edges);
+    sidecar->bbox = (hg_box){edges[0], edges[1], edges[2], edges[3]};
+    for (int i = 0; i < 4; i++) {
+        ok = ok && fabs(edges[i]) <= 2 * HG_MAX_COORDINATE;
+    }
+    if (!ok || edges[2] - edges[0] < 1e-12 || edges[3] - edges[1] < 1e-12) {
+        return HG_FAIL(error, "\"bbox\" must be [xmin, ymin, xmax, ymax]");
+    }
+    double *cell_m = sidecar->cell_size_m;
+    if (!hg_json_get_numbers(json, "cell_size_m", 2, cell_m) ||
+        fmin(cell_m[0], cell_m[1]) < HG_MIN_CELL_M ||
+        fmax(cell_m[0], cell_m[1]) > HG_MAX_COORDINATE) {
+        return HG_FAIL(error, "\"cell_size_m\" must be two sizes of at least %g m", HG_MIN_CELL_M);
+    }
+    return true;
+}
+
+bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
+    *sidecar = (hg_sidecar){0};
+    if (!check_version(json, error) || !read_grid(json, sidecar, error) ||
+        !read_heights(json, sidecar, error)) {
+        return false;
+    }
+    const char *mask = hg_json_get_text(json, "mask");
+    if (mask && strchr(mask, '/')) {
+        return HG_FAIL(error, "\"mask\" must name a file in the same folder");
+    }
+    sidecar->mask = hg_copy_text(mask);
+    sidecar->crs = hg_copy_text(hg_json_get_text(json, "crs"));
+    sidecar->credit = hg_copy_text(hg_json_get_text(json, "credit"));
+    sidecar->heights_id = hg_copy_text(hg_json_get_text(json, "heights_id"));
+    return true;
+}
+
+bool hg_sidecar_parse(const char *text, size_t size, hg_sidecar *sidecar, hg_error *error) {
+    *sidecar = (hg_sidecar){0};
+    char *utf8 = hg_decode_text(text, size, NULL, error);
+    json_object *json = utf8 ? hg_json_parse(utf8, strlen(utf8), error) : NULL;
+    const bool ok = json && hg_sidecar_from_json(json, sidecar, error);
+    json_object_put(json);
+    free(utf8);
+    return ok;
+}
+
+static bool read_sidecar_file(const char *path, hg_sidecar *sidecar, hg_error *error) {
+    size_t size = 0;
+    char *text = hg_read_file(path, HG_MAX_SIDECAR_BYTES, &size, error);
+    const bool ok = text && hg_sidecar_parse(text, size, sidecar, error);
+    if (text && !ok) {
+        hg_prefix_error(error, "%s: unusable sidecar", path);
+    }
+    free(text);
+    return ok;
+}
+
+/// An edited sidecar wins over the copy in the image, but not one left from another image.
+static void prefer_own_copy(const char *path, const char *embedded, hg_sidecar *sidecar) {
+    hg_sidecar copy;
+    hg_error ignored;
+    if (hg_sidecar_parse(embedded, strlen(embedded), &copy, &ignored) && copy.heights_id &&
+        sidecar->heights_id && strcmp(copy.heights_id, sidecar->heights_id) != 0) {
+        hg_warn("%s.json belongs to another image; using the copy inside the PNG", path);
+        hg_sidecar_free(sidecar);
+        *sidecar = copy;
+    } else {
+        hg_sidecar_free(&copy);
+    }
+}
+
+bool hg_sidecar_find(const char *path, const char *embedded, hg_sidecar *sidecar, bool *found,
+                     hg_error *error) {
+    *sidecar = (hg_sidecar){0};
+    char *beside = hg_format("%s.json", path);
+    const bool has_file = hg_file_exists(beside);
+    *found = has_file || embedded;
+    bool ok = true;
+    if (has_file) {
+        ok = read_sidecar_file(beside, sidecar, error);
+        if (ok && embedded) {
+            prefer_own_copy(path, embedded, sidecar);
+        }
+    } else if (embedded && !hg_sidecar_parse(embedded, strlen(embedded), sidecar, error)) {
+        hg_prefix_error(error, "%s: unusable sidecar inside the PNG", path);
+        ok = false;
+    }
+    free(beside);
+    return ok;
+}
+
+char *hg_sidecar_mask_path(const hg_sidecar *sidecar, const char *heightmap_path) {
+    const int folder_length = (int)(hg_base_name(heightmap_path) - heightmap_path);
+    return sidecar->mask ? hg_format("%.*s%s", folder_length, heightmap_path, sidecar->mask) : NULL;
+}
+
+hg_scale hg_sidecar_scale(const hg_sidecar *sidecar) {
+    return hg_scale_of(sidecar->encoding, sidecar->bits, sidecar->min_height_m,
+                       sidecar->max_height_m);
+}
+
+void hg_sidecar_free(hg_sidecar *sidecar) {
+    free(sidecar->crs);
+    free(sidecar->mask);
+    free(sidecar->credit);
+    free(sidecar->heights_id);
+    *sidecar = (hg_sidecar){0};
+}

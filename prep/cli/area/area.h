@@ -1,0 +1,31 @@
+// The areas that a run is asked for.
+#pragma once
+
+#include "prep/cli/options.h"
+
+typedef struct {
+    char *name;        ///< NULL for the one area of a plain run
+    char *origin;      ///< such as "sites.csv, line 4", or NULL
+    char *problem;     ///< why it cannot be made, or NULL
+    const hg_crs *crs; ///< NULL until the input's is known
+    hg_box box;        ///< a single point when the size comes from --size
+    bool is_point;
+    double *outline; ///< x values, then y values; or NULL
+    int outline_count;
+} hg_area;
+
+/// Empty for "all of the input".
+typedef struct {
+    hg_area *items;
+    int count;
+} hg_area_list;
+
+/// From --bbox, --center, --place or --areas. Only --place uses the network. `input_crs` is the
+/// CRS of coordinates that come without one. Release the list whether or not this succeeds.
+bool hg_collect_areas(const hg_prep_options *options, const hg_crs *input_crs, hg_area_list *areas,
+                      hg_error *error);
+void hg_area_list_free(hg_area_list *areas);
+
+/// The smallest box in `crs` that holds the area.
+bool hg_area_box(const hg_area *area, const double size_m[2], const hg_crs *crs, hg_box *box,
+                 hg_error *error);

@@ -1,0 +1,140 @@
+#include "prep/cli/area/vector.h"
+
+#include "common/base/files.h"
+#include "common/base/limits.h"
+#include "common/base/memory.h"
+#include "prep/cli/area/csv.h"
+#include "prep/cli/area/table.h"
+#include "prep/source/geo/gdal.h"
+
+#include <gdal.h>
+#include <ogr_api.h>
+#include <stdlib.h>
+
+enum { OUTLINE_STEPS = 16 };
+
+static int find_name_field(OGRFeatureDefnH definition) {
+    static const char *const titles[] = {"name", "naam", "title", "label", "id"};
+    for (size_t i = 0; i < HG_COUNT(titles); i++) {
+        const int field = OGR_FD_GetFieldIndex(definition, titles[i]); // in any letter case
+        if (field >= 0) {
+            return field;
+        }
+    }
+    for (int field = 0; field < OGR_FD_GetFieldCount(definition); field++) {
+        if (OGR_Fld_GetType(OGR_FD_GetFieldDefn(definition, field)) == OFTString) {
+            return field;
+        }
+    }
+    return -1;
+}
+
+/// In another CRS, the box of the outline is tighter than the box of the box.
+static void keep_outline(OGRGeometryH geometry, hg_area *area) {
+    OGRGeometryH hull = OGR_G_ConvexHull(geometry);
+    if (hull && wkbFlatten(OGR_G_GetGeometryType(hull)) == wkbPolygon && !OGR_G_IsEmpty(hull)) {
+        const hg_box box = area->box;
+        OGR_G_Segmentize(hull, fmax(box.xmax - box.xmin, box.ymax - box.ymin) / OUTLINE_STEPS);
+        OGRGeometryH ring = OGR_G_GetGeometryRef(hull, 0);
+        area->outline_count = OGR_G_GetPointCount(ring);
+        area->outline = hg_alloc(2 * (size_t)area->outline_count, sizeof(double));
+        OGR_G_GetPoints(ring, area->outline, sizeof(double), area->outline + area->outline_count,
+                        sizeof(double), NULL, 0);
+    }
+    OGR_G_DestroyGeometry(hull);
+}
+
+static void take_geometry(OGRGeometryH geometry, hg_area *area) {
+    if (!geometry || OGR_G_IsEmpty(geometry)) {
+        area->problem = hg_copy_text("it has no geometry");
+        return;
+    }
+    OGREnvelope envelope;
+    OGR_G_GetEnvelope(geometry, &envelope);
+    area->box = (hg_box){envelope.MinX, envelope.MinY, envelope.MaxX, envelope.MaxY};
+    area->is_point = envelope.MinX == envelope.MaxX && envelope.MinY == envelope.MaxY;
+    if (!(fabs(envelope.MinX) + fabs(envelope.MinY) + fabs(envelope.MaxX) + fabs(envelope.MaxY) <
+          HG_MAX_COORDINATE)) {
+        area->problem = hg_copy_text("its coordinates make no sense");
+    } else if (hg_box_has_area(area->box)) {
+        keep_outline(geometry, area);
+    } else if (!area->is_point) {
+        area->problem = hg_copy_text("it is a line without width or height");
+    }
+}
+
+static void read_features(OGRLayerH layer, const char *path, const hg_crs *crs,
+                          hg_area_list *areas) {
+    const hg_crs *own_crs = hg_crs_from_gdal(OGR_L_GetSpatialRef(layer), NULL);
+    const int name_field = find_name_field(OGR_L_GetLayerDefn(layer));
+    for (OGRFeatureH feature = NULL;
+         areas->count <= HG_MAX_OUTPUTS && (feature = OGR_L_GetNextFeature(layer));) {
+        hg_area area = {.name = hg_copy_text(
+                            name_field >= 0 ? OGR_F_GetFieldAsString(feature, name_field) : ""),
+                        .origin = hg_format("%s, feature %d", path, areas->count + 1),
+                        .crs = own_crs ? own_crs : crs};
+        take_geometry(OGR_F_GetGeometryRef(feature), &area);
+        HG_APPEND(areas->items, areas->count, area);
+        OGR_F_Destroy(feature);
+    }
+}
+
+static bool read_sheet(OGRLayerH layer, const char *path, const hg_crs *crs, hg_area_list *areas,
+                       hg_error *error) {
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer);
+    const int field_count = OGR_FD_GetFieldCount(definition);
+    hg_table table = {.is_plain = true};
+    hg_table_row header = {.line = 1};
+    for (int i = 0; i < field_count; i++) {
+        hg_text_list_add(&header.fields, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, i)));
+    }
+    HG_APPEND(table.rows, table.count, header);
+    bool has_header = hg_is_area_header(&header.fields);
+    for (OGRFeatureH feature = NULL;
+         table.count <= HG_MAX_OUTPUTS + 1 && (feature = OGR_L_GetNextFeature(layer));) {
+        hg_table_row row = {.line = (int)OGR_F_GetFID(feature)};
+        for (int i = 0; i < field_count; i++) {
+            hg_text_list_add(&row.fields, OGR_F_GetFieldAsString(feature, i));
+        }
+        has_header |= hg_is_area_header(&row.fields);
+        HG_APPEND(table.rows, table.count, row);
+        OGR_F_Destroy(feature);
+    }
+    const bool ok = !has_header || hg_areas_from_table(&table, path, crs, areas, error);
+    hg_table_free(&table);
+    return ok;
+}
+
+bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *areas,
+                          hg_error *error) {
+    if (!hg_file_exists(path)) {
+        return HG_FAIL(error, "%s: cannot open: no such file", path);
+    }
+    char *local = hg_gdal_local_path(path);
+    char *opened = hg_format(hg_ends_with(path, ".zip") ? "/vsizip/{%s}" : "%s", local);
+    hg_gdal_reset();
+    GDALDatasetH dataset =
+        GDALOpenEx(opened, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    free(opened);
+    free(local);
+    if (!dataset) { // it may be a CSV under another name
+        return hg_read_csv_areas(path, crs, areas, error) ||
+               HG_FAIL(error, "%s: neither a list of areas nor a vector file that GDAL reads (%s)",
+                       path, hg_gdal_message());
+    }
+    bool ok = true;
+    for (int i = 0; ok && i < GDALDatasetGetLayerCount(dataset); i++) {
+        OGRLayerH layer = GDALDatasetGetLayer(dataset, i);
+        if (OGR_L_GetGeomType(layer) == wkbNone) {
+            ok = read_sheet(layer, path, crs, areas, error);
+        } else {
+            read_features(layer, path, crs, areas);
+        }
+    }
+    if (ok && CPLGetLastErrorType() >= CE_Failure) {
+        ok = HG_FAIL(error, "%s: cannot be read whole (%s)", path, hg_gdal_message());
+    }
+    GDALClose(dataset);
+    return ok && (areas->count <= HG_MAX_OUTPUTS ||
+                  HG_FAIL(error, "%s: more areas than the limit of %d", path, HG_MAX_OUTPUTS));
+}

@@ -1,0 +1,103 @@
+#include "prep/cli/clashes.h"
+
+#include "common/base/files.h"
+#include "common/base/memory.h"
+#include "prep/cli/paths.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+typedef struct {
+    uint64_t device, inode;
+} file_id;
+
+typedef struct {
+    file_id *ids;
+    int count;
+} file_set;
+
+static bool identify(const char *path, file_id *id) {
+    struct stat status;
+    const bool exists = path && stat(path, &status) == 0;
+    *id = exists ? (file_id){status.st_dev, status.st_ino} : (file_id){0};
+    return exists;
+}
+
+static int compare_ids(const void *a, const void *b) {
+    return memcmp(a, b, sizeof(file_id));
+}
+
+static void add_file(file_set *set, const char *path) {
+    file_id id;
+    if (identify(path, &id)) {
+        HG_APPEND(set->ids, set->count, id);
+    }
+}
+
+/// Earlier results that merely lie in an input folder may be replaced; elevation data may not.
+static file_set collect_inputs(const hg_job *job) {
+    file_set set = {0};
+    for (int i = 0; i < job->catalog.all.count; i++) {
+        const hg_source *source = job->catalog.all.items[i];
+        const bool is_data = source->state == HG_PASSED_OVER && !source->is_heightmap;
+        if (source->state == HG_USABLE || source->is_named || is_data) {
+            add_file(&set, source->file);
+            add_file(&set, source->marks ? source->marks->file : NULL);
+        }
+        for (int j = 0; j < source->parts.count; j++) {
+            add_file(&set, source->parts.items[j]);
+        }
+    }
+    add_file(&set, job->options->areas);
+    if (set.count > 1) {
+        qsort(set.ids, (size_t)set.count, sizeof *set.ids, compare_ids);
+    }
+    return set;
+}
+
+static hg_text_list collect_outputs(const hg_job *job, const hg_target_list *targets) {
+    static const char *const suffixes[] = {"", HG_SIDECAR_SUFFIX, HG_MASK_SUFFIX};
+    hg_text_list paths = {0};
+    for (int i = 0; i < targets->count; i++) {
+        for (size_t j = 0; j < HG_COUNT(suffixes); j++) {
+            HG_APPEND(paths.items, paths.count,
+                      hg_format("%s%s", targets->items[i].path, suffixes[j]));
+        }
+        if (targets->items[i].preview) {
+            hg_text_list_add(&paths, targets->items[i].preview);
+        }
+    }
+    if (job->options->tile) {
+        HG_APPEND(paths.items, paths.count, hg_path_for_index(job->options->output));
+    }
+    hg_text_list_sort(&paths);
+    return paths;
+}
+
+static bool refuse_double(const char *path, hg_error *error) {
+    return HG_MISUSE(error, "%s: two outputs would get this name", path);
+}
+
+bool hg_check_clashes(const hg_job *job, const hg_target_list *targets, hg_error *error) {
+    const hg_prep_options *options = job->options;
+    if (options->preview && hg_same_file(options->output, options->preview)) {
+        return refuse_double(options->preview, error);
+    }
+    const file_set inputs = collect_inputs(job);
+    hg_text_list outputs = collect_outputs(job, targets);
+    bool ok = true;
+    for (int i = 0; ok && i < outputs.count; i++) {
+        const char *path = outputs.items[i];
+        file_id id;
+        if (inputs.count > 0 && identify(path, &id) &&
+            bsearch(&id, inputs.ids, (size_t)inputs.count, sizeof id, compare_ids)) {
+            ok = HG_MISUSE(error, "%s: this output is also an input; choose another name", path);
+        } else if (i > 0 && strcmp(path, outputs.items[i - 1]) == 0) {
+            ok = refuse_double(path, error);
+        }
+    }
+    hg_text_list_free(&outputs);
+    free(inputs.ids);
+    return ok;
+}

@@ -1,0 +1,121 @@
+#include "prep/cli/frame.h"
+
+#include "common/base/limits.h"
+
+#define ROUNDING 1e-6
+#define MAX_REGION_SIDE_CELLS 1e8
+
+/// In working cells and output cells, before it is known to be within limits.
+typedef struct {
+    double x, y, step_x, step_y, width, height;
+} layout;
+
+/// Square cells from the north-west corner, enough to cover the area.
+static layout with_resolution(hg_rect area, const double cell_m[2], double resolution_m) {
+    const double step_x = resolution_m / cell_m[0];
+    const double step_y = resolution_m / cell_m[1];
+    return (layout){area.x,
+                    area.y,
+                    step_x,
+                    step_y,
+                    fmax(1, ceil(area.width / step_x - ROUNDING)),
+                    fmax(1, ceil(area.height / step_y - ROUNDING))};
+}
+
+/// A square around the area: the short side takes in more ground, so that nothing stretches.
+static layout as_legal_square(const hg_prep_options *options, hg_rect area,
+                              const double cell_m[2]) {
+    const int *sides = hg_preset_sides(options->preset);
+    const double side_m = fmax(area.width * cell_m[0], area.height * cell_m[1]);
+    const bool keeps_resolution = options->resolution_m > 0;
+    const double wanted =
+        side_m / (keeps_resolution ? options->resolution_m : fmin(cell_m[0], cell_m[1]));
+    int side = sides[0];
+    for (int i = 1; sides[i]; i++) {
+        const bool is_better =
+            keeps_resolution ? side < wanted - ROUNDING : wanted * wanted > (double)side * sides[i];
+        side = is_better ? sides[i] : side;
+    }
+    side = options->pixels[0] ? options->pixels[0] : side;
+    layout square = with_resolution(
+        area, cell_m, fmax(keeps_resolution ? options->resolution_m : 0, side_m / side));
+    square.x -= floor((side - square.width) / 2) * square.step_x;
+    square.y -= floor((side - square.height) / 2) * square.step_y;
+    square.width = square.height = side;
+    return square;
+}
+
+static layout choose_layout(const hg_prep_options *options, hg_rect area, const double cell_m[2]) {
+    const int *pixels = options->pixels;
+    if (hg_preset_sides(options->preset) && !options->tile) {
+        return as_legal_square(options, area, cell_m);
+    }
+    if (pixels[1] && options->preset) { // engines want square cells
+        layout fitted = with_resolution(
+            area, cell_m,
+            fmax(area.width * cell_m[0] / pixels[0], area.height * cell_m[1] / pixels[1]));
+        fitted.width = pixels[0];
+        fitted.height = pixels[1];
+        return fitted;
+    }
+    if (pixels[1]) {
+        return (layout){
+            area.x,    area.y,   (double)area.width / pixels[0], (double)area.height / pixels[1],
+            pixels[0], pixels[1]};
+    }
+    if (pixels[0]) {
+        layout fitted = with_resolution(area, cell_m, area.width * cell_m[0] / pixels[0]);
+        fitted.height = fmax(1, round(area.height / fitted.step_y));
+        return fitted;
+    }
+    if (options->resolution_m > 0) {
+        return with_resolution(area, cell_m, options->resolution_m);
+    }
+    if (options->preset) {
+        return with_resolution(area, cell_m, fmin(cell_m[0], cell_m[1]));
+    }
+    return (layout){area.x, area.y, 1, 1, area.width, area.height};
+}
+
+static bool refuse_size(double width, double height, double limit, hg_error *error) {
+    return HG_FAIL(error,
+                   "%.0f x %.0f cells is past the limit of %.0f million, %d a side; ask for a "
+                   "smaller area, a coarser --resolution, or --tile",
+                   width, height, limit / 1e6, HG_MAX_SIDE_CELLS);
+}
+
+bool hg_choose_frame(const hg_prep_options *options, hg_rect area, const double cell_m[2],
+                     hg_frame *frame, hg_error *error) {
+    const layout l = choose_layout(options, area, cell_m);
+    if (fmax(l.width, l.height) > MAX_REGION_SIDE_CELLS) {
+        return refuse_size(l.width, l.height, HG_MAX_OUTPUT_CELLS, error);
+    }
+    if (fmin(l.step_x * cell_m[0], l.step_y * cell_m[1]) < HG_MIN_CELL_M * (1 - ROUNDING)) {
+        return HG_FAIL(error, "the cells would be smaller than the limit of %g m", HG_MIN_CELL_M);
+    }
+    if (fabs(l.step_x - 1) < 1e-9 && fabs(l.step_y - 1) < 1e-9) {
+        *frame =
+            (hg_frame){.step_x = 1,
+                       .step_y = 1,
+                       .cells = {(int)lround(l.x), (int)lround(l.y), (int)l.width, (int)l.height}};
+    } else {
+        *frame =
+            (hg_frame){true, l.x, l.y, l.step_x, l.step_y, {0, 0, (int)l.width, (int)l.height}};
+    }
+    return true;
+}
+
+hg_box hg_frame_box(const hg_frame *frame, hg_lattice lattice) {
+    const hg_rect cells = frame->cells;
+    return hg_lattice_span(lattice, frame->x + cells.x * frame->step_x,
+                           frame->y + cells.y * frame->step_y, cells.width * frame->step_x,
+                           cells.height * frame->step_y);
+}
+
+bool hg_check_frame_size(const hg_frame *frame, bool is_mesh, hg_error *error) {
+    const hg_rect cells = frame->cells;
+    const double limit = is_mesh ? HG_MAX_MESH_CELLS : HG_MAX_OUTPUT_CELLS;
+    return (hg_max(cells.width, cells.height) <= HG_MAX_SIDE_CELLS &&
+            (double)cells.width * cells.height <= limit) ||
+           refuse_size(cells.width, cells.height, limit, error);
+}

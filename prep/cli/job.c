@@ -1,0 +1,127 @@
+#include "prep/cli/job.h"
+
+#include "common/base/memory.h"
+#include "prep/source/geo/transform.h"
+
+#include <stdlib.h>
+
+static bool parse_crs_option(const char *option, const char *text, const hg_crs **crs,
+                             hg_error *error) {
+    *crs = text ? hg_crs_parse(text, error) : NULL;
+    if (text && !*crs) {
+        hg_prefix_error(error, "%s", option);
+        return false;
+    }
+    return true;
+}
+
+/// Sets the job's boxes. An area that has none keeps the cause; only a lone one fails the job.
+static bool find_boxes(hg_job *job, const hg_crs *crs, hg_error *error) {
+    job->boxes = hg_resize(job->boxes, (size_t)job->areas.count, sizeof *job->boxes);
+    for (int i = 0; i < job->areas.count; i++) {
+        hg_area *area = &job->areas.items[i];
+        if (!hg_area_box(area, job->options->size_m, crs, &job->boxes[i], error)) {
+            if (!job->options->areas) {
+                return false;
+            }
+            free(area->problem);
+            area->problem = hg_copy_text(error->message);
+            job->boxes[i] = HG_EMPTY_BOX;
+        }
+    }
+    return true;
+}
+
+static bool download(hg_job *job, hg_error *error) {
+    const hg_crs *rd = hg_crs_parse("EPSG:28992", error);
+    if (!rd || !hg_collect_areas(job->options, rd, &job->areas, error) ||
+        !find_boxes(job, rd, error)) {
+        return false;
+    }
+    hg_box *boxes = NULL;
+    int count = 0;
+    for (int i = 0; i < job->areas.count; i++) {
+        if (!job->areas.items[i].problem) {
+            HG_APPEND(boxes, count, job->boxes[i]);
+        }
+    }
+    const bool ok =
+        count > 0
+            ? hg_download(boxes, count, job->options->max_download_km2, &job->downloads, error)
+            : HG_FAIL(error, "%s: %s", job->areas.items[0].origin, job->areas.items[0].problem);
+    free(boxes);
+    return ok;
+}
+
+static bool open_catalog(hg_job *job, hg_error *error) {
+    const hg_prep_options *options = job->options;
+    hg_input *inputs = NULL;
+    int count = 0;
+    for (int i = 0; i < options->input_count; i++) {
+        HG_APPEND(inputs, count, options->inputs[i]);
+    }
+    for (int i = 0; i < job->downloads.surface.count; i++) {
+        HG_APPEND(inputs, count, ((hg_input){job->downloads.surface.items[i], HG_MODEL_SURFACE}));
+    }
+    for (int i = 0; i < job->downloads.terrain.count; i++) {
+        HG_APPEND(inputs, count, ((hg_input){job->downloads.terrain.items[i], HG_MODEL_TERRAIN}));
+    }
+    const bool ok =
+        hg_catalog_open(inputs, count, &job->overrides, options->has_kind ? &options->kind : NULL,
+                        &job->catalog, error);
+    free(inputs);
+    return ok;
+}
+
+/// The UTM zone in the middle of the areas, or of the input.
+static const hg_crs *choose_utm(const hg_job *job, const hg_crs *input_crs, hg_error *error) {
+    const hg_source_list *sources = hg_catalog_main(&job->catalog);
+    hg_box extent = HG_EMPTY_BOX;
+    for (int i = 0; i < sources->count; i++) {
+        extent = sources->items[i]->crs == input_crs ? hg_box_union(extent, sources->items[i]->box)
+                                                     : extent;
+    }
+    hg_box region = HG_EMPTY_BOX;
+    for (int i = 0; i < job->areas.count; i++) {
+        hg_box box;
+        hg_error ignored;
+        if (hg_area_box(&job->areas.items[i], job->options->size_m, input_crs, &box, &ignored) &&
+            hg_boxes_overlap(box, extent)) {
+            region = hg_box_union(region, hg_box_intersection(box, extent));
+        }
+    }
+    region = hg_box_has_area(region) ? region : extent;
+    return hg_local_utm(input_crs, hg_box_center_x(region), hg_box_center_y(region), error);
+}
+
+bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
+    *job = (hg_job){.options = options, .overrides = options->overrides};
+    const hg_crs *crs = NULL;
+    if (!parse_crs_option("--src-crs", options->source_crs, &job->overrides.crs, error) ||
+        !parse_crs_option("--crs", options->crs, &crs, error) ||
+        (options->downloads && !download(job, error)) || !open_catalog(job, error)) {
+        return false;
+    }
+    const hg_crs *input_crs = hg_catalog_main(&job->catalog)->items[0]->crs;
+    if (!options->downloads && !hg_collect_areas(options, input_crs, &job->areas, error)) {
+        return false;
+    }
+    if (!crs && input_crs && input_crs->is_geographic) {
+        crs = choose_utm(job, input_crs, error);
+        if (!crs) {
+            return false;
+        }
+    }
+    crs = crs ? crs : input_crs;
+    return find_boxes(job, crs, error) &&
+           hg_place_sources(&job->catalog, crs, job->boxes, job->areas.count, &job->placement,
+                            error);
+}
+
+void hg_job_close(hg_job *job) {
+    hg_placement_free(&job->placement);
+    free(job->boxes);
+    hg_area_list_free(&job->areas);
+    hg_catalog_close(&job->catalog);
+    hg_downloads_free(&job->downloads);
+}

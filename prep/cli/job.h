@@ -1,0 +1,20 @@
+// Everything that the outputs of one run share: options -> sources -> areas -> grid.
+#pragma once
+
+#include "prep/cli/area/area.h"
+#include "prep/source/net/download.h"
+#include "prep/stage/map.h"
+
+typedef struct {
+    const hg_prep_options *options;
+    hg_source_overrides overrides;
+    hg_downloads downloads;
+    hg_catalog catalog;
+    hg_area_list areas;
+    hg_box *boxes; ///< by area, in the output's CRS; empty where the area has a problem
+    hg_placement placement;
+} hg_job;
+
+/// Finds, fetches and indexes the input, once. Release the job whether or not this succeeds.
+bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error);
+void hg_job_close(hg_job *job);

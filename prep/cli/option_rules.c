@@ -1,0 +1,137 @@
+#include "prep/cli/option_rules.h"
+
+#include "common/base/memory.h"
+#include "common/base/text.h"
+
+#include <string.h>
+
+typedef struct {
+    bool is_broken;
+    const char *message;
+} rule;
+
+static bool check(const rule *rules, size_t count, hg_error *error) {
+    for (size_t i = 0; i < count; i++) {
+        if (rules[i].is_broken) {
+            return HG_MISUSE(error, "%s", rules[i].message);
+        }
+    }
+    return true;
+}
+
+static bool find_format(hg_prep_options *o, hg_error *error) {
+    static const struct {
+        const char *extension;
+        hg_file_format format;
+    } formats[] = {{".png", HG_FORMAT_PNG},  {".r16", HG_FORMAT_RAW},   {".raw", HG_FORMAT_RAW},
+                   {".tif", HG_FORMAT_TIFF}, {".tiff", HG_FORMAT_TIFF}, {".stl", HG_FORMAT_STL},
+                   {".obj", HG_FORMAT_OBJ},  {".glb", HG_FORMAT_GLB}};
+    if (!o->output) {
+        return HG_MISUSE(error, "name the output with -o FILE");
+    }
+    for (size_t i = 0; i < HG_COUNT(formats); i++) {
+        if (hg_ends_with(o->output, formats[i].extension)) {
+            o->format = formats[i].format;
+            return true;
+        }
+    }
+    return HG_MISUSE(error, "%s: the output must end in .png, .r16, .raw, .tif, .stl, .obj or .glb",
+                     o->output);
+}
+
+static bool check_area(const hg_prep_options *o, hg_error *error) {
+    const int ways = o->has_bbox + o->has_center + (o->place != NULL) + (o->areas != NULL);
+    const bool is_point = o->has_center || o->place;
+    const rule rules[] = {
+        {ways > 1, "give only one of --bbox, --center, --place and --areas"},
+        {o->input_count == 0 && !o->downloads,
+         "no input: name files or a folder, or use --download or --place"},
+        {o->downloads && ways == 0, "--download needs --bbox, --center, --place or --areas"},
+        {is_point && !o->has_size, "--center and --place need --size"},
+        {o->has_size && !is_point && !o->areas,
+         "--size needs --center or --place; see also --pixels"},
+        {o->area_crs && (ways == 0 || o->place), "--area-crs needs --bbox, --center or --areas"},
+        {o->resolution_m > 0 && o->pixels[0] > 0, "give only one of --resolution and --pixels"},
+        {o->overlap > 0 && !o->tile, "--overlap needs --tile"},
+        {o->tile && o->overlap >= o->tile, "--overlap must be less than --tile"},
+        {o->tile && o->areas, "give only one of --tile and --areas"},
+        {o->shard_count > 1 && !o->tile && !o->areas, "--shard needs --areas or --tile"},
+        {o->shard_count > 1 && o->tile && !o->has_range && hg_samples_need_range(o),
+         "--shard with --tile needs a fixed --range MIN,MAX: tiles share one range, and a shard "
+         "does not see the others' heights"},
+    };
+    return check(rules, HG_COUNT(rules), error);
+}
+
+static bool check_pattern(const hg_prep_options *o, const char *path, hg_error *error) {
+    const bool has_name = strstr(path, "{name}") != NULL;
+    const int axes = (strstr(path, "{x}") != NULL) + (strstr(path, "{y}") != NULL);
+    const rule rules[] = {
+        {o->areas && !has_name, "with --areas the path must hold {name}"},
+        {!o->areas && has_name, "{name} needs --areas"},
+        {o->tile && axes < 2, "with --tile the path must hold {x} and {y}"},
+        {!o->tile && axes > 0, "{x} and {y} need --tile"},
+    };
+    if (!check(rules, HG_COUNT(rules), error)) {
+        hg_prefix_error(error, "%s", path);
+        return false;
+    }
+    return true;
+}
+
+static bool check_output(const hg_prep_options *o, hg_error *error) {
+    const bool is_packed = hg_is_packed_in_rgb(o->encoding);
+    const bool is_png = o->format == HG_FORMAT_PNG;
+    const bool shapes_mesh =
+        o->has_max_error || o->has_base || o->max_triangles || o->print_size_mm > 0;
+    const rule rules[] = {
+        {is_packed && !is_png, "--encode needs a .png output"},
+        {o->bits == 8 && (!hg_samples_need_range(o) || hg_ends_with(o->output, ".r16")),
+         "--bits 8 needs a grey .png or a .raw output"},
+        {shapes_mesh && !hg_is_mesh(o->format),
+         "--max-error, --max-triangles, --base and --print-size need a .stl, .obj or .glb output"},
+        {o->preview && !hg_ends_with(o->preview, ".png"), "--preview must name a .png file"},
+        {o->preset && (is_packed || o->bits != 16),
+         "--preset does not go with --encode or --bits 8"},
+        {o->preset == HG_UNREAL && !is_png && o->format != HG_FORMAT_RAW,
+         "--preset unreal needs a .png or .r16 output"},
+        {o->preset == HG_UNITY && o->format != HG_FORMAT_RAW, "--preset unity needs a .raw output"},
+        {o->preset == HG_TERRAIN3D && o->format != HG_FORMAT_RAW,
+         "--preset terrain3d needs a .r16 output, as Godot reads a PNG at 8 bits"},
+        {o->preset == HG_BLENDER && !is_png && o->format != HG_FORMAT_TIFF,
+         "--preset blender needs a .png or .tif output"},
+    };
+    return check(rules, HG_COUNT(rules), error) && check_pattern(o, o->output, error) &&
+           (!o->preview || check_pattern(o, o->preview, error));
+}
+
+static bool check_preset_size(const hg_prep_options *o, hg_error *error) {
+    if (!hg_preset_sides(o->preset)) {
+        return true;
+    }
+    if (o->tile) {
+        return hg_check_preset_side(o->preset, "--tile", o->tile, error);
+    }
+    if (o->pixels[1] && o->pixels[1] != o->pixels[0]) {
+        return HG_MISUSE(error, "--preset %s needs square --pixels", hg_preset_names[o->preset]);
+    }
+    return !o->pixels[0] || hg_check_preset_side(o->preset, "--pixels", o->pixels[0], error);
+}
+
+bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
+    options->downloads |= options->place && options->input_count == 0;
+    if (options->has_size && options->size_m[1] == 0) {
+        options->size_m[1] = options->size_m[0];
+    }
+    if (options->max_triangles && !options->has_max_error) {
+        options->max_error_m = 0; // the budget alone decides
+    }
+    if (!find_format(options, error)) {
+        return false;
+    }
+    if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {
+        options->encoding = HG_FLOAT32;
+    }
+    return check_area(options, error) && check_output(options, error) &&
+           check_preset_size(options, error);
+}

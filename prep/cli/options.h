@@ -1,0 +1,70 @@
+// The command line of hoogte-prep. Texts point into argv; NULL means "not given".
+#pragma once
+
+#include "common/base/command_line.h"
+#include "prep/source/find.h"
+#include "prep/write/preset.h"
+
+typedef enum {
+    HG_FORMAT_PNG,
+    HG_FORMAT_RAW,
+    HG_FORMAT_TIFF,
+    HG_FORMAT_STL,
+    HG_FORMAT_OBJ,
+    HG_FORMAT_GLB,
+} hg_file_format;
+
+static inline bool hg_is_mesh(hg_file_format format) {
+    return format >= HG_FORMAT_STL;
+}
+
+typedef struct {
+    hg_input *inputs;
+    int input_count;
+    bool downloads;
+    int max_download_km2;
+    const char *source_crs;
+    hg_source_overrides overrides; ///< but for its CRS
+
+    bool has_bbox, has_center, has_size;
+    hg_box bbox;
+    double center[2], size_m[2];
+    const char *place, *areas, *area_crs, *crs;
+    double resolution_m; ///< 0 keeps the source's cells
+    int pixels[2];       ///< 0 where not given
+    int tile, overlap;   ///< a tile of 0 is one output
+    int shard, shard_count;
+    bool resumes;
+
+    bool has_kind, has_range;
+    hg_height_kind kind;
+    bool finds_water;
+    int bits;
+    double range_m[2];
+
+    const char *output, *preview;
+    hg_file_format format;
+    hg_preset preset;
+    hg_encoding encoding;
+    bool writes_mask;
+
+    bool has_max_error, has_base;
+    double max_error_m, base_m;
+    int max_triangles;    ///< 0 for no budget
+    double print_size_mm; ///< 0 keeps metres
+
+    int threads; ///< 0 for all cores
+    bool is_quiet, is_verbose, prints_json;
+} hg_prep_options;
+
+hg_prep_options hg_default_prep_options(void);
+
+/// Release the options whatever the result.
+hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_options *options,
+                                      hg_error *error);
+void hg_prep_options_free(hg_prep_options *options);
+
+/// True when samples are a share of the range, and so depend on it.
+static inline bool hg_samples_need_range(const hg_prep_options *options) {
+    return options->encoding == HG_GREY && !hg_is_mesh(options->format);
+}

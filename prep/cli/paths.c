@@ -1,0 +1,98 @@
+#include "prep/cli/paths.h"
+
+#include "common/base/json.h"
+#include "common/base/log.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_NAME_BYTES = 180 };
+
+/// Safe on Linux, macOS and Windows alike: no way up or down, and not hidden.
+static char *harmless(const char *name) {
+    char *safe = hg_copy_text(name);
+    hg_make_printable(safe);
+    size_t length = 0;
+    while (safe[length] && length < MAX_NAME_BYTES) {
+        if (strchr("/\\:*?\"<>|", safe[length]) || (safe[length] == '.' && length == 0)) {
+            safe[length] = '_';
+        }
+        length += (size_t)hg_utf8_length(safe + length);
+    }
+    safe[length] = '\0';
+    if (hg_ends_with(safe, ".mask")) { // would be another area's mask
+        safe[length - strlen(".mask")] = '_';
+    }
+    return safe;
+}
+
+/// Counts the claims on a name, this one too. A JSON object serves as the hash table.
+static int claim(json_object *claims, const char *name) {
+    char *key = hg_copy_text(name);
+    for (char *at = key; *at; at++) {
+        *at = (char)tolower((unsigned char)*at);
+    }
+    const int count = json_object_get_int(hg_json_member(claims, key, json_type_int)) + 1;
+    json_object_object_add(claims, key, json_object_new_int(count));
+    free(key);
+    return count;
+}
+
+hg_text_list hg_file_names_for(const hg_area_list *areas) {
+    hg_text_list names = {0};
+    json_object *claims = json_object_new_object();
+    // Names that can stay as they are go first, so that no changed one takes their place.
+    for (int i = 0; i < areas->count; i++) {
+        char *safe = harmless(areas->items[i].name);
+        const bool stays =
+            *safe && strcmp(safe, areas->items[i].name) == 0 && claim(claims, safe) == 1;
+        hg_text_list_add(&names, stays ? safe : NULL);
+        free(safe);
+    }
+    json_object *serials = json_object_new_object();
+    for (int i = 0; i < areas->count; i++) {
+        const hg_area *area = &areas->items[i];
+        if (names.items[i]) {
+            continue;
+        }
+        char *base = *area->name ? harmless(area->name) : hg_format("area-%d", i + 1);
+        char *name = hg_copy_text(base);
+        while (claim(claims, name) > 1) {
+            free(name);
+            name = hg_format("%s-%d", base, claim(serials, base) + 1);
+        }
+        if (*area->name && !area->problem) {
+            hg_warn("%s: the name '%s' is taken or no file name; writing it as '%s'", area->origin,
+                    area->name, name);
+        }
+        names.items[i] = name;
+        free(base);
+    }
+    json_object_put(serials);
+    json_object_put(claims);
+    return names;
+}
+
+char *hg_path_for_area(const char *pattern, const char *name) {
+    return pattern ? hg_replace_all(pattern, "{name}", name) : NULL;
+}
+
+char *hg_path_for_tile(const char *pattern, int x, int y) {
+    if (!pattern) {
+        return NULL;
+    }
+    char *half = hg_replace_all(pattern, "{x}", hg_number(x).text);
+    char *path = hg_replace_all(half, "{y}", hg_number(y).text);
+    free(half);
+    return path;
+}
+
+char *hg_path_for_index(const char *pattern) {
+    size_t length = 0;
+    while (pattern[length] && !hg_starts_with(pattern + length, "{x}") &&
+           !hg_starts_with(pattern + length, "{y}")) {
+        length++;
+    }
+    return hg_format("%.*sindex.geojson", (int)length, pattern);
+}

@@ -1,0 +1,135 @@
+#include "prep/cli/report.h"
+
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { NAMES_SHOWN = 6 };
+
+/// Files of which the same is to be said.
+typedef struct {
+    char *remark;
+    bool is_warning;
+    hg_text_list names;
+} group;
+
+typedef struct {
+    group *groups;
+    int count;
+} report;
+
+/// Takes over `remark`.
+static void add(report *r, const hg_source *source, bool is_warning, char *remark) {
+    int i = 0;
+    while (i < r->count && strcmp(r->groups[i].remark, remark) != 0) {
+        i++;
+    }
+    if (i == r->count) {
+        HG_APPEND(r->groups, r->count, ((group){.remark = remark, .is_warning = is_warning}));
+    } else {
+        free(remark);
+    }
+    const bool is_verbose = hg_log_get_level() == HG_LOG_VERBOSE;
+    const bool is_zipped = source->file && hg_ends_with(source->file, ".zip");
+    const char *in_folder = source->label;
+    if (is_zipped && strrchr(source->file, '/')) {
+        in_folder += strrchr(source->file, '/') - source->file + 1;
+    }
+    hg_text_list_add(&r->groups[i].names,
+                     is_verbose ? source->label : (is_zipped ? in_folder : source->name));
+}
+
+static void print_group(const group *g) {
+    const int shown =
+        hg_log_get_level() == HG_LOG_VERBOSE ? g->names.count : hg_min(g->names.count, NAMES_SHOWN);
+    for (int first = 0; first < shown; first += NAMES_SHOWN) {
+        char *line = hg_format("%s:", g->remark);
+        for (int i = first; i < hg_min(shown, first + NAMES_SHOWN); i++) {
+            hg_append_text(&line, "%s %s", i > first ? "," : "", g->names.items[i]);
+        }
+        if (shown < g->names.count) {
+            hg_append_text(&line, " and %d more (see --verbose)", g->names.count - shown);
+        }
+        if (g->is_warning) {
+            hg_warn("%s", line);
+        } else {
+            hg_note("%s", line);
+        }
+        free(line);
+    }
+}
+
+static void add_guesses(report *r, const hg_source *source, const hg_source_overrides *overrides) {
+    if (source->lacks_position && overrides->cell_size <= 0) {
+        add(r, source, true,
+            hg_copy_text(
+                "no position or cell size; guessing cells of 1 m (--src-cell-size settles it)"));
+    }
+    if (source->is_heightmap &&
+        (overrides->z_unit_m > 0 || overrides->cell_size > 0 ||
+         (overrides->encoding != HG_GREY && overrides->encoding != source->encoding))) {
+        add(r, source, true,
+            hg_copy_text("read by its sidecar, and not by --z-unit, --src-cell-size or --decode"));
+    }
+    if (source->lacks_crs) {
+        add(r, source, true,
+            hg_format("no CRS; guessing %s (--src-crs settles it)",
+                      source->crs ? source->crs->title : "that coordinates are metres"));
+    }
+    const bool is_dutch = source->crs && strcmp(source->crs->name, "EPSG:28992") == 0;
+    if (source->lacks_z_unit && !is_dutch) {
+        const bool is_metres =
+            !source->crs || source->crs->is_geographic || source->crs->unit_m == 1;
+        const bool hints_otherwise = hg_name_has_word(source->name, "cm") ||
+                                     hg_name_has_word(source->name, "ft") ||
+                                     hg_name_has_word(source->name, "feet");
+        add(r, source, !is_metres || hints_otherwise,
+            hg_format("no height unit; guessing %s (--z-unit settles it)",
+                      is_metres ? "metres" : "feet, as its CRS has"));
+    }
+}
+
+static void add_used(report *r, const hg_source *source, const hg_catalog *catalog) {
+    const bool is_surface = source->traits.model == HG_MODEL_SURFACE;
+    const char *role = is_surface ? "surface" : "terrain";
+    add(r, source, false, hg_copy_text(catalog->kind == catalog->fill_kind ? role : "heightmap"));
+    const hg_model named = hg_read_name(source->name).model;
+    if (source->is_stated && named == (is_surface ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE)) {
+        add(r, source, true,
+            hg_format("given as %s but named as the other model; are --dsm and --dtm swapped?",
+                      role));
+    }
+}
+
+void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides) {
+    report r = {0};
+    const hg_source_list *models[] = {&catalog->surface, &catalog->terrain};
+    for (size_t model = 0; model < HG_COUNT(models); model++) {
+        for (int i = 0; i < models[model]->count; i++) {
+            const hg_source *source = models[model]->items[i];
+            if (source->state == HG_USABLE && source->is_needed) {
+                add_used(&r, source, catalog);
+            }
+        }
+    }
+    for (int i = 0; i < catalog->all.count; i++) {
+        const hg_source *source = catalog->all.items[i];
+        if (source->state != HG_USABLE) {
+            add(&r, source, source->state == HG_DAMAGED,
+                hg_format("passed over (%s)", source->reason));
+        } else if (!source->is_needed) {
+            add(&r, source, false, hg_copy_text("passed over (outside the area)"));
+        } else {
+            add_guesses(&r, source, overrides);
+        }
+    }
+    for (int i = 0; i < r.count; i++) {
+        print_group(&r.groups[i]);
+        free(r.groups[i].remark);
+        hg_text_list_free(&r.groups[i].names);
+    }
+    free(r.groups);
+}

@@ -1,8 +1,0 @@
-// Wavefront OBJ, Z up.
-#pragma once
-
-#include "common/staged_file.h"
-#include "prep/mesh/solid.h"
-
-/// `comment` is one line.
-bool hg_write_obj(hg_staged_file *file, const hg_mesh *mesh, const char *comment, hg_error *error);

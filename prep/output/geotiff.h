@@ -1,7 +1,0 @@
-// A cloud-optimized GeoTIFF of float32 metres, with NaN outside the input.
-#pragma once
-
-#include "common/staged_file.h"
-#include "prep/output/product.h"
-
-bool hg_write_geotiff(hg_staged_file *file, const hg_product *product, hg_error *error);

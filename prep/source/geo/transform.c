@@ -1,0 +1,161 @@
+#include "prep/source/geo/transform.h"
+
+#include "common/base/memory.h"
+
+#include <geodesic.h>
+#include <proj.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { POINTS_PER_EDGE = 41 };
+
+/// Slow to set up and good for one thread at a time, so idle ones are kept.
+typedef struct {
+    const hg_crs *from, *to;
+    PJ_CONTEXT *context;
+    PJ *operation;
+} transformer;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static transformer *idle;
+static int idle_count;
+
+static bool borrow(const hg_crs *from, const hg_crs *to, transformer *t, hg_error *error) {
+    if (!from || !to) {
+        return HG_FAIL(error,
+                       "the input has no CRS to convert from or to; state it with --src-crs");
+    }
+    *t = (transformer){.from = from, .to = to};
+    pthread_mutex_lock(&lock);
+    for (int i = 0; i < idle_count && !t->operation; i++) {
+        if (idle[i].from == from && idle[i].to == to) {
+            *t = idle[i];
+            idle[i] = idle[--idle_count];
+        }
+    }
+    pthread_mutex_unlock(&lock);
+    if (t->operation) {
+        return true;
+    }
+    t->context = proj_context_create();
+    proj_log_level(t->context, PJ_LOG_NONE);
+    proj_context_set_enable_network(t->context, false);
+    PJ *in_own_axis_order = proj_create_crs_to_crs(t->context, from->name, to->name, NULL);
+    t->operation =
+        in_own_axis_order ? proj_normalize_for_visualization(t->context, in_own_axis_order) : NULL;
+    proj_destroy(in_own_axis_order);
+    if (!t->operation) {
+        proj_context_destroy(t->context);
+        return HG_FAIL(error, "PROJ knows no way from %s to %s", from->title, to->title);
+    }
+    return true;
+}
+
+static void give_back(transformer t) {
+    proj_errno_reset(t.operation);
+    pthread_mutex_lock(&lock);
+    HG_APPEND(idle, idle_count, t);
+    pthread_mutex_unlock(&lock);
+}
+
+bool hg_transform_points(const hg_crs *from, const hg_crs *to, int count, double *x, double *y,
+                         hg_error *error) {
+    transformer t;
+    if (from == to) {
+        return true;
+    }
+    if (!borrow(from, to, &t, error)) {
+        return false;
+    }
+    proj_trans_generic(t.operation, PJ_FWD, x, sizeof *x, (size_t)count, y, sizeof *y,
+                       (size_t)count, NULL, 0, 0, NULL, 0, 0);
+    give_back(t);
+    return true;
+}
+
+bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *result,
+                      hg_error *error) {
+    transformer t;
+    *result = box;
+    if (from == to) {
+        return true;
+    }
+    if (!borrow(from, to, &t, error)) {
+        return false;
+    }
+    const bool ok =
+        proj_trans_bounds(t.context, t.operation, PJ_FWD, HG_BOX_VALUES(box), &result->xmin,
+                          &result->ymin, &result->xmax, &result->ymax, POINTS_PER_EDGE) != 0;
+    give_back(t);
+    return (ok && hg_box_has_area(*result) &&
+            isfinite(result->xmax - result->xmin + result->ymax - result->ymin)) ||
+           HG_FAIL(error,
+                   "the box " HG_BOX_FORMAT " in %s has no place in %s; are these x,y in %s?",
+                   HG_BOX_VALUES(box), from->title, to->title,
+                   from->is_geographic ? "degrees, longitude first" : "that CRS");
+}
+
+static bool to_degrees(const hg_crs *crs, int count, double *x, double *y, hg_error *error) {
+    const double first[] = {x[0], y[0]};
+    if (!crs->is_geographic) {
+        const hg_crs *wgs84 = hg_crs_parse("EPSG:4326", error);
+        if (!wgs84 || !hg_transform_points(crs, wgs84, count, x, y, error)) {
+            return false;
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        if (!(fabs(x[i]) <= 361 && fabs(y[i]) <= 90)) {
+            return HG_FAIL(error, "%.10g,%.10g is no place in %s; is that the right CRS?", first[0],
+                           first[1], crs->title);
+        }
+    }
+    return true;
+}
+
+bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], hg_error *error) {
+    scale_m[0] = scale_m[1] = crs ? crs->unit_m : 1;
+    if (!crs || crs->keeps_scale) {
+        return true;
+    }
+    const double step = crs->is_geographic ? 1e-4 : 10;
+    double longitudes[] = {x, x + step, x};
+    double latitudes[] = {y, y, y > 0 ? y - step : y + step};
+    if (!to_degrees(crs, 3, longitudes, latitudes, error)) {
+        return false;
+    }
+    struct geod_geodesic earth;
+    geod_init(&earth, 6378137, 1 / 298.257223563);
+    double true_m[2];
+    bool is_off = crs->is_geographic;
+    for (int i = 0; i < 2; i++) {
+        geod_inverse(&earth, latitudes[0], longitudes[0], latitudes[i + 1], longitudes[i + 1],
+                     &true_m[i], NULL, NULL);
+        is_off = is_off || fabs(true_m[i] / step / crs->unit_m - 1) > 0.01;
+    }
+    for (int i = 0; is_off && i < 2; i++) {
+        scale_m[i] = fmax(round(true_m[i] / step * 1e6) / 1e6, 1e-6);
+    }
+    return true;
+}
+
+const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *error) {
+    if (!to_degrees(crs, 1, &x, &y, error)) {
+        return NULL;
+    }
+    const bool is_polar = y > 84 || y < -80;
+    const int zone = is_polar ? 61 : (int)floor((x + 540) / 6) % 60 + 1;
+    char code[16];
+    snprintf(code, sizeof code, "EPSG:%d", (y >= 0 ? 32600 : 32700) + zone);
+    return hg_crs_parse(code, error);
+}
+
+void hg_transform_free_all(void) {
+    for (int i = 0; i < idle_count; i++) {
+        proj_destroy(idle[i].operation);
+        proj_context_destroy(idle[i].context);
+    }
+    free(idle);
+    idle = NULL;
+    idle_count = 0;
+}

@@ -1,0 +1,22 @@
+// Points and boxes between CRSs, through PROJ, from any thread. x is always easting or longitude.
+#pragma once
+
+#include "common/raster/box.h"
+#include "prep/source/geo/crs.h"
+
+/// In place. A point that has no place in `to` becomes infinite.
+bool hg_transform_points(const hg_crs *from, const hg_crs *to, int count, double *x, double *y,
+                         hg_error *error);
+
+/// The smallest box that holds all of `box`, whose edges may curve.
+bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *result,
+                      hg_error *error);
+
+/// Metres on the ground per unit of x and of y, at a point. Where the map's own scale is true to
+/// within a percent, that is simply its unit. An unknown CRS counts as metres.
+bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], hg_error *error);
+
+/// The UTM zone, or polar grid, that holds a point.
+const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *error);
+
+void hg_transform_free_all(void);

@@ -1,0 +1,29 @@
+// The unit of work: a square of cells, filled inside a window that adds a halo.
+#pragma once
+
+#include "common/raster/grid.h"
+
+enum {
+    HG_BLOCK = 256,
+    HG_HALO = 32,
+    HG_WINDOW = HG_BLOCK + 2 * HG_HALO,
+    HG_BLOCK_CELLS = HG_BLOCK * HG_BLOCK,
+    HG_WINDOW_CELLS = HG_WINDOW * HG_WINDOW,
+};
+
+typedef struct {
+    int x, y;
+} hg_block_id;
+
+static inline hg_rect hg_block_rect(hg_block_id block) {
+    return (hg_rect){block.x * HG_BLOCK, block.y * HG_BLOCK, HG_BLOCK, HG_BLOCK};
+}
+
+static inline hg_rect hg_window_rect(hg_block_id block) {
+    return hg_rect_grown(hg_block_rect(block), HG_HALO);
+}
+
+/// The place in a window of cell (x, y) of its block.
+static inline size_t hg_window_at(int x, int y) {
+    return hg_at(x + HG_HALO, y + HG_HALO, HG_WINDOW);
+}

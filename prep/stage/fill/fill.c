@@ -1,0 +1,254 @@
+#include "prep/stage/fill/fill.h"
+
+#include "common/base/memory.h"
+#include "prep/stage/fill/gaps.h"
+#include "prep/stage/fill/moorings.h"
+#include "prep/stage/fill/smooth.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define STREET_RELIEF_M 1.0F
+
+struct hg_filler {
+    hg_fill_settings settings;
+    hg_planner *planner;
+    hg_smoother *surface_smoother, *terrain_smoother;
+    atomic_llong cells_above, cells_below; ///< surface against terrain, by over a metre
+};
+
+/// Windows of one block. Without an input, its window is all HG_NO_INPUT.
+typedef struct {
+    float surface_m[HG_WINDOW_CELLS];
+    float terrain_m[HG_WINDOW_CELLS];
+    float ground_m[HG_WINDOW_CELLS]; ///< the filled terrain
+    float smooth_m[HG_WINDOW_CELLS]; ///< the surface's spline, once `is_smoothed`
+    bool is_smoothed;
+    hg_hole_plan plan;
+} workspace;
+
+hg_filler *hg_filler_create(hg_fill_settings settings) {
+    hg_filler *filler = hg_alloc_zero(1, sizeof *filler);
+    filler->settings = settings;
+    const hg_hole_rules rules = {settings.cell_m, settings.surface != NULL,
+                                 settings.terrain != NULL, settings.finds_water};
+    if (!settings.surface && settings.finds_water) {
+        filler->planner = hg_planner_create(settings.terrain, settings.terrain, rules, true);
+    }
+    if (settings.surface) {
+        filler->planner = hg_planner_create(settings.surface, settings.terrain, rules,
+                                            settings.kind != HG_ABOVE_GROUND);
+        filler->surface_smoother = hg_smoother_create(settings.surface);
+    }
+    if (settings.terrain) {
+        filler->terrain_smoother = hg_smoother_create(settings.terrain);
+    }
+    return filler;
+}
+
+void hg_filler_destroy(hg_filler *filler) {
+    if (filler) {
+        hg_planner_destroy(filler->planner);
+        hg_smoother_destroy(filler->surface_smoother);
+        hg_smoother_destroy(filler->terrain_smoother);
+        free(filler);
+    }
+}
+
+bool hg_filler_looks_swapped(const hg_filler *filler) {
+    const long long below = atomic_load(&filler->cells_below);
+    return below > 20 + 4 * atomic_load(&filler->cells_above);
+}
+
+static bool read_window(const hg_reader *reader, hg_block_id block, float *window_m,
+                        hg_error *error) {
+    if (!reader) {
+        hg_set_floats(window_m, HG_WINDOW_CELLS, HG_NO_INPUT);
+        return true;
+    }
+    return reader->read(reader->context, hg_window_rect(block), window_m, error);
+}
+
+static bool plan_holes(hg_filler *filler, hg_block_id block, workspace *w, hg_error *error) {
+    if (!filler->planner) {
+        memset(&w->plan, 0, sizeof w->plan);
+        return true;
+    }
+    if (!hg_plan_holes(filler->planner, block, &w->plan, error)) {
+        return false;
+    }
+    if (w->plan.has_kind[HG_HOLE_WATER] && filler->settings.surface) {
+        hg_plan_moorings(w->surface_m, filler->settings.terrain ? w->terrain_m : NULL,
+                         filler->settings.cell_m, &w->plan);
+    }
+    return true;
+}
+
+/// Marks the cells while the windows still hold the input alone.
+HG_VECTORIZED static void mark_cells(hg_filler *filler, const workspace *restrict w,
+                                     uint8_t *restrict marks) {
+    const hg_height_kind kind = filler->settings.kind;
+    const float *first_m = kind == HG_TERRAIN ? w->terrain_m : w->surface_m;
+    const float *second_m = kind == HG_SURFACE ? w->surface_m : w->terrain_m;
+    int above = 0;
+    int below = 0;
+    for (int y = 0; y < HG_BLOCK; y++) {
+        const size_t row = hg_window_at(0, y);
+        for (size_t x = 0; x < HG_BLOCK; x++) {
+            const size_t i = row + x;
+            const bool is_measured = hg_is_measured(first_m[i]) & hg_is_measured(second_m[i]);
+            const int hole = w->plan.kinds[i] == HG_HOLE_WATER ? HG_WATER : HG_FILLED;
+            const int inside = is_measured ? HG_MEASURED : hole;
+            marks[hg_at(0, y, HG_BLOCK) + x] =
+                (uint8_t)(first_m[i] == HG_NO_INPUT ? HG_OUTSIDE : inside);
+            const float difference_m = w->surface_m[i] - w->terrain_m[i];
+            above += (difference_m > 1) & (difference_m < INFINITY);
+            below += (difference_m < -1) & (difference_m > -INFINITY);
+        }
+    }
+    atomic_fetch_add(&filler->cells_above, above);
+    atomic_fetch_add(&filler->cells_below, below);
+}
+
+/// Water is both surface and terrain, so boats float on it and do not stand on the quay's level.
+HG_VECTORIZED static void pour_water(workspace *w) {
+    for (size_t i = 0; i < HG_WINDOW_CELLS; i++) {
+        const bool is_water = w->plan.kinds[i] == HG_HOLE_WATER;
+        const float terrain_m = w->terrain_m[i];
+        const float level_m = w->plan.heights_m[i];
+        const float surface_m = w->surface_m[i];
+        const float water_m = hg_is_measured(terrain_m) ? terrain_m : level_m;
+        w->surface_m[i] = is_water ? water_m : surface_m;
+        w->terrain_m[i] = is_water ? water_m : terrain_m;
+    }
+}
+
+HG_VECTORIZED static void keep_ground_under_surface(workspace *w) {
+    for (size_t i = hg_window_at(0, 0); i < hg_window_at(0, HG_BLOCK); i++) {
+        const float terrain_m = w->terrain_m[i];
+        const float under_m = hg_minf(w->surface_m[i], w->ground_m[i]);
+        w->ground_m[i] = hg_is_measured(terrain_m) ? terrain_m : under_m;
+    }
+}
+
+static bool fill_terrain(hg_filler *filler, hg_block_id block, workspace *w, hg_error *error) {
+    if (!hg_smooth_block(filler->terrain_smoother, block, w->terrain_m, w->ground_m, error)) {
+        return false;
+    }
+    keep_ground_under_surface(w);
+    return true;
+}
+
+static float fill_street(const workspace *w, size_t cell) {
+    const float street_m = w->plan.heights_m[cell];
+    const float gap_m = hg_fill_gap(w->surface_m, cell, street_m);
+    return gap_m < street_m + STREET_RELIEF_M ? gap_m : street_m;
+}
+
+/// NaN asks for the surface's spline.
+static float fill_surface_cell(const workspace *w, size_t cell) {
+    switch (w->plan.kinds[cell]) {
+    case HG_HOLE_GROUND:
+        return w->ground_m[cell];
+    case HG_HOLE_STREET:
+        return fill_street(w, cell);
+    case HG_HOLE_ROOF:
+        return hg_fill_gap(w->surface_m, cell, w->plan.heights_m[cell]);
+    case HG_HOLE_SMOOTH:
+        return NAN;
+    default:
+        return hg_fill_gap(w->surface_m, cell, NAN);
+    }
+}
+
+HG_VECTORIZED static void copy_row(const float *restrict from_m, float *restrict to_m,
+                                   uint8_t *restrict is_hole) {
+    for (size_t x = 0; x < HG_BLOCK; x++) {
+        to_m[x] = from_m[x];
+        is_hole[x] = (bool)isnan(from_m[x]);
+    }
+}
+
+static bool fill_surface(hg_filler *filler, hg_block_id block, workspace *w, float *heights_m,
+                         hg_error *error) {
+    const bool has_ground = filler->settings.kind == HG_ABOVE_GROUND;
+    for (int y = 0; y < HG_BLOCK; y++) {
+        float *row_m = heights_m + hg_at(0, y, HG_BLOCK);
+        uint8_t is_hole[HG_BLOCK];
+        copy_row(w->surface_m + hg_window_at(0, y), row_m, is_hole);
+        for (const uint8_t *at = memchr(is_hole, true, HG_BLOCK); at;
+             at = memchr(at + 1, true, (size_t)(is_hole + HG_BLOCK - at - 1))) {
+            const int x = (int)(at - is_hole);
+            const size_t cell = hg_window_at(x, y);
+            float height_m = fill_surface_cell(w, cell);
+            if (isnan(height_m)) {
+                if (!w->is_smoothed && !hg_smooth_block(filler->surface_smoother, block,
+                                                        w->surface_m, w->smooth_m, error)) {
+                    return false;
+                }
+                w->is_smoothed = true;
+                height_m = w->smooth_m[cell];
+            }
+            row_m[x] = has_ground ? hg_maxf(w->ground_m[cell], height_m) : height_m;
+        }
+    }
+    return true;
+}
+
+HG_VECTORIZED static void combine(hg_height_kind kind, const float *restrict ground_m,
+                                  hg_filled_block *restrict filled) {
+    for (int y = 0; y < HG_BLOCK; y++) {
+        float *row_m = filled->heights_m + hg_at(0, y, HG_BLOCK);
+        const uint8_t *marks = filled->marks + hg_at(0, y, HG_BLOCK);
+        const float *under_m = ground_m + hg_window_at(0, y);
+        if (kind == HG_TERRAIN) {
+            memcpy(row_m, under_m, HG_BLOCK * sizeof *row_m);
+        } else if (kind == HG_ABOVE_GROUND) {
+            for (size_t x = 0; x < HG_BLOCK; x++) {
+                row_m[x] -= under_m[x];
+            }
+        }
+        for (size_t x = 0; x < HG_BLOCK; x++) {
+            row_m[x] = marks[x] == HG_OUTSIDE ? NAN : row_m[x];
+        }
+    }
+}
+
+static bool fill_window(hg_filler *filler, hg_block_id block, workspace *w, hg_filled_block *filled,
+                        hg_error *error) {
+    const hg_fill_settings *settings = &filler->settings;
+    if (!plan_holes(filler, block, w, error)) {
+        return false;
+    }
+    mark_cells(filler, w, filled->marks);
+    if (w->plan.has_kind[HG_HOLE_WATER]) {
+        pour_water(w);
+    }
+    const bool needs_ground = settings->kind != HG_SURFACE || w->plan.has_kind[HG_HOLE_GROUND];
+    if (needs_ground && !fill_terrain(filler, block, w, error)) {
+        return false;
+    }
+    if (settings->kind != HG_TERRAIN && !fill_surface(filler, block, w, filled->heights_m, error)) {
+        return false;
+    }
+    combine(settings->kind, w->ground_m, filled);
+    return true;
+}
+
+bool hg_fill_block(hg_filler *filler, hg_block_id block, hg_filled_block *filled, hg_error *error) {
+    const hg_fill_settings *settings = &filler->settings;
+    const hg_reader *main = settings->kind == HG_TERRAIN ? settings->terrain : settings->surface;
+    if (!main->touches(main->context, hg_block_rect(block))) {
+        hg_set_floats(filled->heights_m, HG_BLOCK_CELLS, NAN);
+        memset(filled->marks, HG_OUTSIDE, sizeof filled->marks);
+        return true;
+    }
+    workspace *w = hg_alloc(1, sizeof *w);
+    w->is_smoothed = false;
+    const bool ok = read_window(settings->surface, block, w->surface_m, error) &&
+                    read_window(settings->terrain, block, w->terrain_m, error) &&
+                    fill_window(filler, block, w, filled, error);
+    free(w);
+    return ok;
+}

@@ -1,0 +1,28 @@
+// A hole in the surface model, followed from block to block.
+#pragma once
+
+#include "common/raster/cache.h"
+#include "prep/stage/fill/survey.h"
+
+enum { HG_MAX_RIM_SAMPLES = 512 };
+
+typedef struct {
+    hg_block_id block;
+    int index;
+} hg_piece_id;
+
+typedef struct {
+    hg_piece_id *pieces; ///< the caller frees them
+    int piece_count;
+    bool goes_on; ///< past what was followed
+    double cells, rim_cells;
+    double edge_cells; ///< along which it borders on no input
+    /// Evenly picked, and the same from whichever piece the hole was followed.
+    hg_rim_sample samples[HG_MAX_RIM_SAMPLES];
+    int sample_count;
+} hg_hole;
+
+/// Follows a piece through the blocks of `window`, and stops early when the hole spans more than
+/// `max_span` blocks. `surveys` holds a hg_survey for each key {0, x, y}.
+bool hg_follow_hole(hg_cache *surveys, hg_piece_id seed, hg_rect window, int max_span,
+                    hg_hole *hole, hg_error *error);

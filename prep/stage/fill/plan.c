@@ -1,0 +1,250 @@
+#include "prep/stage/fill/plan.h"
+
+#include "common/base/memory.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+// In blocks.
+enum { SECOND_LOOK = 4, FURTHEST_LOOK = 128, WHOLE_WATER_SPAN = 12, CORNER_LOOK = 2 };
+enum {
+    RIM_CELLS_PER_BLOCK = 96,
+    CLEAR_WATER_CELLS = 2000,
+    CANAL_WIDTH_CELLS = 96,
+    HOUSES_WIDTH_M = 40
+};
+
+struct hg_planner {
+    const hg_reader *surface, *terrain;
+    hg_hole_rules rules;
+    bool levels_whole_waters;
+    hg_cache *surveys;
+    hg_cache *levels; ///< corner_levels, by {piece, block x, block y}
+};
+
+/// At a block's north-west, north-east, south-west and south-east corner.
+typedef struct {
+    float at_m[4];
+} corner_levels;
+
+static void *make_survey(void *context, hg_key key, size_t *bytes, hg_error *error) {
+    const hg_planner *planner = context;
+    const hg_rect rect = hg_rect_grown(hg_block_rect((hg_block_id){key.x, key.y}), HG_RIM_REACH);
+    float *surface_m = hg_alloc(2 * hg_rect_cells(rect), sizeof *surface_m);
+    float *terrain_m = planner->terrain ? surface_m + hg_rect_cells(rect) : NULL;
+    hg_survey *survey = NULL;
+    if (planner->surface->read(planner->surface->context, rect, surface_m, error) &&
+        (!terrain_m || planner->terrain->read(planner->terrain->context, rect, terrain_m, error))) {
+        hg_rim_scene scene = {surface_m, terrain_m, planner->rules.cell_m, {0}};
+        survey = hg_survey_block(&scene, hg_smallest_judged_cells(planner->rules), bytes);
+    }
+    free(surface_m);
+    return survey;
+}
+
+static hg_rect blocks_around(hg_block_id block, int reach) {
+    return hg_rect_grown((hg_rect){block.x, block.y, 1, 1}, reach);
+}
+
+/// Follows a hole `reach` blocks from `centre`, and further until some of its rim is in sight.
+static bool follow_to_rim(hg_planner *planner, hg_piece_id piece, hg_rect centre, int reach,
+                          hg_hole *hole, hg_error *error) {
+    const int enough_cells = RIM_CELLS_PER_BLOCK * reach * reach;
+    for (;; reach *= 2) {
+        const bool ok = hg_follow_hole(planner->surveys, piece, hg_rect_grown(centre, reach),
+                                       INT_MAX, hole, error);
+        free(hole->pieces);
+        hole->pieces = NULL;
+        if (!ok || !hole->goes_on || hole->rim_cells >= enough_cells ||
+            (reach >= FURTHEST_LOOK && hole->rim_cells > 0)) {
+            return ok;
+        }
+    }
+}
+
+/// One level for a water that can be followed whole. A longer one, such as a river, gets a level
+/// at each block corner from the banks around it, and runs evenly between them.
+static void *make_levels(void *context, hg_key key, size_t *bytes, hg_error *error) {
+    hg_planner *planner = context;
+    const hg_piece_id piece = {{key.x, key.y}, key.kind};
+    hg_hole hole;
+    bool ok = hg_follow_hole(planner->surveys, piece, blocks_around(piece.block, WHOLE_WATER_SPAN),
+                             WHOLE_WATER_SPAN, &hole, error);
+    free(hole.pieces);
+    const bool is_whole = !hole.goes_on;
+    corner_levels levels;
+    for (int i = 0; ok && i < 4; i++) {
+        const hg_rect corner = {key.x + i % 2, key.y + i / 2, 0, 0};
+        ok = is_whole || follow_to_rim(planner, piece, corner, CORNER_LOOK, &hole, error);
+        levels.at_m[i] = hg_water_level(&hole);
+    }
+    *bytes = sizeof levels;
+    return ok ? memcpy(hg_alloc(1, sizeof levels), &levels, sizeof levels) : NULL;
+}
+
+hg_planner *hg_planner_create(const hg_reader *surface, const hg_reader *terrain,
+                              hg_hole_rules rules, bool levels_whole_waters) {
+    hg_planner *planner = hg_alloc(1, sizeof *planner);
+    *planner = (hg_planner){surface,
+                            terrain,
+                            rules,
+                            levels_whole_waters,
+                            hg_cache_create(32 << 20, make_survey, planner),
+                            hg_cache_create(1 << 20, make_levels, planner)};
+    return planner;
+}
+
+void hg_planner_destroy(hg_planner *planner) {
+    if (planner) {
+        hg_cache_destroy(planner->surveys);
+        hg_cache_destroy(planner->levels);
+        free(planner);
+    }
+}
+
+/// The 3 x 3 blocks around the one that is being planned.
+typedef struct {
+    hg_planner *planner;
+    hg_hole_plan *plan;
+    hg_block_id centre;
+    hg_cached *entries[9];
+    bool *is_planned[9]; ///< by piece
+} neighbourhood;
+
+static int place_of(const neighbourhood *n, hg_block_id block) {
+    return (int)hg_rect_at(blocks_around(n->centre, 1), block.x, block.y);
+}
+
+static const hg_survey *survey_of(const neighbourhood *n, hg_block_id block) {
+    return hg_cached_value(n->entries[place_of(n, block)]);
+}
+
+/// The planned window, in the cells of another block.
+static hg_rect window_from(const neighbourhood *n, hg_block_id block) {
+    return hg_window_rect((hg_block_id){n->centre.x - block.x, n->centre.y - block.y});
+}
+
+static bool shows_in_window(const neighbourhood *n, hg_piece_id id) {
+    return hg_rects_overlap(survey_of(n, id.block)->pieces[id.index].bounds,
+                            window_from(n, id.block));
+}
+
+static void paint(const neighbourhood *n, hg_piece_id id, hg_hole_kind kind,
+                  const corner_levels *levels) {
+    const hg_survey *survey = survey_of(n, id.block);
+    const hg_piece *piece = &survey->pieces[id.index];
+    const hg_rect window = window_from(n, id.block);
+    n->plan->has_kind[kind] = true;
+    for (int i = piece->first_run; i < piece->first_run + piece->run_count; i++) {
+        const hg_run run = survey->runs[i];
+        const hg_rect part =
+            hg_rect_intersection((hg_rect){run.from, run.y, run.to - run.from, 1}, window);
+        if (hg_rect_is_empty(part)) {
+            continue;
+        }
+        const size_t start = hg_rect_at(window, part.x, part.y);
+        memset(n->plan->kinds + start, (int)kind, (size_t)part.width);
+        const float down = ((float)run.y + 0.5F) / HG_BLOCK;
+        const float west_m = hg_mixf(levels->at_m[0], levels->at_m[2], down);
+        const float east_m = hg_mixf(levels->at_m[1], levels->at_m[3], down);
+        float *heights_m = n->plan->heights_m + start;
+        for (int x = 0; x < part.width; x++) {
+            heights_m[x] = hg_mixf(west_m, east_m, ((float)(part.x + x) + 0.5F) / HG_BLOCK);
+        }
+    }
+}
+
+static bool plan_piece(const neighbourhood *n, hg_piece_id id, hg_verdict verdict,
+                       hg_error *error) {
+    n->is_planned[place_of(n, id.block)][id.index] = true;
+    if (verdict.kind == HG_HOLE_GAP || !shows_in_window(n, id)) {
+        return true;
+    }
+    const float height_m = verdict.height_m;
+    corner_levels levels = {{height_m, height_m, height_m, height_m}};
+    if (verdict.kind == HG_HOLE_WATER && n->planner->levels_whole_waters) {
+        hg_cached *entry =
+            hg_cache_get(n->planner->levels, (hg_key){id.index, id.block.x, id.block.y}, error);
+        if (!entry) {
+            return false;
+        }
+        levels = *(const corner_levels *)hg_cached_value(entry);
+        hg_cache_release(entry);
+    }
+    paint(n, id, verdict.kind, &levels);
+    return true;
+}
+
+/// A canal shows both its banks nearby. One level edge of something wider proves nothing.
+static bool is_clearly_water(const hg_hole *hole, hg_verdict verdict) {
+    return verdict.kind == HG_HOLE_WATER && hole->cells >= CLEAR_WATER_CELLS &&
+           2 * hole->cells < CANAL_WIDTH_CELLS * hole->rim_cells;
+}
+
+/// In a terrain alone, a town's houses and canals make one endless hole, which is dear to follow.
+static bool is_clearly_town(const hg_hole *hole, hg_hole_rules rules) {
+    return !rules.has_surface &&
+           2 * hole->cells * (double)rules.cell_m < HOUSES_WIDTH_M * hole->rim_cells;
+}
+
+static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error) {
+    hg_planner *planner = n->planner;
+    hg_hole hole;
+    bool ok =
+        hg_follow_hole(planner->surveys, seed, blocks_around(n->centre, 1), INT_MAX, &hole, error);
+    hg_verdict verdict = hg_judge_hole(&hole, planner->rules);
+    if (hole.goes_on && is_clearly_town(&hole, planner->rules)) {
+        verdict.kind = HG_HOLE_GAP;
+    } else if (ok && hole.goes_on && !is_clearly_water(&hole, verdict)) {
+        hg_hole wider;
+        ok = follow_to_rim(planner, seed, blocks_around(n->centre, 0), SECOND_LOOK, &wider, error);
+        verdict = hg_judge_hole(&wider, planner->rules);
+    }
+    for (int i = 0; ok && i < hole.piece_count; i++) {
+        ok = plan_piece(n, hole.pieces[i], verdict, error);
+    }
+    free(hole.pieces);
+    return ok;
+}
+
+static hg_block_id block_at(const neighbourhood *n, int place) {
+    return (hg_block_id){n->centre.x - 1 + place % 3, n->centre.y - 1 + place / 3};
+}
+
+static bool gather_surveys(neighbourhood *n, hg_error *error) {
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < 9; i++) {
+            const hg_key key = {0, block_at(n, i).x, block_at(n, i).y};
+            if (n->entries[i] || (pass == 0 && hg_cache_is_busy(n->planner->surveys, key))) {
+                continue;
+            }
+            n->entries[i] = hg_cache_get(n->planner->surveys, key, error);
+            if (!n->entries[i]) {
+                return false;
+            }
+            n->is_planned[i] =
+                hg_alloc_zero((size_t)survey_of(n, block_at(n, i))->piece_count, sizeof(bool));
+        }
+    }
+    return true;
+}
+
+bool hg_plan_holes(hg_planner *planner, hg_block_id block, hg_hole_plan *plan, hg_error *error) {
+    memset(plan->kinds, HG_HOLE_GAP, sizeof plan->kinds);
+    memset(plan->has_kind, 0, sizeof plan->has_kind);
+    neighbourhood n = {.planner = planner, .plan = plan, .centre = block};
+    bool ok = gather_surveys(&n, error);
+    for (int i = 0; ok && i < 9; i++) {
+        const int piece_count = survey_of(&n, block_at(&n, i))->piece_count;
+        for (int j = 0; ok && j < piece_count; j++) {
+            const hg_piece_id id = {block_at(&n, i), j};
+            ok = n.is_planned[i][j] || !shows_in_window(&n, id) || plan_hole(&n, id, error);
+        }
+    }
+    for (int i = 0; i < 9; i++) {
+        hg_cache_release(n.entries[i]);
+        free(n.is_planned[i]);
+    }
+    return ok;
+}

@@ -1,0 +1,39 @@
+// The holes in one block of the surface model, as pieces that link up across block edges.
+#pragma once
+
+#include "prep/stage/fill/rim.h"
+
+typedef enum { HG_WEST, HG_EAST, HG_NORTH, HG_SOUTH, HG_SIDE_COUNT } hg_side;
+
+/// Cells `from` up to `to` of row `y`.
+typedef struct {
+    int16_t y, from, to;
+} hg_run;
+
+/// A stretch along which a piece lies on the block's edge.
+typedef struct {
+    int16_t from, to;
+    int piece;
+} hg_contact;
+
+/// The part of a hole that lies in this block and is connected there.
+typedef struct {
+    int cells;
+    int edge_cells; ///< of its rim that lie outside the input
+    hg_rect bounds;
+    int first_run, run_count;
+    int first_sample, sample_count;
+} hg_piece;
+
+/// One allocation.
+typedef struct {
+    int piece_count;
+    hg_piece *pieces;
+    hg_run *runs;
+    hg_rim_sample *samples;
+    hg_contact *contacts[HG_SIDE_COUNT]; ///< in order along each side
+    int contact_count[HG_SIDE_COUNT];
+} hg_survey;
+
+/// Leaves out whole holes of fewer than `min_cells`. The caller frees the result.
+hg_survey *hg_survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes);

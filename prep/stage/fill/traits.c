@@ -1,0 +1,147 @@
+#include "prep/stage/fill/traits.h"
+
+#define NEAR_GROUND_M 1.5F
+#define TALLEST_M 300.0F
+
+/// Hoare's selection. Reorders the values; there is at least one.
+static float quantile(float *values, int count, float share) {
+    const int wanted = (int)(share * (float)(count - 1));
+    for (int low = 0, high = count - 1; low < high;) {
+        const float pivot = values[wanted];
+        int i = low;
+        int j = high;
+        while (i <= j) {
+            while (i < high && values[i] < pivot) {
+                i++;
+            }
+            while (j > low && pivot < values[j]) {
+                j--;
+            }
+            if (i <= j) {
+                const float swapped = values[i];
+                values[i++] = values[j];
+                values[j--] = swapped;
+            }
+        }
+        low = j < wanted ? i : low;
+        high = wanted < i ? j : high;
+    }
+    return values[wanted];
+}
+
+float hg_rim_quantile(const hg_hole *hole, float share) {
+    float heights_m[HG_MAX_RIM_SAMPLES] = {0};
+    for (int i = 0; i < hole->sample_count; i++) {
+        heights_m[i] = hole->samples[i].height_m;
+    }
+    return quantile(heights_m, hg_max(hole->sample_count, 1), share);
+}
+
+/// Under trees, the foot of a rim lies far below its surface.
+static float foot_of(const hg_rim_sample *sample) {
+    return sample->height_m - (sample->has_terrain && sample->above_ground_m > NEAR_GROUND_M
+                                   ? sample->above_ground_m
+                                   : 0);
+}
+
+float hg_water_level(const hg_hole *hole) {
+    float feet_m[HG_MAX_RIM_SAMPLES] = {0};
+    for (int i = 0; i < hole->sample_count; i++) {
+        feet_m[i] = foot_of(&hole->samples[i]);
+    }
+    return quantile(feet_m, hg_max(hole->sample_count, 1), 0.02F);
+}
+
+static bool shows_ground(const hg_rim_sample *sample, float near_ground_m) {
+    return sample->has_terrain || sample->above_ground_m < near_ground_m;
+}
+
+/// The median rise behind the ground of the rim, where that is no higher than `top_m`.
+static float rise_below(const hg_hole *hole, float near_ground_m, float top_m) {
+    float rises_m[HG_MAX_RIM_SAMPLES];
+    int count = 0;
+    for (int i = 0; i < hole->sample_count; i++) {
+        const hg_rim_sample *sample = &hole->samples[i];
+        if (shows_ground(sample, near_ground_m) && foot_of(sample) <= top_m &&
+            !isnan(sample->rise_m)) {
+            rises_m[count++] = sample->rise_m;
+        }
+    }
+    return count >= 2 ? quantile(rises_m, count, 0.5F) : 0;
+}
+
+float hg_rim_rise(const hg_hole *hole) {
+    return rise_below(hole, INFINITY, INFINITY);
+}
+
+/// How far above the estimated ground a rim cell may lie and still be ground.
+static float near_ground(const hg_hole *hole, const hg_rim_traits *traits, hg_hole_rules rules) {
+    if (rules.has_terrain) {
+        return NEAR_GROUND_M;
+    }
+    // A surface alone gives a rougher ground, and Dutch canals may run metres above their polder.
+    const float rough_m = traits->area_m2 >= HG_LAKE_M2 ? 4.0F : 2.0F;
+    int lows = 0, climbs = 0, steps = 0;
+    for (int i = 0; i < hole->sample_count; i++) {
+        const float over_m = hole->samples[i].above_ground_m - rough_m;
+        lows += over_m < 0;
+        climbs += over_m >= 0 && over_m < hg_rim_step_m(rules.cell_m);
+        steps += hole->samples[i].is_step;
+    }
+    // A rim that climbs from the ground without a step is a hillside.
+    return lows > 0 && climbs > 0 && steps < 2 ? INFINITY : rough_m;
+}
+
+static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_traits *traits) {
+    float feet_m[HG_MAX_RIM_SAMPLES];
+    int count = 0;
+    for (int i = 0; i < hole->sample_count; i++) {
+        if (shows_ground(&hole->samples[i], near_ground_m)) {
+            feet_m[count++] = foot_of(&hole->samples[i]);
+        }
+    }
+    if (count > 0) {
+        traits->ground_m = quantile(feet_m, count, 0.5F);
+        traits->ground_spread_m = traits->ground_m - quantile(feet_m, count, 0.05F);
+        traits->bank_rise_m = rise_below(hole, near_ground_m, INFINITY);
+        traits->outlet_rise_m = rise_below(hole, near_ground_m, quantile(feet_m, count, 0.15F));
+    }
+}
+
+hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
+    hg_rim_traits traits = {.area_m2 = (float)hole->cells * rules.cell_m * rules.cell_m,
+                            .width_m = (float)(2 * hole->cells / hole->rim_cells) * rules.cell_m};
+    const float near_ground_m = near_ground(hole, &traits, rules);
+    float low_way[2] = {0}, tall_way[2] = {0};
+    int lows = 0, talls = 0, walls = 0, terrains = 0, steps = 0;
+    for (int i = 0; i < hole->sample_count; i++) {
+        const hg_rim_sample *sample = &hole->samples[i];
+        if (sample->above_ground_m < near_ground_m) {
+            lows++;
+            low_way[0] += (float)sample->east;
+            low_way[1] += (float)sample->south;
+        } else if (sample->above_ground_m > HG_TALL_M) {
+            talls++;
+            walls += sample->is_built;
+            traits.tall_height_m += hg_minf(sample->above_ground_m, TALLEST_M);
+            tall_way[0] += (float)sample->east;
+            tall_way[1] += (float)sample->south;
+        }
+        terrains += sample->has_terrain;
+        steps += sample->is_step;
+    }
+    const float count = (float)hole->sample_count;
+    traits.low_share = (float)lows / count;
+    traits.wall_share = (float)walls / count;
+    traits.terrain_share = (float)terrains / count;
+    traits.tall_height_m /= (float)hg_max(talls, 1);
+    if (talls > lows / 4 && lows > 0) {
+        traits.one_sidedness = hypotf(tall_way[0] / (float)talls - low_way[0] / (float)lows,
+                                      tall_way[1] / (float)talls - low_way[1] / (float)lows) /
+                               2;
+    }
+    traits.has_steps = steps >= 2;
+    traits.low_facing = hypotf(low_way[0], low_way[1]) / (float)hg_max(lows, 1);
+    measure_ground(hole, near_ground_m, &traits);
+    return traits;
+}

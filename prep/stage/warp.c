@@ -1,0 +1,208 @@
+#include "prep/stage/warp.h"
+
+#include "common/base/memory.h"
+#include "prep/source/geo/gdal.h"
+#include "prep/source/geo/transform.h"
+
+#include <cpl_string.h>
+#include <gdal_alg.h>
+#include <gdalwarper.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define TOLERANCE_CELLS 0.01 // of the straight lines that stand in for the exact transform
+#define FAR_CELLS 1e9
+enum { MAX_WINDOW_CELLS = 2048 * 2048 };
+
+/// Between the cells of a target rectangle and those of a window of the mosaic.
+typedef struct {
+    double target_affine[6], window_affine[6];
+    const hg_crs *target_crs, *window_crs;
+} cell_transform;
+
+static int transform_cells(void *context, int is_to_window, int count, double *x, double *y,
+                           double *z, int *succeeded) {
+    cell_transform *t = context;
+    double inverse[6];
+    hg_error ignored;
+    for (int i = 0; i < count; i++) {
+        GDALApplyGeoTransform(is_to_window ? t->target_affine : t->window_affine, x[i], y[i], &x[i],
+                              &y[i]);
+        z[i] = 0;
+    }
+    const bool ok =
+        GDALInvGeoTransform(is_to_window ? t->window_affine : t->target_affine, inverse) &&
+        hg_transform_points(is_to_window ? t->target_crs : t->window_crs,
+                            is_to_window ? t->window_crs : t->target_crs, count, x, y, &ignored);
+    for (int i = 0; i < count; i++) {
+        succeeded[i] = ok;
+        if (ok) {
+            GDALApplyGeoTransform(inverse, x[i], y[i], &x[i], &y[i]);
+            succeeded[i] = fabs(x[i]) < FAR_CELLS && fabs(y[i]) < FAR_CELLS;
+        }
+    }
+    return ok;
+}
+
+typedef struct {
+    int x, y; ///< the mosaic's cell under a target cell's centre
+    bool is_valid;
+} landing;
+
+/// Returns the landings, which the caller frees, and the window that the warper will need.
+static landing *find_landings(cell_transform *t, hg_rect rect, hg_rect *window) {
+    void *approximate = GDALCreateApproxTransformer(transform_cells, t, TOLERANCE_CELLS);
+    landing *landings = hg_alloc_zero(hg_rect_cells(rect), sizeof *landings);
+    // A ring of cells around the rectangle shows how far its own cells reach.
+    const int count = rect.width + 2;
+    double *x = hg_alloc_zero(3 * (size_t)count, sizeof *x);
+    double *y = x + count;
+    int *succeeded = hg_alloc((size_t)count, sizeof *succeeded);
+    *window = (hg_rect){0};
+    for (int row = -1; row <= rect.height; row++) {
+        for (int i = 0; i < count; i++) {
+            x[i] = i - 0.5;
+            y[i] = row + 0.5;
+            succeeded[i] = false;
+        }
+        GDALApproxTransform(approximate, true, count, x, y, y + count, succeeded);
+        for (int i = 0; i < count; i++) {
+            if (!succeeded[i]) {
+                continue;
+            }
+            const landing at = {(int)floor(x[i]), (int)floor(y[i]), true};
+            *window = hg_rect_union(*window, (hg_rect){at.x - 2, at.y - 2, 5, 5});
+            if (row >= 0 && row < rect.height && i > 0 && i <= rect.width) {
+                landings[hg_at(i - 1, row, rect.width)] = at;
+            }
+        }
+    }
+    free(succeeded);
+    free(x);
+    GDALDestroyApproxTransformer(approximate);
+    return landings;
+}
+
+static GDALDatasetH wrap_in_dataset(float *values, hg_rect rect) {
+    GDALDatasetH dataset =
+        GDALCreate(GDALGetDriverByName("MEM"), "", rect.width, rect.height, 0, GDT_Float32, NULL);
+    char pointer[64] = {0};
+    CPLPrintPointer(pointer, values, sizeof pointer - 1);
+    char **options = CSLSetNameValue(NULL, "DATAPOINTER", pointer);
+    GDALAddBand(dataset, GDT_Float32, options);
+    CSLDestroy(options);
+    return dataset;
+}
+
+static bool run_warper(cell_transform *t, hg_resampling resampling, float *window_m, hg_rect window,
+                       float *heights_m, hg_rect rect) {
+    static const GDALResampleAlg algorithms[] = {GRA_NearestNeighbour, GRA_Bilinear, GRA_Average};
+    GDALWarpOptions *options = GDALCreateWarpOptions();
+    options->hSrcDS = wrap_in_dataset(window_m, window);
+    options->hDstDS = wrap_in_dataset(heights_m, rect);
+    options->eResampleAlg = algorithms[resampling];
+    options->eWorkingDataType = GDT_Float32;
+    options->dfWarpMemoryLimit = 1e9; // one piece; the window is bounded already
+    GDALWarpInitDefaultBandMapping(options, 1);
+    GDALWarpInitSrcNoDataReal(options, (double)NAN);
+    GDALWarpInitDstNoDataReal(options, (double)NAN);
+    // Left alone, GDAL would guess a kernel width for each block, and they would not match.
+    const char *const settings[] = {"INIT_DEST=NO_DATA", "XSCALE=1", "YSCALE=1", "SOURCE_EXTRA=2"};
+    for (size_t i = 0; i < HG_COUNT(settings); i++) {
+        options->papszWarpOptions = CSLAddString(options->papszWarpOptions, settings[i]);
+    }
+    options->pfnTransformer = GDALApproxTransform;
+    options->pTransformerArg = GDALCreateApproxTransformer(transform_cells, t, TOLERANCE_CELLS);
+    GDALWarpOperationH operation = GDALCreateWarpOperation(options);
+    const bool ok =
+        operation && GDALChunkAndWarpImage(operation, 0, 0, rect.width, rect.height) == CE_None;
+    if (operation) {
+        GDALDestroyWarpOperation(operation);
+    }
+    GDALDestroyApproxTransformer(options->pTransformerArg);
+    GDALClose(options->hSrcDS);
+    GDALClose(options->hDstDS);
+    GDALDestroyWarpOptions(options);
+    return ok;
+}
+
+static bool warp_window(const hg_warp *warp, cell_transform *t, hg_rect window, landing *landings,
+                        hg_rect rect, float *heights_m, hg_error *error) {
+    float *window_m = hg_alloc(hg_rect_cells(window), sizeof *window_m);
+    bool ok = hg_mosaic_read(warp->mosaic, window, window_m, error);
+    if (ok) {
+        for (size_t i = 0; i < hg_rect_cells(rect); i++) {
+            landing *at = &landings[i];
+            at->is_valid = at->is_valid &&
+                           hg_rect_contains(window, (hg_rect){at->x, at->y, 1, 1}) &&
+                           window_m[hg_rect_at(window, at->x, at->y)] != HG_NO_INPUT;
+        }
+        for (size_t i = 0; i < hg_rect_cells(window); i++) {
+            window_m[i] = hg_is_measured(window_m[i]) ? window_m[i] : NAN;
+        }
+        double *affine = t->window_affine;
+        double corner[2];
+        GDALApplyGeoTransform(affine, window.x, window.y, &corner[0], &corner[1]);
+        affine[0] = corner[0];
+        affine[3] = corner[1];
+        hg_set_floats(heights_m, hg_rect_cells(rect), NAN);
+        hg_gdal_reset();
+        ok = run_warper(t, warp->resampling, window_m, window, heights_m, rect) ||
+             HG_FAIL(error, "%s: cannot resample: %s", warp->mosaic->members[0].source->label,
+                     hg_gdal_message());
+    }
+    for (size_t i = 0; ok && i < hg_rect_cells(rect); i++) {
+        heights_m[i] = landings[i].is_valid ? heights_m[i] : HG_NO_INPUT;
+    }
+    free(window_m);
+    return ok;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): the rectangle halves each time
+static bool warp_in_halves(const hg_warp *warp, hg_rect rect, float *heights_m, hg_error *error) {
+    hg_rect halves[2] = {rect, rect};
+    if (rect.width > rect.height) {
+        halves[0].width /= 2;
+        halves[1].x += halves[0].width;
+        halves[1].width -= halves[0].width;
+    } else {
+        halves[0].height /= 2;
+        halves[1].y += halves[0].height;
+        halves[1].height -= halves[0].height;
+    }
+    float *half_m = hg_alloc(hg_rect_cells(halves[1]), sizeof *half_m);
+    bool ok = true;
+    for (int i = 0; ok && i < 2; i++) {
+        ok = hg_warp_read(warp, halves[i], half_m, error);
+        hg_copy_overlap(half_m, halves[i], heights_m, rect, sizeof *half_m);
+    }
+    free(half_m);
+    return ok;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion)
+bool hg_warp_read(const hg_warp *warp, hg_rect rect, float *heights_m, hg_error *error) {
+    const hg_lattice lattice = warp->lattice;
+    cell_transform t = {
+        .target_affine = {lattice.origin_x + rect.x * lattice.cell_x, lattice.cell_x, 0,
+                          lattice.origin_y - rect.y * lattice.cell_y, 0, -lattice.cell_y},
+        .target_crs = warp->crs,
+        .window_crs = warp->mosaic->crs};
+    memcpy(t.window_affine, warp->mosaic->affine, sizeof t.window_affine);
+    hg_rect reach;
+    landing *landings = find_landings(&t, rect, &reach);
+    hg_rect window = {0};
+    for (int i = 0; i < warp->mosaic->member_count; i++) {
+        window = hg_rect_union(window, hg_rect_intersection(reach, warp->mosaic->members[i].rect));
+    }
+    bool ok = true;
+    if (hg_rect_is_empty(window)) {
+        hg_set_floats(heights_m, hg_rect_cells(rect), HG_NO_INPUT);
+    } else if (hg_rect_cells(window) > MAX_WINDOW_CELLS && hg_rect_cells(rect) > 1) {
+        ok = warp_in_halves(warp, rect, heights_m, error);
+    } else {
+        ok = warp_window(warp, &t, hg_rect_grown(window, 1), landings, rect, heights_m, error);
+    }
+    free(landings);
+    return ok;
+}

@@ -1,0 +1,155 @@
+#include "prep/write/mesh/delaunay.h"
+
+#include "common/base/memory.h"
+
+#include <stdbool.h>
+#include <stdlib.h>
+
+static int next_edge(int edge) {
+    return edge % 3 == 2 ? edge - 2 : edge + 1;
+}
+
+static int previous_edge(int edge) {
+    return edge % 3 == 0 ? edge + 2 : edge - 1;
+}
+
+static hg_point start_of(const hg_delaunay *d, int edge) {
+    return d->points[d->starts[edge]];
+}
+
+static void reserve(hg_delaunay *d, int triangles) {
+    if (triangles > d->capacity) {
+        d->capacity = triangles + triangles / 2 + 256;
+        const size_t count = (size_t)d->capacity;
+        d->points = hg_resize(d->points, count + 2, sizeof *d->points);
+        d->starts = hg_resize(d->starts, 3 * count, sizeof *d->starts);
+        d->twins = hg_resize(d->twins, 3 * count, sizeof *d->twins);
+        // A flip alters two triangles, and each flip adds to the new point's edges.
+        d->changed = hg_resize(d->changed, 2 * count + 8, sizeof *d->changed);
+        d->unchecked = hg_resize(d->unchecked, count + 8, sizeof *d->unchecked);
+    }
+}
+
+static void link(hg_delaunay *d, int edge, int twin) {
+    d->twins[edge] = twin;
+    if (twin >= 0) {
+        d->twins[twin] = edge;
+    }
+}
+
+/// Its first edge runs from `from` to `to`, against `twin`. The caller links the other two.
+static int set_triangle(hg_delaunay *d, int triangle, int from, int to, int apex, int twin) {
+    const int edge = 3 * triangle;
+    d->starts[edge] = from;
+    d->starts[edge + 1] = to;
+    d->starts[edge + 2] = apex;
+    link(d, edge, twin);
+    d->changed[d->changed_count++] = triangle;
+    return edge;
+}
+
+hg_delaunay hg_delaunay_create(hg_point last) {
+    hg_delaunay d = {.point_count = 4, .triangle_count = 2, .border_count = 4};
+    reserve(&d, 2);
+    const hg_point corners[] = {{0, 0}, {last.x, 0}, last, {0, last.y}};
+    for (int i = 0; i < 6; i++) {
+        d.points[i % 4] = corners[i % 4];
+        d.twins[i] = -1;
+    }
+    set_triangle(&d, 1, 0, 2, 3, set_triangle(&d, 0, 2, 0, 1, -1));
+    return d;
+}
+
+void hg_delaunay_free(hg_delaunay *d) {
+    free(d->points);
+    free(d->starts);
+    free(d->twins);
+    free(d->changed);
+    free(d->unchecked);
+    *d = (hg_delaunay){0};
+}
+
+int hg_delaunay_locate(const hg_delaunay *d, hg_point point) {
+    int triangle = d->changed[d->changed_count - 1];
+    for (int side = 0; side < 3;) {
+        const int edge = 3 * triangle + side;
+        const bool is_beyond = hg_turn(start_of(d, edge), start_of(d, next_edge(edge)), point) < 0;
+        triangle = is_beyond ? d->twins[edge] / 3 : triangle;
+        side = is_beyond ? 0 : side + 1;
+    }
+    return triangle;
+}
+
+static bool lies_in_circle(hg_point a, hg_point b, hg_point c, hg_point p) {
+    const int64_t ax = a.x - p.x, ay = a.y - p.y;
+    const int64_t bx = b.x - p.x, by = b.y - p.y;
+    const int64_t cx = c.x - p.x, cy = c.y - p.y;
+    return (ax * ax + ay * ay) * (bx * cy - by * cx) + (bx * bx + by * by) * (cx * ay - cy * ax) +
+               (cx * cx + cy * cy) * (ax * by - ay * bx) >
+           0;
+}
+
+/// Each unchecked edge is the first of its triangle, and has the new point as that one's apex.
+static void flip_until_delaunay(hg_delaunay *d, int unchecked) {
+    while (unchecked > 0) {
+        const int edge = d->unchecked[--unchecked];
+        const int twin = d->twins[edge];
+        if (twin < 0 || !lies_in_circle(start_of(d, edge), start_of(d, edge + 1),
+                                        start_of(d, edge + 2), start_of(d, previous_edge(twin)))) {
+            continue;
+        }
+        const int from = d->starts[edge];
+        const int to = d->starts[edge + 1];
+        const int apex = d->starts[edge + 2];
+        const int across = d->starts[previous_edge(twin)];
+        const int to_apex = d->twins[edge + 1];
+        const int apex_from = d->twins[edge + 2];
+        const int from_across = d->twins[next_edge(twin)];
+        const int across_to = d->twins[previous_edge(twin)];
+        const int first = set_triangle(d, edge / 3, from, across, apex, from_across);
+        const int second = set_triangle(d, twin / 3, across, to, apex, across_to);
+        link(d, first + 1, second + 2);
+        link(d, first + 2, apex_from);
+        link(d, second + 1, to_apex);
+        d->unchecked[unchecked++] = first;
+        d->unchecked[unchecked++] = second;
+    }
+}
+
+void hg_delaunay_insert(hg_delaunay *d, int triangle, hg_point point) {
+    reserve(d, d->triangle_count + 2);
+    int split = -1;
+    for (int edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {
+        split = hg_turn(start_of(d, edge), start_of(d, next_edge(edge)), point) == 0 ? edge : split;
+    }
+    // The edges around the cavity, in turn; they become a fan around the point.
+    const int first = split < 0 ? 3 * triangle : next_edge(split);
+    const int twin = split < 0 ? -1 : d->twins[split];
+    const int rim[4] = {first, next_edge(first), twin < 0 ? previous_edge(first) : next_edge(twin),
+                        twin < 0 ? first : previous_edge(twin)};
+    const bool is_on_border = split >= 0 && twin < 0;
+    const int count = 3 + (twin >= 0) - is_on_border;
+    int corners[4];
+    int outer[4];
+    for (int i = 0; i < 4; i++) {
+        corners[i] = d->starts[rim[i]];
+        outer[i] = d->twins[rim[i]];
+    }
+    d->points[d->point_count] = point;
+    d->changed_count = 0;
+    for (int i = 0; i < count; i++) {
+        const int reused = i == 0 ? triangle : twin / 3;
+        const int slot = i == 0 || (i == 1 && twin >= 0) ? reused : d->triangle_count++;
+        d->unchecked[i] =
+            set_triangle(d, slot, corners[i], corners[(i + 1) % 4], d->point_count, outer[i]);
+    }
+    for (int i = 0; i < count; i++) {
+        link(d, d->unchecked[i] + 1, d->unchecked[(i + 1) % count] + 2);
+    }
+    if (is_on_border) {
+        d->twins[d->unchecked[1] + 1] = d->twins[d->unchecked[0] + 2] = -1;
+        d->border_count++;
+    }
+    d->point_count++;
+    flip_until_delaunay(d, count);
+}

@@ -1,0 +1,16 @@
+// What game engines and Blender import.
+#pragma once
+
+#include "common/format/sidecar.h"
+
+typedef enum { HG_NO_PRESET, HG_UNREAL, HG_UNITY, HG_TERRAIN3D, HG_BLENDER } hg_preset;
+
+/// By hg_preset, ending with NULL.
+extern const char *const hg_preset_names[];
+
+/// The legal sides of a square map, rising and ending with 0. NULL when any size will do.
+const int *hg_preset_sides(hg_preset preset);
+bool hg_check_preset_side(hg_preset preset, const char *option, int side, hg_error *error);
+
+/// A new JSON object with the numbers to type in.
+json_object *hg_preset_numbers(hg_preset preset, const hg_sidecar *sidecar);

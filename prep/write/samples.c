@@ -1,0 +1,142 @@
+#include "prep/write/samples.h"
+
+#include "common/base/memory.h"
+#include "common/base/parallel.h"
+#include "common/format/png_write.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { RAW_BAND_CELLS = 1 << 19 };
+
+typedef enum { BIG_FIRST, LITTLE_FIRST } byte_order;
+
+HG_VECTORIZED static void pack(const int32_t *restrict samples, size_t count, int bits,
+                               byte_order order, uint8_t *restrict bytes) {
+    if (bits == 8) {
+        for (size_t i = 0; i < count; i++) {
+            bytes[i] = (uint8_t)samples[i];
+        }
+    } else if (bits == 16) {
+        const int first_shift = order == BIG_FIRST ? 8 : 0;
+        for (size_t i = 0; i < count; i++) {
+            bytes[2 * i] = (uint8_t)(samples[i] >> first_shift);
+            bytes[2 * i + 1] = (uint8_t)(samples[i] >> (8 - first_shift));
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            bytes[3 * i] = (uint8_t)(samples[i] >> 16);
+            bytes[3 * i + 1] = (uint8_t)(samples[i] >> 8);
+            bytes[3 * i + 2] = (uint8_t)samples[i];
+        }
+    }
+}
+
+/// The store's first row of `count` rows of the file.
+static int store_row(const hg_sidecar *sidecar, int first, int count) {
+    return sidecar->south_row_first ? sidecar->height - first - count : first;
+}
+
+/// Where row `y` of a band from the store goes in the file's band.
+static size_t file_cell(const hg_sidecar *sidecar, int y, int count) {
+    return hg_at(0, sidecar->south_row_first ? count - 1 - y : y, sidecar->width);
+}
+
+static bool sample_rows(const hg_product *product, int first, int count, byte_order order,
+                        uint8_t *rows, hg_error *error) {
+    const hg_sidecar *sidecar = product->sidecar;
+    const hg_scale scale = hg_sidecar_scale(sidecar);
+    float *heights_m = hg_alloc(hg_at(0, count, sidecar->width), sizeof *heights_m);
+    int32_t *samples = hg_alloc((size_t)sidecar->width, sizeof *samples);
+    const bool ok =
+        hg_store_heights(product->store, store_row(sidecar, first, count), count, heights_m, error);
+    for (int y = 0; ok && y < count; y++) {
+        hg_quantize(heights_m + hg_at(0, y, sidecar->width), sidecar->width, scale,
+                    sidecar->min_height_m, sidecar->max_height_m, samples);
+        pack(samples, (size_t)sidecar->width, sidecar->bits, order,
+             rows + file_cell(sidecar, y, count) * (size_t)(sidecar->bits / 8));
+    }
+    free(samples);
+    free(heights_m);
+    return ok;
+}
+
+static bool png_rows(const void *product, int first, int count, uint8_t *rows, hg_error *error) {
+    return sample_rows(product, first, count, BIG_FIRST, rows, error);
+}
+
+bool hg_write_png_heightmap(hg_staged_file *file, const hg_product *product,
+                            const char *sidecar_text, hg_error *error) {
+    const hg_sidecar *sidecar = product->sidecar;
+    const hg_png_format grey = sidecar->bits == 8 ? HG_PNG_GREY8 : HG_PNG_GREY16;
+    const hg_png_source source = {sidecar->width,
+                                  sidecar->height,
+                                  hg_is_packed_in_rgb(sidecar->encoding) ? HG_PNG_RGB8 : grey,
+                                  .sidecar_text = sidecar_text,
+                                  .rows = png_rows,
+                                  .context = product};
+    return hg_png_write(file, &source, error);
+}
+
+typedef struct {
+    hg_staged_file *file;
+    const hg_product *product;
+    int band_rows;
+} raw_writer;
+
+static int rows_in_band(const raw_writer *w, int band) {
+    return hg_min(w->band_rows, w->product->sidecar->height - band * w->band_rows);
+}
+
+static size_t bytes_in_band(const raw_writer *w, int band) {
+    const hg_sidecar *sidecar = w->product->sidecar;
+    return hg_at(0, rows_in_band(w, band), sidecar->width) * (size_t)(sidecar->bits / 8);
+}
+
+static void *make_raw_band(void *context, int band, hg_error *error) {
+    const raw_writer *w = context;
+    uint8_t *rows = hg_alloc(bytes_in_band(w, band), 1);
+    if (!sample_rows(w->product, band * w->band_rows, rows_in_band(w, band), LITTLE_FIRST, rows,
+                     error)) {
+        free(rows);
+        return NULL;
+    }
+    return rows;
+}
+
+static bool write_raw_band(void *context, int band, void *rows, hg_error *error) {
+    const raw_writer *w = context;
+    hg_stage_write(w->file, rows, bytes_in_band(w, band));
+    return hg_stage_check(w->file, error);
+}
+
+bool hg_write_raw_heightmap(hg_staged_file *file, const hg_product *product, hg_error *error) {
+    raw_writer w = {file, product, hg_max(1, RAW_BAND_CELLS / product->sidecar->width)};
+    return hg_parallel_ordered(hg_ceil_div(product->sidecar->height, w.band_rows), make_raw_band,
+                               write_raw_band, &w, error);
+}
+
+static bool mask_rows(const void *context, int first, int count, uint8_t *rows, hg_error *error) {
+    const hg_product *product = context;
+    const hg_sidecar *sidecar = product->sidecar;
+    uint8_t *marks = hg_alloc(hg_at(0, count, sidecar->width), 1);
+    const bool ok =
+        hg_store_marks(product->store, store_row(sidecar, first, count), count, marks, error);
+    for (int y = 0; ok && y < count; y++) {
+        memcpy(rows + file_cell(sidecar, y, count), marks + hg_at(0, y, sidecar->width),
+               (size_t)sidecar->width);
+    }
+    free(marks);
+    return ok;
+}
+
+bool hg_write_mask(hg_staged_file *file, const hg_product *product, hg_error *error) {
+    static const uint8_t palette[HG_MARK_COUNT][3] = {[HG_MEASURED] = {236, 236, 230},
+                                                      [HG_FILLED] = {230, 140, 40},
+                                                      [HG_WATER] = {40, 110, 200},
+                                                      [HG_OUTSIDE] = {30, 30, 30}};
+    const hg_png_source source = {
+        product->sidecar->width, product->sidecar->height, HG_PNG_INDEXED,    palette,
+        HG_MARK_COUNT,           .rows = mask_rows,        .context = product};
+    return hg_png_write(file, &source, error);
+}

@@ -1,0 +1,119 @@
+#include "viewer/cli/headless.h"
+
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/numeric.h"
+#include "common/base/staged_file.h"
+#include "common/base/text.h"
+#include "viewer/scene/framing.h"
+
+#include <stdlib.h>
+
+enum { MAX_TOP_SIDE_PX = 8192 };
+
+void hg_picture_size(const hg_viewer_options *options, const hg_field *field, int size_px[2]) {
+    size_px[0] = options->size_px[0] ? options->size_px[0] : 1280;
+    size_px[1] = options->size_px[0] ? options->size_px[1] : 720;
+    if (field && options->is_top && !options->size_px[0]) {
+        const int stride =
+            hg_ceil_div(hg_max(field->sidecar.width, field->sidecar.height), MAX_TOP_SIDE_PX);
+        size_px[0] = hg_ceil_div(field->sidecar.width, stride);
+        size_px[1] = hg_ceil_div(field->sidecar.height, stride);
+    }
+}
+
+/// A frame of a moving camera has fewer pixels, each of which then counts for several.
+static bool save_elevations(const hg_renderer *renderer, hg_frame_request request, const char *path,
+                            hg_error *error) {
+    const uint16_t probe = 1;
+    const bool is_little_endian = *(const uint8_t *)&probe == 1;
+    char *header = hg_format("Pf\n%d %d\n%s\n", request.width_px, request.height_px,
+                             is_little_endian ? "-1.0" : "1.0");
+    int drawn_px[2];
+    float *elevations_m = hg_renderer_elevations(renderer, drawn_px);
+    float *row_m = hg_alloc((size_t)request.width_px, sizeof *row_m);
+    hg_staged_file file = {0};
+    bool ok = hg_check_gl("the elevations", error) && hg_stage_text(&file, path, header, error);
+    for (int y = 0; ok && y < request.height_px; y++) {
+        for (int x = 0; x < request.width_px; x++) {
+            row_m[x] = elevations_m[hg_at(x * drawn_px[0] / request.width_px,
+                                          y * drawn_px[1] / request.height_px, drawn_px[0])];
+        }
+        hg_stage_write(&file, row_m, (size_t)request.width_px * sizeof *row_m);
+    }
+    ok = ok && hg_stage_commit(&file, 1, error);
+    hg_stage_discard(&file, 1);
+    free(row_m);
+    free(elevations_m);
+    free(header);
+    return ok;
+}
+
+static int compare_doubles(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double milliseconds(double seconds) {
+    return round(seconds * 1e6) / 1e3;
+}
+
+/// Each frame is drawn whole. The first, which also compiles and bakes, is not among them.
+static bool bench(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,
+                  int count, json_object *json, hg_error *error) {
+    double *times_s = hg_alloc((size_t)count, sizeof *times_s);
+    bool ok = true;
+    for (int i = 0; ok && i < count; i++) {
+        const double start_s = hg_seconds();
+        ok = hg_renderer_draw(renderer, camera, request, error);
+        times_s[i] = hg_seconds() - start_s;
+    }
+    if (ok) {
+        qsort(times_s, (size_t)count, sizeof *times_s, compare_doubles);
+        hg_json_set_number(json, "frames", count);
+        hg_json_set_number(json, "median_ms",
+                           milliseconds((times_s[(count - 1) / 2] + times_s[count / 2]) / 2));
+        hg_json_set_number(json, "min_ms", milliseconds(times_s[0]));
+        hg_json_set_number(json, "max_ms", milliseconds(times_s[count - 1]));
+        hg_json_set_number(json, "triangles", hg_renderer_triangles(renderer));
+        hg_json_set_numbers(json, "size_px", (double[]){request.width_px, request.height_px}, 2);
+        hg_json_set_number(json, "render_scale", request.scale);
+        puts(hg_json_line(json));
+    }
+    free(times_s);
+    return ok;
+}
+
+bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
+                     const hg_viewer_options *options, hg_error *error) {
+    if (!hg_renderer_load(renderer, scene, error)) {
+        return false;
+    }
+    int size_px[2];
+    hg_picture_size(options, &scene->field, size_px);
+    const hg_camera camera = hg_first_camera(scene, options, (double)size_px[0] / size_px[1]);
+    if (options->is_top && options->screenshot && fabs(camera.top_stretch - 1) > 0.02) {
+        hg_warn("--size is not the map's shape, so the picture is stretched; leave it out for true "
+                "scale");
+    }
+    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1, 0,
+                                !hg_needs_picture(options)};
+    bool ok =
+        hg_renderer_draw(renderer, &camera, request, error) &&
+        (!options->elevations || save_elevations(renderer, request, options->elevations, error));
+    if (ok && options->bench_frames > 0) {
+        json_object *json = json_object_new_object();
+        hg_json_set_text(json, "renderer", hg_renderer_names[scene->look.renderer]);
+        hg_json_set_text(json, "gl_renderer", context->renderer_name);
+        ok = bench(renderer, &camera, request, options->bench_frames, json, error);
+        json_object_put(json);
+    }
+    if (options->screenshot) {
+        const int samples = options->samples ? options->samples : hg_default_samples(context);
+        for (request.index = 1; ok && !options->is_moving && request.index < samples;
+             request.index++) {
+            ok = hg_renderer_draw(renderer, &camera, request, error);
+        }
+        ok = ok && hg_renderer_save_picture(renderer, options->screenshot, error);
+    }
+    return ok;
+}

@@ -1,0 +1,39 @@
+// The command line of hoogte-viewer. Texts point into argv; NULL means "not given".
+#pragma once
+
+#include "common/base/command_line.h"
+#include "viewer/scene/camera.h"
+#include "viewer/scene/look.h"
+#include "viewer/terrain/load.h"
+
+typedef struct {
+    const char *path;
+    hg_field_overrides overrides;
+    hg_look look;
+    const char *drape;
+
+    hg_camera_mode camera;
+    bool has_eye, has_look_at, is_top;
+    double eye[3], look_at[3]; ///< map coordinates and true metres
+    double fov_deg;
+
+    int size_px[2]; ///< 0 when not given
+    int samples;    ///< frames that a picture at rest averages; 0 to suit the machine
+    const char *screenshot, *elevations, *html;
+    int bench_frames;
+    bool is_moving;
+} hg_viewer_options;
+
+hg_viewer_options hg_default_viewer_options(void);
+
+hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_options *options,
+                                        hg_error *error);
+
+static inline bool hg_needs_picture(const hg_viewer_options *options) {
+    return !options->elevations || options->screenshot || options->bench_frames > 0;
+}
+
+/// True when it draws without a window.
+static inline bool hg_is_headless(const hg_viewer_options *options) {
+    return options->screenshot || options->elevations || options->bench_frames > 0;
+}

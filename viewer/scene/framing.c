@@ -1,0 +1,140 @@
+#include "viewer/scene/framing.h"
+
+#include "common/base/log.h"
+#include "common/base/numeric.h"
+
+#define FIRST_HEADING_DEG 14.0
+#define FIRST_PITCH_DEG (-42.0)
+#define MARGIN 0.03
+enum { SEARCH_POINTS = 1500, FAR_MAP_SIDES = 30 };
+
+hg_camera hg_frame_map(const hg_scene *scene, double fov_deg, double aspect) {
+    hg_vector low;
+    hg_vector high;
+    hg_scene_box(scene, &low, &high);
+    hg_camera camera = {
+        .heading_deg = FIRST_HEADING_DEG, .pitch_deg = FIRST_PITCH_DEG, .fov_deg = fov_deg};
+    const hg_view view = hg_view_of(&camera, aspect, 1);
+    // Each side of the view is a plane that is pushed in until it touches the box.
+    const hg_vector axes[2] = {view.right, view.up};
+    const double slopes[2] = {view.pixel[0] * aspect / 2 / (1 + MARGIN),
+                              view.pixel[1] / 2 / (1 + MARGIN)};
+    double depth_m = HUGE_VAL;
+    for (int axis = 0; axis < 2; axis++) {
+        double reach[2] = {-HUGE_VAL, -HUGE_VAL};
+        for (int i = 0; i < 8; i++) {
+            const hg_vector corner = hg_box_corner(low, high, i);
+            const double spread = slopes[axis] * hg_dot(corner, view.forward);
+            reach[0] = fmax(reach[0], hg_dot(corner, axes[axis]) - spread);
+            reach[1] = fmax(reach[1], -hg_dot(corner, axes[axis]) - spread);
+        }
+        camera.eye = hg_along(camera.eye, axes[axis], (reach[0] - reach[1]) / 2);
+        depth_m = fmin(depth_m, -(reach[0] + reach[1]) / (2 * slopes[axis]));
+    }
+    camera.eye = hg_along(camera.eye, view.forward, depth_m);
+    const double ground = (double)scene->heights.floor_m * scene->look.exaggeration;
+    camera.focus_m = fmax((ground - camera.eye.z) / view.forward.z, 1e-3);
+    return camera;
+}
+
+hg_camera hg_frame_from_top(const hg_scene *scene, double fov_deg, double aspect, bool fills) {
+    hg_vector low;
+    hg_vector high;
+    hg_scene_box(scene, &low, &high);
+    const double eye_z =
+        scene->field.sidecar.max_height_m * scene->look.exaggeration + 1 + (high.z - low.z) / 100;
+    return (hg_camera){.eye = {high.x / 2, high.y / 2, eye_z},
+                       .pitch_deg = -90,
+                       .fov_deg = fov_deg,
+                       .focus_m = eye_z - (double)scene->heights.floor_m * scene->look.exaggeration,
+                       .top_view_m = fills ? high.y : fmax(high.y, high.x / aspect),
+                       .top_stretch = fills ? high.x / high.y / aspect : 1};
+}
+
+hg_vector hg_standing_at(const hg_scene *scene, hg_vector point) {
+    const hg_field *field = &scene->field;
+    const double x = hg_clampd(point.x, 0, hg_field_width_m(field));
+    const double y = hg_clampd(point.y, 0, hg_field_depth_m(field));
+    return (hg_vector){
+        x, y, (hg_field_height_m(field, x, y) + HG_EYE_HEIGHT_M) * scene->look.exaggeration};
+}
+
+/// The highest ground within a few steps; wet or missing ground counts as very high.
+static double crowding_at(const hg_scene *scene, hg_vector point) {
+    const hg_field *field = &scene->field;
+    double highest_m = -HUGE_VAL;
+    for (int i = 0; i < 9; i++) {
+        const int column = i % 3 - 1;
+        const int row = i / 3 - 1;
+        const double x = point.x + column * 4 * field->sidecar.cell_size_m[0];
+        const double y = point.y + row * 4 * field->sidecar.cell_size_m[1];
+        const bool is_land = hg_field_mask_at(field, x, y) == HG_MASK_LAND;
+        highest_m = fmax(highest_m, hg_field_height_m(field, x, y) + (is_land ? 0 : 1e4));
+    }
+    return highest_m;
+}
+
+hg_vector hg_standing_near(const hg_scene *scene, hg_vector point) {
+    const hg_vector middle = hg_standing_at(scene, point);
+    hg_vector best = middle;
+    double best_cost = HUGE_VAL;
+    for (int i = 0; i < SEARCH_POINTS; i++) { // a sunflower spiral
+        const double away_m = 3 * scene->field.sidecar.cell_size_m[0] * sqrt(i);
+        const hg_vector spot =
+            hg_standing_at(scene, (hg_vector){middle.x + away_m * cos(2.39996 * i),
+                                              middle.y + away_m * sin(2.39996 * i), 0});
+        const double cost = crowding_at(scene, spot) + 0.05 * away_m;
+        if (cost < best_cost) {
+            best = spot;
+            best_cost = cost;
+        }
+    }
+    return best;
+}
+
+static hg_vector given_point(const hg_scene *scene, const double point[3]) {
+    return hg_field_from_map(&scene->field, (hg_vector){point[0], point[1], point[2]},
+                             scene->look.exaggeration);
+}
+
+static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
+    const hg_field *field = &scene->field;
+    if (hypot(eye.x - middle.x, eye.y - middle.y) >
+        FAR_MAP_SIDES * fmax(hg_field_side_m(field), 300)) {
+        const hg_box box = field->sidecar.bbox;
+        hg_warn("--eye lies far from the map, which covers %.10g,%.10g,%.10g,%.10g", box.xmin,
+                box.ymin, box.xmax, box.ymax);
+    } else if (hg_field_mask_at(field, eye.x, eye.y) != HG_MASK_OUTSIDE &&
+               eye.z < hg_field_height_m(field, eye.x, eye.y) * scene->look.exaggeration) {
+        hg_warn("--eye lies under the surface, which is at %.1f m there",
+                hg_field_height_m(field, eye.x, eye.y));
+    }
+}
+
+hg_camera hg_first_camera(const hg_scene *scene, const hg_viewer_options *options, double aspect) {
+    if (options->is_top) {
+        return hg_frame_from_top(scene, options->fov_deg, aspect, hg_is_headless(options));
+    }
+    hg_camera camera = hg_frame_map(scene, options->fov_deg, aspect);
+    const hg_vector middle = {hg_field_width_m(&scene->field) / 2,
+                              hg_field_depth_m(&scene->field) / 2, hg_camera_focus(&camera).z};
+    const bool walks = options->camera == HG_WALK;
+    if (options->has_eye) {
+        camera.eye = given_point(scene, options->eye);
+    }
+    if (walks) {
+        camera.eye =
+            options->has_eye ? hg_standing_at(scene, camera.eye) : hg_standing_near(scene, middle);
+    }
+    if (options->has_look_at || options->has_eye) {
+        hg_camera_look_at(&camera,
+                          options->has_look_at ? given_point(scene, options->look_at) : middle);
+    }
+    if (options->has_eye) {
+        check_eye(scene, camera.eye, middle);
+    }
+    if (walks && !options->has_look_at) {
+        camera.pitch_deg = 0;
+    }
+    return camera;
+}

@@ -1,0 +1,49 @@
+#include "viewer/scene/pick.h"
+
+#include "common/base/numeric.h"
+
+#define STEP_CELLS 0.1
+enum { BISECTIONS = 24 };
+
+static void clip(double origin, double direction, double low, double high, double span[2]) {
+    const double safe = direction != 0 ? direction : 1e-30;
+    span[0] = fmax(span[0], fmin((low - origin) / safe, (high - origin) / safe));
+    span[1] = fmin(span[1], fmax((low - origin) / safe, (high - origin) / safe));
+}
+
+static bool is_under(const hg_field *field, double exaggeration, hg_ray ray, double t) {
+    const hg_vector point = hg_along(ray.origin, ray.direction, t);
+    return point.z <= hg_field_height_m(field, point.x, point.y) * exaggeration;
+}
+
+bool hg_pick(const hg_field *field, double exaggeration, hg_ray ray, hg_vector *hit) {
+    const hg_sidecar *sidecar = &field->sidecar;
+    double span[2] = {0, HUGE_VAL};
+    clip(ray.origin.x, ray.direction.x, 0, hg_field_width_m(field), span);
+    clip(ray.origin.y, ray.direction.y, 0, hg_field_depth_m(field), span);
+    clip(ray.origin.z, ray.direction.z, sidecar->min_height_m * exaggeration - 0.01,
+         sidecar->max_height_m * exaggeration + 0.01, span);
+    if (!(span[0] < span[1])) {
+        return false;
+    }
+    const double cells =
+        (span[1] - span[0]) * fmax(fabs(ray.direction.x) / sidecar->cell_size_m[0],
+                                   fabs(ray.direction.y) / sidecar->cell_size_m[1]);
+    const int steps = (int)(cells / STEP_CELLS) + 1;
+    const double step = (span[1] - span[0]) / steps;
+    for (int i = 0; i <= steps; i++) {
+        double under = span[0] + i * step;
+        if (!is_under(field, exaggeration, ray, under)) {
+            continue;
+        }
+        double above = fmax(under - step, span[0]);
+        for (int j = 0; j < BISECTIONS; j++) {
+            const double middle = (above + under) / 2;
+            *(is_under(field, exaggeration, ray, middle) ? &under : &above) = middle;
+        }
+        *hit = hg_along(ray.origin, ray.direction, under);
+        hit->z = hg_field_height_m(field, hit->x, hit->y) * exaggeration;
+        return hg_field_mask_at(field, hit->x, hit->y) != HG_MASK_OUTSIDE;
+    }
+    return false;
+}

@@ -1,0 +1,43 @@
+// All that is drawn: the map, its drape and its look.
+#pragma once
+
+#include "viewer/cli/options.h"
+#include "viewer/scene/drape.h"
+
+typedef struct {
+    char *path;
+    hg_field field;
+    hg_height_summary heights;
+    hg_drape drape;
+    hg_look look; ///< its ramp is never NULL
+    hg_ramp ramp;
+    hg_ramp_span span;
+} hg_scene;
+
+bool hg_scene_open(const hg_viewer_options *options, hg_scene *scene, hg_error *error);
+void hg_scene_free(hg_scene *scene);
+
+/// Borrows the name.
+bool hg_scene_set_ramp(hg_scene *scene, const char *name, hg_error *error);
+
+/// Reduces the map and the drape to textures of that size, with a notice.
+void hg_scene_fit_textures(hg_scene *scene, int max_side);
+
+/// The map with its solid edge, in the viewer's space.
+void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high);
+
+/// How far the solid edge reaches below the lowest cell, and below the low end of the range.
+double hg_scene_plinth_thickness_m(const hg_scene *scene);
+double hg_scene_plinth_m(const hg_scene *scene);
+
+/// True when its cells are fine enough to tell trees by their roughness.
+bool hg_scene_can_show_trees(const hg_scene *scene);
+
+/// A repeated drape covers nothing higher than this.
+double hg_scene_drape_top_m(const hg_scene *scene);
+
+/// How often the drape fits across the map, and down it.
+void hg_scene_drape_repeats(const hg_scene *scene, float repeats[2]);
+
+/// The distance over which haze takes most of a colour.
+double hg_scene_haze_m(const hg_scene *scene);

@@ -1,0 +1,13 @@
+// Opens a heightmap: any PNG, or a raw file with a sidecar.
+#pragma once
+
+#include "viewer/terrain/field.h"
+
+typedef struct {
+    bool has_range;
+    double range_m[2];
+    double cell_m; ///< 0 when not given
+} hg_field_overrides;
+
+bool hg_load_field(const char *path, const hg_field_overrides *overrides, hg_field *field,
+                   hg_error *error);
