@@ -1,6 +1,7 @@
+#include "common/base/hidden_files.h"
 #include "common/base/log.h"
 #include "common/base/parallel.h"
-#include "common/base/staged_file.h"
+#include "common/base/system.h"
 #include "prep/cli/batch.h"
 #include "prep/cli/clashes.h"
 #include "prep/cli/report.h"
@@ -8,17 +9,7 @@
 #include "prep/source/geo/gdal.h"
 #include "prep/source/geo/transform.h"
 
-#include <malloc.h>
 #include <stdlib.h>
-
-/// Blocks and tiles come and go all the time. Handing their memory back to the kernel each time
-/// would cost more than filling them.
-static void keep_freed_memory(void) {
-#ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, 16 << 20);
-    mallopt(M_TRIM_THRESHOLD, 64 << 20);
-#endif
-}
 
 static hg_exit_status run(const hg_prep_options *options) {
     const double start_s = hg_seconds();
@@ -58,8 +49,8 @@ int main(int argc, char **argv) {
     if (parsed == HG_PARSE_RUN) {
         const hg_log_level level = options.is_quiet ? HG_LOG_QUIET : HG_LOG_NORMAL;
         hg_log_set_level(options.is_verbose ? HG_LOG_VERBOSE : level);
-        keep_freed_memory();
-        hg_clean_up_on_signals();
+        hg_keep_freed_memory();
+        hg_clean_up_on_stop();
         if (options.threads > 0) {
             hg_set_thread_count(options.threads);
         }

@@ -1,5 +1,5 @@
+#include "common/base/hidden_files.h"
 #include "common/base/log.h"
-#include "common/base/staged_file.h"
 #include "viewer/cli/headless.h"
 #include "viewer/web/page.h"
 #include "viewer/window/window.h"
@@ -66,7 +66,7 @@ int main(int argc, char **argv) {
     const hg_parse_result parsed = hg_parse_viewer_options(argc, argv, &options, &error);
     bool ok = parsed != HG_PARSE_FAILED;
     if (parsed == HG_PARSE_RUN) {
-        hg_clean_up_on_signals();
+        hg_clean_up_on_stop();
         ok = run(&options, &error);
     }
     return hg_finish(ok ? HG_EXIT_OK : hg_report(&error));

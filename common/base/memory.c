@@ -1,15 +1,16 @@
 #include "common/base/memory.h"
 
-#include "common/base/log.h"
-#include "common/base/staged_file.h"
+#include "common/base/error.h"
+#include "common/base/system.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 void hg_out_of_memory(void) {
-    const hg_error error = {HG_EXIT_FAILED, "out of memory; try a smaller area"};
-    hg_remove_temporaries();
-    _Exit((int)hg_report(&error));
+    hg_stop_for(HG_NO_MEMORY);
+    fputs("out of memory\n", stderr);
+    _Exit(HG_EXIT_FAILED);
 }
 
 static void *checked(void *memory) {

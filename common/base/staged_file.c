@@ -1,58 +1,18 @@
 #include "common/base/staged_file.h"
 
 #include "common/base/files.h"
-#include "common/base/log.h"
-#include "common/base/memory.h"
+#include "common/base/hidden_files.h"
+#include "common/base/system.h"
 #include "common/base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
-// Held while a hidden name is made or a commit runs. Recursive, since running out of memory in
-// there leads to hg_remove_temporaries.
-static pthread_mutex_t names_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
-static const char **hidden_names;
-static int hidden_count;
-
-static char *new_hidden_name(const char *path) {
-    static atomic_uint serial;
-    struct timespec now; // tells apart the machines of a cluster, whose process ids may be equal
-    clock_gettime(CLOCK_REALTIME, &now);
-    char *folder = hg_folder_of(path);
-    char *name = hg_format("%s/.hoogte-%d-%lx-%u.tmp", folder, getpid(), (unsigned long)now.tv_nsec,
-                           atomic_fetch_add(&serial, 1));
-    free(folder);
-    return name;
-}
-
-static void remember_hidden_name(hg_staged_file *file) {
-    file->temporary = new_hidden_name(file->path);
-    HG_APPEND(hidden_names, hidden_count, file->temporary);
-}
-
-static void forget_hidden_name(hg_staged_file *file) {
-    for (int i = 0; i < hidden_count; i++) {
-        if (hidden_names[i] == file->temporary) {
-            hidden_names[i] = hidden_names[--hidden_count];
-            break;
-        }
-    }
-    free(file->temporary);
-    file->temporary = NULL;
-}
-
-static int open_nameless(const char *folder) {
-    // Naming the file later goes through /proc.
-    return hg_file_exists("/proc/self/fd") ? open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)
-                                           : -1;
+static bool cannot_write(const char *path, int cause, hg_error *error) {
+    return HG_FAIL(error, "%s: cannot write: %s", path, strerror(cause));
 }
 
 bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error) {
@@ -68,17 +28,17 @@ bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error) {
         return false;
     }
     file->path = hg_copy_text(path);
-    int descriptor = open_nameless(folder);
+    int descriptor = hg_open_nameless(folder);
     free(folder);
     if (descriptor < 0) {
-        pthread_mutex_lock(&names_lock);
-        remember_hidden_name(file);
+        hg_delay_stop();
+        file->temporary = hg_hidden_name(path);
         descriptor = open(file->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
-        pthread_mutex_unlock(&names_lock);
+        hg_allow_stop();
     }
     file->stream = descriptor < 0 ? NULL : fdopen(descriptor, "w+b");
     if (!file->stream) {
-        hg_set_error(error, HG_EXIT_FAILED, "%s: cannot write: %s", path, strerror(errno));
+        cannot_write(path, errno, error);
         hg_stage_discard(file, 1);
         return false;
     }
@@ -88,13 +48,8 @@ bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error) {
 const char *hg_stage_lend_name(hg_staged_file *file) {
     fclose(file->stream);
     file->stream = NULL;
-    pthread_mutex_lock(&names_lock);
-    if (file->temporary) {
-        unlink(file->temporary);
-    } else {
-        remember_hidden_name(file);
-    }
-    pthread_mutex_unlock(&names_lock);
+    hg_remove_hidden(file->temporary);
+    file->temporary = hg_hidden_name(file->path);
     return file->temporary;
 }
 
@@ -115,8 +70,7 @@ void hg_stage_write(hg_staged_file *file, const void *data, size_t size) {
 }
 
 bool hg_stage_check(const hg_staged_file *file, hg_error *error) {
-    return !file->failure ||
-           HG_FAIL(error, "%s: cannot write: %s", file->path, strerror(file->failure));
+    return !file->failure || cannot_write(file->path, file->failure, error);
 }
 
 bool hg_stage_text(hg_staged_file *file, const char *path, const char *text, hg_error *error) {
@@ -131,10 +85,10 @@ bool hg_stage_text(hg_staged_file *file, const char *path, const char *text, hg_
 static bool close_under_hidden_name(hg_staged_file *file, hg_error *error) {
     bool ok = !file->failure && fflush(file->stream) == 0;
     if (ok && !file->temporary) {
-        char *link = hg_format("/proc/self/fd/%d", fileno(file->stream));
-        remember_hidden_name(file);
-        ok = linkat(AT_FDCWD, link, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
-        free(link);
+        hg_delay_stop();
+        file->temporary = hg_hidden_name(file->path);
+        ok = hg_name_nameless(fileno(file->stream), file->temporary);
+        hg_allow_stop();
     }
     if (ok) {
         ok = fclose(file->stream) == 0;
@@ -146,28 +100,32 @@ static bool close_under_hidden_name(hg_staged_file *file, hg_error *error) {
     return hg_stage_check(file, error);
 }
 
-bool hg_stage_commit(hg_staged_file *files, int count, hg_error *error) {
-    pthread_mutex_lock(&names_lock);
-    bool ok = true;
-    for (int i = 0; ok && i < count; i++) {
-        ok = !files[i].stream || close_under_hidden_name(&files[i], error);
-    }
-    // Freeing the old file's blocks takes long. Holding it open puts that off until after the
-    // renames, which keeps the moment without companions short.
-    const int old_main = ok && files[0].path ? open(files[0].path, O_PATH | O_CLOEXEC) : -1;
-    for (int i = count - 1; ok && i > 0; i--) {
+static bool swap_in(hg_staged_file *files, int count, hg_error *error) {
+    for (int i = count - 1; i > 0; i--) {
         if (files[i].path && unlink(files[i].path) != 0 && errno != ENOENT) {
-            ok = HG_FAIL(error, "%s: cannot replace: %s", files[i].path, strerror(errno));
+            return HG_FAIL(error, "%s: cannot replace: %s", files[i].path, strerror(errno));
         }
     }
-    for (int i = 0; ok && i < count; i++) {
+    for (int i = 0; i < count; i++) {
         if (files[i].temporary && rename(files[i].temporary, files[i].path) != 0) {
-            ok = HG_FAIL(error, "%s: cannot write: %s", files[i].path, strerror(errno));
-        } else {
-            forget_hidden_name(&files[i]);
+            return cannot_write(files[i].path, errno, error);
         }
     }
-    pthread_mutex_unlock(&names_lock);
+    return true;
+}
+
+bool hg_stage_commit(hg_staged_file *files, int count, hg_error *error) {
+    for (int i = 0; i < count; i++) {
+        if (files[i].stream && !close_under_hidden_name(&files[i], error)) {
+            return false;
+        }
+    }
+    // Freeing the old file's blocks takes long. Pinning it puts that off until after the renames,
+    // which keeps the moment without companions short.
+    const int old_main = hg_pin_file(files[0].path);
+    hg_delay_stop();
+    const bool ok = swap_in(files, count, error);
+    hg_allow_stop();
     if (old_main >= 0) {
         close(old_main);
     }
@@ -179,12 +137,7 @@ void hg_stage_discard(hg_staged_file *files, int count) {
         if (files[i].stream) {
             fclose(files[i].stream);
         }
-        if (files[i].temporary) {
-            pthread_mutex_lock(&names_lock);
-            unlink(files[i].temporary);
-            forget_hidden_name(&files[i]);
-            pthread_mutex_unlock(&names_lock);
-        }
+        hg_remove_hidden(files[i].temporary);
         free(files[i].path);
         files[i] = (hg_staged_file){0};
     }
@@ -208,46 +161,8 @@ int hg_open_scratch(const char *path, hg_error *error) {
     }
     const int descriptor = fcntl(fileno(file.stream), F_DUPFD_CLOEXEC, 0);
     if (descriptor < 0) {
-        hg_set_error(error, HG_EXIT_FAILED, "%s: cannot write: %s", path, strerror(errno));
+        cannot_write(path, errno, error);
     }
     hg_stage_discard(&file, 1);
     return descriptor;
-}
-
-void hg_remove_temporaries(void) {
-    pthread_mutex_lock(&names_lock); // for good
-    for (int i = 0; i < hidden_count; i++) {
-        unlink(hidden_names[i]);
-    }
-}
-
-static void *await_signal(void *signals) {
-    int received = SIGTERM;
-    sigwait(signals, &received);
-    hg_remove_temporaries();
-    hg_log_status(NULL);
-    // Dying by the signal itself tells a calling shell to stop too.
-    signal(received, SIG_DFL);
-    pthread_sigmask(SIG_UNBLOCK, signals, NULL);
-    raise(received);
-    _Exit(128 + received);
-}
-
-void hg_clean_up_on_signals(void) {
-    static sigset_t signals;
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGINT);
-    sigaddset(&signals, SIGTERM);
-    struct sigaction hangup;
-    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) { // not under nohup
-        sigaddset(&signals, SIGHUP);
-    }
-    signal(SIGXFSZ, SIG_IGN); // a file size limit then shows as a failed write
-    pthread_sigmask(SIG_BLOCK, &signals, NULL);
-    pthread_t thread;
-    if (pthread_create(&thread, NULL, await_signal, &signals) == 0) {
-        pthread_detach(thread);
-    } else {
-        pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
-    }
 }

@@ -33,9 +33,9 @@ bool hg_stage_check(const hg_staged_file *file, hg_error *error);
 /// Opens a file and writes `text` to it.
 bool hg_stage_text(hg_staged_file *file, const char *path, const char *text, hg_error *error);
 
-/// Gives the files their final names; those not in use are passed over. The first is the main
-/// file. Older versions of the others go before it is replaced and the new ones come after, in
-/// order, so a file never stands beside another's companions.
+/// Gives the files their final names; the first is the main file, and others that are not in use
+/// are passed over. Older versions of the others go before it is replaced and the new ones come
+/// after, in order, so a file never stands beside another's companions.
 bool hg_stage_commit(hg_staged_file *files, int count, hg_error *error);
 
 /// Releases files, committed or not.
@@ -46,10 +46,3 @@ bool hg_write_file(const char *path, const void *data, size_t size, hg_error *er
 
 /// A nameless file in the folder of `path`, or -1. The caller closes it.
 int hg_open_scratch(const char *path, hg_error *error);
-
-/// From here on Ctrl-C and its kin remove hidden files before they end the program, and wait for
-/// a commit that is under way. Call it before any thread starts.
-void hg_clean_up_on_signals(void);
-
-/// For a program that is about to end: removes hidden files, and lets no new one appear.
-void hg_remove_temporaries(void);

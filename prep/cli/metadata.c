@@ -1,13 +1,13 @@
 #include "prep/cli/metadata.h"
 
 #include "common/base/files.h"
+#include "common/base/system.h"
 #include "prep/cli/paths.h"
 
 #include <inttypes.h>
 #include <isa-l/crc64.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define AHN_CREDIT "Actueel Hoogtebestand Nederland (AHN)"
 
@@ -129,15 +129,13 @@ char *hg_job_id(const hg_run *run, const hg_target *target) {
     return digest(text);
 }
 
-bool hg_sources_changed_since(const hg_run *run, const hg_target *target, struct timespec time) {
+bool hg_sources_changed_since(const hg_run *run, const hg_target *target, int64_t time_ns) {
     const hg_source_list sources = sources_under(run->job, &target->frame, HG_BLOCK);
     bool is_newer = false;
     for (int i = 0; !is_newer && i < sources.count; i++) {
         struct stat status;
         const char *file = sources.items[i]->file;
-        is_newer = file && stat(file, &status) == 0 &&
-                   (status.st_mtim.tv_sec != time.tv_sec ? status.st_mtim.tv_sec > time.tv_sec
-                                                         : status.st_mtim.tv_nsec > time.tv_nsec);
+        is_newer = file && stat(file, &status) == 0 && hg_modified_ns(&status) > time_ns;
     }
     free(sources.items);
     return is_newer;

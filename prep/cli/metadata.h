@@ -4,8 +4,6 @@
 #include "prep/cli/targets.h"
 #include "prep/stage/store.h"
 
-#include <time.h>
-
 /// What the outputs of a run have in common.
 typedef struct {
     const hg_job *job;
@@ -28,7 +26,7 @@ json_object *hg_describe_output(const hg_run *run, const hg_target *target,
 char *hg_job_id(const hg_run *run, const hg_target *target);
 
 /// Whether a local file under the output was modified after that time.
-bool hg_sources_changed_since(const hg_run *run, const hg_target *target, struct timespec time);
+bool hg_sources_changed_since(const hg_run *run, const hg_target *target, int64_t time_ns);
 
 /// A digest like the job's, of the ground and the sources under all tiles.
 char *hg_region_id(const hg_job *job, const hg_frame *region);

@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/memory.h"
+#include "common/base/system.h"
 #include "common/format/png_read.h"
 #include "prep/cli/paths.h"
 #include "prep/write/georeference.h"
@@ -11,7 +12,6 @@
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { BUFFER_BYTES = 1 << 16 };
 
@@ -107,7 +107,7 @@ json_object *hg_find_finished(const hg_run *run, const hg_target *target) {
     struct stat status;
     const bool is_finished = is_same_text(job_id, hg_json_get_text(json, "job_id")) &&
                              stat(target->path, &status) == 0 &&
-                             !hg_sources_changed_since(run, target, status.st_mtim) &&
+                             !hg_sources_changed_since(run, target, hg_modified_ns(&status)) &&
                              (run->job->options->format == HG_FORMAT_PNG
                                   ? is_whole_png_heightmap(run, target->path, text)
                                   : has_checksum(target->path, json)) &&

@@ -1,0 +1,111 @@
+#include "common/base/system.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#if defined(__linux__) && !defined(HG_PORTABLE)
+#define HAS_LINUX
+#endif
+
+int hg_open_nameless(const char *folder) {
+#ifdef HAS_LINUX
+    if (access("/proc/self/fd", F_OK) == 0) { // naming it goes through there
+        return open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    }
+#endif
+    (void)folder;
+    return -1;
+}
+
+bool hg_name_nameless(int descriptor, const char *path) {
+    char link[32];
+    snprintf(link, sizeof link, "/proc/self/fd/%d", descriptor);
+    return linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
+}
+
+int hg_pin_file(const char *path) {
+#ifdef HAS_LINUX
+    return open(path, O_PATH | O_CLOEXEC);
+#else
+    return open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+#endif
+}
+
+int64_t hg_modified_ns(const struct stat *status) {
+#ifdef __APPLE__
+    const struct timespec time = status->st_mtimespec;
+#else
+    const struct timespec time = status->st_mtim;
+#endif
+    return (int64_t)((uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec);
+}
+
+static void (*stop_for)(hg_shortage);
+
+void hg_watch_for_shortage(void (*stop)(hg_shortage)) {
+    stop_for = stop;
+}
+
+void hg_stop_for(hg_shortage shortage) {
+    if (stop_for) {
+        stop_for(shortage);
+    }
+}
+
+// Sanitizers bring an allocator of their own, and must be the first to see its calls.
+#ifndef __has_feature
+#define __has_feature(name) 0 // NOLINT(bugprone-reserved-identifier,cert-dcl*)
+#endif
+#if defined(HAS_LINUX) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) &&                  \
+    !defined(__SANITIZE_THREAD__) && !__has_feature(address_sanitizer) &&                          \
+    !__has_feature(thread_sanitizer)
+#include <malloc.h>
+
+enum { OWN_MAPPING_FROM_BYTES = 16 << 20, KEPT_FREE_BYTES = 64 << 20 };
+
+void hg_keep_freed_memory(void) {
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_FROM_BYTES);
+    mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES);
+}
+
+/// More than INT_MAX is what a damaged file claims, and its reader refuses that by name.
+static bool is_fatal(double bytes) {
+    return bytes > 0 && bytes <= INT_MAX;
+}
+
+/// Defines `name` for the whole process: the usual function, and then a look at its `result`.
+#define WATCH(type, name, parameters, arguments, is_short, shortage)                               \
+    type name parameters {                                                                         \
+        static void *_Atomic usual;                                                                \
+        if (!usual) {                                                                              \
+            usual = dlsym(RTLD_NEXT, #name);                                                       \
+        }                                                                                          \
+        /* NOLINTNEXTLINE(bugprone-macro-parentheses) */                                           \
+        type result = (__extension__(__typeof__(name) *) usual)arguments;                          \
+        if (is_short) {                                                                            \
+            hg_stop_for(shortage);                                                                 \
+        }                                                                                          \
+        return result;                                                                             \
+    }
+
+WATCH(void *, malloc, (size_t size), (size), !result && is_fatal((double)size), HG_NO_MEMORY)
+WATCH(void *, calloc, (size_t nmemb, size_t size), (nmemb, size),
+      !result && is_fatal((double)nmemb * (double)size), HG_NO_MEMORY)
+WATCH(void *, realloc, (void *ptr, size_t size), (ptr, size), !result && is_fatal((double)size),
+      HG_NO_MEMORY)
+WATCH(int, posix_memalign, (void **memptr, size_t alignment, size_t size),
+      (memptr, alignment, size), result == ENOMEM && is_fatal((double)size), HG_NO_MEMORY)
+WATCH(int, pthread_create,
+      (pthread_t * newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),
+       void *arg),
+      (newthread, attr, start_routine, arg), result == EAGAIN, HG_NO_THREAD)
+#else
+void hg_keep_freed_memory(void) {
+}
+#endif

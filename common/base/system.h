@@ -1,0 +1,28 @@
+// Every call that only Linux or glibc has. Other systems, and a build with -DHG_PORTABLE, get
+// plain POSIX in its place.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/stat.h>
+
+/// Opens a file in `folder` that has no name until it is given one, or returns -1.
+int hg_open_nameless(const char *folder);
+bool hg_name_nameless(int descriptor, const char *path);
+
+/// A descriptor that only keeps the file's blocks from being freed, or -1.
+int hg_pin_file(const char *path);
+
+int64_t hg_modified_ns(const struct stat *status);
+
+/// For a program whose large blocks come and go all the time: handing them back to the kernel
+/// would cost more than filling them.
+void hg_keep_freed_memory(void);
+
+typedef enum { HG_NO_MEMORY, HG_NO_THREAD } hg_shortage;
+
+/// Names the function that hg_stop_for calls; without one, that returns. With glibc it is also
+/// called when any library is refused memory or a thread: left to themselves they crash, hang, or
+/// go on with a part of the result missing.
+void hg_watch_for_shortage(void (*stop)(hg_shortage));
+void hg_stop_for(hg_shortage shortage);
