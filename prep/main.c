@@ -4,6 +4,7 @@
 #include "common/base/system.h"
 #include "prep/cli/batch.h"
 #include "prep/cli/clashes.h"
+#include "prep/cli/option_rules.h"
 #include "prep/cli/report.h"
 #include "prep/cli/summary.h"
 #include "prep/source/geo/gdal.h"
@@ -44,7 +45,10 @@ static hg_exit_status run(const hg_prep_options *options) {
 int main(int argc, char **argv) {
     hg_prep_options options;
     hg_error error;
-    const hg_parse_result parsed = hg_parse_prep_options(argc, argv, &options, &error);
+    hg_parse_result parsed = hg_parse_prep_options(argc, argv, &options, &error);
+    if (parsed == HG_PARSE_RUN && !hg_settle_prep_options(&options, &error)) {
+        parsed = HG_PARSE_FAILED;
+    }
     hg_exit_status status = parsed == HG_PARSE_FAILED ? hg_report(&error) : HG_EXIT_OK;
     if (parsed == HG_PARSE_RUN) {
         const hg_log_level level = options.is_quiet ? HG_LOG_QUIET : HG_LOG_NORMAL;

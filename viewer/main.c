@@ -15,12 +15,12 @@ typedef struct {
 
 static void *load(void *context) {
     loading *l = context;
-    l->ok = hg_scene_open(l->options, &l->scene, &l->error);
+    l->ok = hg_scene_open(l->options->scene, &l->scene, &l->error);
     return NULL;
 }
 
 static bool open_context(const hg_viewer_options *options, hg_context *context, hg_error *error) {
-    const hg_renderer_kind kind = options->look.renderer;
+    const hg_renderer_kind kind = options->scene.look.renderer;
     int size_px[2];
     hg_picture_size(options, NULL, size_px);
     return hg_context_open(
@@ -39,7 +39,7 @@ static bool run(const hg_viewer_options *options, hg_error *error) {
     bool ok = !draws || open_context(options, &context, error);
     hg_renderer *renderer = ok && draws ? hg_renderer_create(&context) : NULL;
     if (renderer) {
-        hg_renderer_rehearse(renderer, options);
+        hg_renderer_rehearse(renderer, &options->scene, hg_needs_picture(options));
     }
     if (is_threaded) {
         pthread_join(loader, NULL);
@@ -49,10 +49,12 @@ static bool run(const hg_viewer_options *options, hg_error *error) {
     if (!l.ok) {
         *error = l.error;
     }
-    ok = ok && l.ok && (!options->html || hg_write_page(&l.scene, options, error));
+    ok = ok && l.ok &&
+         (!options->html || hg_write_page(&l.scene, &options->shot, options->html, error));
     if (ok && draws) {
         ok = hg_is_headless(options) ? hg_run_headless(&context, renderer, &l.scene, options, error)
-                                     : hg_run_window(&context, renderer, &l.scene, options, error);
+                                     : hg_run_window(&context, renderer, &l.scene, options->shot,
+                                                     options->samples, error);
     }
     hg_renderer_destroy(renderer);
     hg_context_close(&context);

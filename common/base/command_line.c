@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/base/values.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -68,6 +69,25 @@ static bool refuse_unknown(const hg_command *command, const char *word, hg_error
     return HG_MISUSE(error, "unknown option '%s'", word);
 }
 
+static bool take_value(const hg_option *option, const char *value, void *target, hg_error *error) {
+    bool ok = true;
+    if (option->is_given) {
+        *option->is_given = true;
+    }
+    if (option->text) {
+        *option->text = value;
+    } else if (option->count > 0) {
+        ok = hg_parse_numbers(value, option->count, option->number, error);
+    } else if (option->number) {
+        ok = hg_parse_number(value, option->low, option->high, option->number, error);
+    } else if (option->integer) {
+        ok = hg_parse_integer(value, (int)option->low, (int)option->high, option->integer, error);
+    } else if (option->choice) {
+        ok = hg_parse_choice(value, option->choices, option->choice, error);
+    }
+    return ok && (!option->take || option->take(target, value, error));
+}
+
 static bool take_option(const hg_command *command, int argc, char *const *argv, int *index,
                         void *target, hg_error *error) {
     const char *value = NULL;
@@ -84,7 +104,7 @@ static bool take_option(const hg_command *command, int argc, char *const *argv, 
     if (option->value && (!value || !*value)) {
         return HG_MISUSE(error, "--%s needs a value: %s", option->name, option->value);
     }
-    if (!command->take(target, option->id, value, error)) {
+    if (!take_value(option, value, target, error)) {
         hg_prefix_error(error, "--%s", option->name);
         return false;
     }
@@ -99,7 +119,7 @@ hg_parse_result hg_parse_command_line(const hg_command *command, int argc, char 
         const char *word = argv[i];
         bool ok = true;
         if (options_ended || word[0] != '-' || word[1] == '\0') {
-            ok = command->take(target, HG_OPERAND, word, error);
+            ok = command->take_operand(target, word, error);
         } else if (strcmp(word, "--") == 0) {
             options_ended = true;
         } else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {

@@ -3,14 +3,24 @@
 
 #include "common/base/error.h"
 
-enum { HG_OPERAND = -1 }; ///< the `id` of an argument that is not an option
+typedef bool (*hg_option_taker)(void *options, const char *value, hg_error *error);
 
+/// A row says where its value goes: to one of `text`, `number`, `integer` and `choice`, and then
+/// to `take`. Values live as long as argv.
 typedef struct {
-    int id;
-    char letter;       ///< the short form, or 0
     const char *name;  ///< NULL makes `help` a heading
     const char *value; ///< what --help calls its value; NULL for a switch
     const char *help;
+    bool *is_given;
+    const char **text;
+    double *number;
+    int *integer;
+    double low, high; ///< limits of a number or an integer
+    int count;        ///< of numbers, when there are several between commas
+    unsigned *choice; ///< an enum, by its names in `choices`
+    const char *const *choices;
+    hg_option_taker take;
+    char letter; ///< the short form, or 0
 } hg_option;
 
 typedef struct {
@@ -20,8 +30,7 @@ typedef struct {
     const hg_option *options;
     int option_count;
     const char *epilogue;
-    /// Takes one option or operand. `value` lives as long as argv.
-    bool (*take)(void *target, int id, const char *value, hg_error *error);
+    hg_option_taker take_operand;
 } hg_command;
 
 typedef enum { HG_PARSE_RUN, HG_PARSE_ANSWERED, HG_PARSE_FAILED } hg_parse_result;

@@ -100,8 +100,9 @@ bool hg_parse_pixels(const char *text, int high, int size_px[2], hg_error *error
            HG_MISUSE(error, "'%s' is not a whole number of pixels", text);
 }
 
-bool hg_parse_choice(const char *text, const char *const *choices, int *choice, hg_error *error) {
-    for (int i = 0; choices[i]; i++) {
+bool hg_parse_choice(const char *text, const char *const *choices, unsigned *choice,
+                     hg_error *error) {
+    for (unsigned i = 0; choices[i]; i++) {
         if (*text && strcasecmp(text, choices[i]) == 0) {
             *choice = i;
             return true;

@@ -20,4 +20,5 @@ bool hg_parse_size(const char *text, double low, double high, double size[2], hg
 bool hg_parse_pixels(const char *text, int high, int size_px[2], hg_error *error);
 
 /// The place of `text` in `choices`, which ends with NULL. Empty choices never match.
-bool hg_parse_choice(const char *text, const char *const *choices, int *choice, hg_error *error);
+bool hg_parse_choice(const char *text, const char *const *choices, unsigned *choice,
+                     hg_error *error);

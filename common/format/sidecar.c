@@ -47,7 +47,7 @@ static bool read_count(const json_object *json, const char *name, int limit, int
 
 /// Leaves `*choice` alone when the member is missing.
 static bool read_choice(const json_object *json, const char *name, const char *const *choices,
-                        int *choice, hg_error *error) {
+                        unsigned *choice, hg_error *error) {
     json_object *member = NULL;
     if (!json_object_object_get_ex(json, name, &member) || !member ||
         hg_parse_choice(json_object_get_string(member), choices, choice, error)) {
@@ -71,16 +71,13 @@ static bool check_version(const json_object *json, hg_error *error) {
 }
 
 static bool read_heights(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
-    int kind = HG_SURFACE;
-    int encoding = HG_GREY;
+    sidecar->height_kind = HG_SURFACE;
     if (!read_count(json, "bits", 32, &sidecar->bits, error) ||
-        !read_choice(json, "height_kind", hg_height_kind_names, &kind, error) ||
-        !read_choice(json, "encoding", hg_encoding_names, &encoding, error)) {
+        !read_choice(json, "height_kind", hg_height_kind_names, &sidecar->height_kind, error) ||
+        !read_choice(json, "encoding", hg_encoding_names, &sidecar->encoding, error)) {
         return false;
     }
-    sidecar->height_kind = (hg_height_kind)kind;
-    sidecar->encoding = (hg_encoding)encoding;
-    if (encoding == HG_GREY && sidecar->bits != 8 && sidecar->bits != 16) {
+    if (sidecar->encoding == HG_GREY && sidecar->bits != 8 && sidecar->bits != 16) {
         return HG_FAIL(error, "\"bits\" must be 8 or 16");
     }
     if (!hg_json_get_number(json, "min_height_m", &sidecar->min_height_m) ||
@@ -93,7 +90,7 @@ static bool read_heights(const json_object *json, hg_sidecar *sidecar, hg_error 
 }
 
 static bool read_grid(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
-    int south_row_first = 0;
+    unsigned south_row_first = 0;
     if (!read_count(json, "width", HG_MAX_SIDE_CELLS, &sidecar->width, error) ||
         !read_count(json, "height", HG_MAX_SIDE_CELLS, &sidecar->height, error) ||
         !read_choice(json, "row_order", row_order_names, &south_row_first, error)) {

@@ -15,22 +15,19 @@
 
 // In EPSG:28992. The town lies across a corner of four tiles.
 enum { WEST_M = 80500, SOUTH_M = 454500, TILE_M = 1000, CELLS_PER_M = 2 };
-enum { SEED, SIZE, TRUTH };
 
 typedef struct {
     const char *folder, *truth_folder;
     int seed, size_m[2];
 } settings;
 
-static bool take(void *target, int id, const char *value, hg_error *error) {
-    settings *s = target;
-    if (id == SEED) {
-        return hg_parse_integer(value, 0, INT32_MAX, &s->seed, error);
-    }
-    if (id == SIZE) {
-        return hg_parse_pixels(value, 100000, s->size_m, error);
-    }
-    *(id == TRUTH ? &s->truth_folder : &s->folder) = value;
+static bool take_size(void *target, const char *value, hg_error *error) {
+    return hg_parse_pixels(value, 100000, ((settings *)target)->size_m, error);
+}
+
+static bool take_folder(void *target, const char *value, hg_error *error) {
+    (void)error;
+    ((settings *)target)->folder = value;
     return true;
 }
 
@@ -107,20 +104,22 @@ static bool write_town(settings *s, hg_error *error) {
 }
 
 int main(int argc, char **argv) {
-    static const hg_option options[] = {
-        {.help = "Options"},
-        {SEED, 0, "seed", "N", "another seed gives other houses; default: 1"},
-        {SIZE, 0, "size", "W[xH]", "in metres; default: 1000"},
-        {TRUTH, 0, "truth", "FOLDER", "also write the true surface, terrain and cover"},
-    };
-    static const hg_command command = {"hoogte-town",
-                                       "FOLDER [OPTION...]",
-                                       "Writes a generated town, not real data, as AHN tiles.",
-                                       options,
-                                       HG_COUNT(options),
-                                       "Example:\n  hoogte-town tiles --seed 7\n",
-                                       take};
     settings s = {.seed = 1, .size_m = {1000, 0}};
+    const hg_option options[] = {
+        {.help = "Options"},
+        {"seed", "N", "another seed gives other houses; default: 1", .integer = &s.seed, 0,
+         INT32_MAX},
+        {"size", "W[xH]", "in metres; default: 1000", .take = take_size},
+        {"truth", "FOLDER", "also write the true surface, terrain and cover",
+         .text = &s.truth_folder},
+    };
+    const hg_command command = {"hoogte-town",
+                                "FOLDER [OPTION...]",
+                                "Writes a generated town, not real data, as AHN tiles.",
+                                options,
+                                HG_COUNT(options),
+                                "Example:\n  hoogte-town tiles --seed 7\n",
+                                take_folder};
     hg_error error;
     const hg_parse_result parsed = hg_parse_command_line(&command, argc, argv, &s, &error);
     const bool ok =

@@ -83,7 +83,7 @@ static bool check_output(const hg_prep_options *o, hg_error *error) {
     const bool is_packed = hg_is_packed_in_rgb(o->encoding);
     const bool is_png = o->format == HG_FORMAT_PNG;
     const bool shapes_mesh =
-        o->has_max_error || o->has_base || o->max_triangles || o->print_size_mm > 0;
+        o->has_max_error || o->base_m > 0 || o->max_triangles || o->print_size_mm > 0;
     const rule rules[] = {
         {is_packed && !is_png, "--encode needs a .png output"},
         {o->bits == 8 && (!hg_samples_need_range(o) || hg_ends_with(o->output, ".r16")),

@@ -48,8 +48,9 @@ typedef struct {
     hg_encoding encoding;
     bool writes_mask;
 
-    bool has_max_error, has_base;
-    double max_error_m, base_m;
+    bool has_max_error;
+    double max_error_m;
+    double base_m;        ///< 0 for none
     int max_triangles;    ///< 0 for no budget
     double print_size_mm; ///< 0 keeps metres
 
@@ -57,10 +58,8 @@ typedef struct {
     bool is_quiet, is_verbose, prints_json;
 } hg_prep_options;
 
-hg_prep_options hg_default_prep_options(void);
-
-/// Release the options whatever the result.
-hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_options *options,
+/// See option_rules.h for what comes next. Release the options whatever the result.
+hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_options *o,
                                       hg_error *error);
 void hg_prep_options_free(hg_prep_options *options);
 

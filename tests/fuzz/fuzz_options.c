@@ -3,6 +3,7 @@
 
 #include "common/base/text.h"
 #include "prep/cli/frame.h"
+#include "prep/cli/option_rules.h"
 #include "viewer/cli/options.h"
 
 #include <string.h>
@@ -20,6 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hg_prep_options prep;
     hg_frame frame;
     if (hg_parse_prep_options(argc, argv, &prep, &error) == HG_PARSE_RUN &&
+        hg_settle_prep_options(&prep, &error) &&
         hg_choose_frame(&prep, (hg_rect){-5, 7, 3000, 20}, (double[]){0.5, 0.7}, &frame, &error)) {
         REQUIRE(!hg_rect_is_empty(frame.cells) && frame.step_x > 0 && frame.step_y > 0);
     }
@@ -29,7 +31,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hg_prep_options_free(&prep);
     hg_viewer_options viewer;
     if (hg_parse_viewer_options(argc, argv, &viewer, &error) == HG_PARSE_RUN) {
-        REQUIRE(viewer.path && viewer.fov_deg > 0 && isfinite(viewer.look.sun_azimuth_deg));
+        REQUIRE(viewer.scene.path && viewer.shot.fov_deg > 0 &&
+                isfinite(viewer.scene.look.sun_azimuth_deg));
     }
     free(text);
     return 0;

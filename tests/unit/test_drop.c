@@ -10,18 +10,17 @@ static void drop(const char *path) {
 }
 
 TEST(a_dropped_file_opens_and_a_bad_one_changes_nothing) {
-    hg_viewer_options options = hg_default_viewer_options();
-    options.path = HG_FIXTURES "/v1/grey16.png";
+    const hg_scene_settings settings = {HG_FIXTURES "/v1/grey16.png", .look = hg_default_look()};
     hg_context context;
     hg_scene scene;
     hg_error error;
     assert_true(hg_context_open((hg_context_request){.is_visible = false}, &context, &error));
-    assert_true(hg_scene_open(&options, &scene, &error));
+    assert_true(hg_scene_open(settings, &scene, &error));
     hg_renderer *renderer = hg_renderer_create(&context);
     drop(HG_FIXTURES "/v1/masked.png");
     drop(HG_FIXTURES "/README.md");
     assert_int_equal(SDL_PushEvent(&(SDL_Event){.type = SDL_QUIT}), 1);
-    assert_true(hg_run_window(&context, renderer, &scene, &options, &error));
+    assert_true(hg_run_window(&context, renderer, &scene, (hg_shot){.fov_deg = 45}, 0, &error));
     assert_int_equal(scene.field.sidecar.width, 37);
     assert_string_equal(SDL_GetWindowTitle(context.window), "masked.png - Hoogte");
     hg_renderer_destroy(renderer);

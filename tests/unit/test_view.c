@@ -8,11 +8,10 @@
 #include "viewer/window/pace.h"
 
 static hg_scene open_plane(void) {
-    hg_viewer_options options = hg_default_viewer_options();
-    options.path = HG_FIXTURES "/v1/grey16.png";
+    const hg_scene_settings settings = {HG_FIXTURES "/v1/grey16.png", .look = hg_default_look()};
     hg_scene scene;
     hg_error error;
-    assert_true(hg_scene_open(&options, &scene, &error));
+    assert_true(hg_scene_open(settings, &scene, &error));
     return scene;
 }
 
@@ -71,8 +70,8 @@ TEST(patches_are_finer_nearby_and_agree_on_their_edges) {
     }
     const hg_field field = {
         {.width = SIDE, .height = SIDE, .max_height_m = 30, .cell_size_m = {1, 1}}, samples, NULL};
-    hg_pyramid pyramid = hg_pyramid_build(&field);
-    hg_patch_grid grid = hg_patch_grid_create(&pyramid);
+    hg_maxima maxima = hg_maxima_build(&field);
+    hg_patch_grid grid = hg_patch_grid_create(&maxima);
     const hg_camera camera = {.eye = {500, 0, 60}, .pitch_deg = -15, .fov_deg = 45};
     const hg_view view = hg_view_of(&camera, 1280, 720);
     hg_select_patches(&grid, &field, &view, 1, 1);
@@ -88,7 +87,7 @@ TEST(patches_are_finer_nearby_and_agree_on_their_edges) {
         }
     }
     hg_patch_grid_free(&grid);
-    hg_pyramid_free(&pyramid);
+    hg_maxima_free(&maxima);
 }
 
 int main(void) {

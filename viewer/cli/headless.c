@@ -5,7 +5,6 @@
 #include "common/base/numeric.h"
 #include "common/base/staged_file.h"
 #include "common/base/text.h"
-#include "viewer/scene/framing.h"
 
 #include <stdlib.h>
 
@@ -14,7 +13,7 @@ enum { MAX_TOP_SIDE_PX = 8192 };
 void hg_picture_size(const hg_viewer_options *options, const hg_field *field, int size_px[2]) {
     size_px[0] = options->size_px[0] ? options->size_px[0] : 1280;
     size_px[1] = options->size_px[0] ? options->size_px[1] : 720;
-    if (field && options->is_top && !options->size_px[0]) {
+    if (field && options->shot.is_top && !options->size_px[0]) {
         const int stride =
             hg_ceil_div(hg_max(field->sidecar.width, field->sidecar.height), MAX_TOP_SIDE_PX);
         size_px[0] = hg_ceil_div(field->sidecar.width, stride);
@@ -90,8 +89,9 @@ bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene 
     }
     int size_px[2];
     hg_picture_size(options, &scene->field, size_px);
-    const hg_camera camera = hg_first_camera(scene, options, (double)size_px[0] / size_px[1]);
-    if (options->is_top && options->screenshot && fabs(camera.top_stretch - 1) > 0.02) {
+    const hg_camera camera =
+        hg_first_camera(scene, &options->shot, (double)size_px[0] / size_px[1], true);
+    if (options->shot.is_top && options->screenshot && fabs(camera.top_stretch - 1) > 0.02) {
         hg_warn("--size is not the map's shape, so the picture is stretched; leave it out for true "
                 "scale");
     }

@@ -1,6 +1,7 @@
 // Screenshots, elevations and benchmarks, which need no display.
 #pragma once
 
+#include "viewer/cli/options.h"
 #include "viewer/render/renderer.h"
 
 bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene *scene,

@@ -2,21 +2,11 @@
 #pragma once
 
 #include "common/base/command_line.h"
-#include "viewer/scene/camera.h"
-#include "viewer/scene/look.h"
-#include "viewer/terrain/load.h"
+#include "viewer/scene/framing.h"
 
 typedef struct {
-    const char *path;
-    hg_field_overrides overrides;
-    hg_look look;
-    const char *drape;
-
-    hg_camera_mode camera;
-    bool has_eye, has_look_at, is_top;
-    double eye[3], look_at[3]; ///< map coordinates and true metres
-    double fov_deg;
-
+    hg_scene_settings scene;
+    hg_shot shot;
     int size_px[2]; ///< 0 when not given
     int samples;    ///< frames that a picture at rest averages; 0 to suit the machine
     const char *screenshot, *elevations, *html;
@@ -24,9 +14,7 @@ typedef struct {
     bool is_moving;
 } hg_viewer_options;
 
-hg_viewer_options hg_default_viewer_options(void);
-
-hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_options *options,
+hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_options *o,
                                         hg_error *error);
 
 static inline bool hg_needs_picture(const hg_viewer_options *options) {

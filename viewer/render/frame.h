@@ -1,6 +1,7 @@
 // The uniform block of shaders/frame.glsl, which explains the fields and grid space.
 #pragma once
 
+#include "viewer/scene/camera.h"
 #include "viewer/scene/scene.h"
 
 #include <cglm/types.h>

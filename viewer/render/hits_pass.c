@@ -11,9 +11,9 @@ hg_hits_pass hg_hits_pass_create(bool is_software) {
     return pass;
 }
 
-void hg_hits_pass_load(hg_hits_pass *pass, const hg_pyramid *pyramid) {
+void hg_hits_pass_load(hg_hits_pass *pass, const hg_maxima *maxima) {
     hg_patch_grid_free(&pass->hull.patches);
-    pass->hull.patches = hg_patch_grid_create(pyramid);
+    pass->hull.patches = hg_patch_grid_create(maxima);
     pass->classic.is_filled = pass->strips.is_filled = false;
 }
 

@@ -19,7 +19,7 @@ hg_hits_pass hg_hits_pass_create(bool is_software);
 void hg_hits_pass_destroy(hg_hits_pass *pass);
 
 /// Forgets the last map.
-void hg_hits_pass_load(hg_hits_pass *pass, const hg_pyramid *pyramid);
+void hg_hits_pass_load(hg_hits_pass *pass, const hg_maxima *maxima);
 
 /// Leaves the hits bound to their unit.
 bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view *view,

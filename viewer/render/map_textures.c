@@ -17,11 +17,11 @@ static void upload_drape(GLuint *texture, const hg_scene *scene) {
     }
 }
 
-hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_pyramid *pyramid) {
+hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_maxima *maxima) {
     const hg_field *field = &scene->field;
     const int width = field->sidecar.width;
     const int height = field->sidecar.height;
-    hg_map_textures textures = {.pyramid_width = pyramid->width};
+    hg_map_textures textures = {.pyramid_width = maxima->width};
     hg_upload_texture(&textures.heights, HG_UNIT_HEIGHTS,
                       (hg_texture_shape){GL_R16, GL_LINEAR, width, height}, field->samples);
     glGenSamplers(1, &textures.unfiltered);
@@ -33,9 +33,9 @@ hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_pyramid *
     }
     hg_bind_texture(HG_UNIT_CELLS, textures.heights);
     glBindSampler(HG_UNIT_CELLS, textures.unfiltered);
-    hg_upload_texture(&textures.pyramid, HG_UNIT_PYRAMID,
-                      (hg_texture_shape){GL_R16, GL_NEAREST, pyramid->width, pyramid->height},
-                      pyramid->highest);
+    hg_upload_texture(&textures.maxima, HG_UNIT_PYRAMID,
+                      (hg_texture_shape){GL_R16, GL_NEAREST, maxima->width, maxima->height},
+                      maxima->highest);
     if (field->mask) {
         hg_upload_texture(&textures.mask, HG_UNIT_MASK,
                           (hg_texture_shape){GL_R8, GL_LINEAR, width, height}, field->mask);
@@ -69,6 +69,6 @@ void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene) {
 
 void hg_map_textures_destroy(hg_map_textures *textures) {
     glDeleteSamplers(1, &textures->unfiltered);
-    glDeleteTextures(6, (GLuint[]){textures->heights, textures->pyramid, textures->mask,
+    glDeleteTextures(6, (GLuint[]){textures->heights, textures->maxima, textures->mask,
                                    textures->drape, textures->ramp, textures->shadows});
 }

@@ -3,16 +3,16 @@
 
 #include "viewer/render/texture.h"
 #include "viewer/scene/scene.h"
-#include "viewer/terrain/pyramid.h"
+#include "viewer/terrain/maxima.h"
 
 typedef struct {
-    GLuint heights, pyramid, mask, drape, ramp, shadows;
+    GLuint heights, maxima, mask, drape, ramp, shadows;
     GLuint unfiltered; ///< a sampler
     int pyramid_width, shadow_stride;
     hg_look look; ///< that the ramp and the shadows were made for
 } hg_map_textures;
 
-hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_pyramid *pyramid);
+hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_maxima *maxima);
 
 /// Follows the ramp, the sun and the exaggeration.
 void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene);

@@ -37,20 +37,21 @@ hg_renderer *hg_renderer_create(const hg_context *context) {
 bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error) {
     renderer->scene = scene;
     hg_scene_fit_textures(scene, renderer->max_side_px);
-    hg_pyramid pyramid = hg_pyramid_build(&scene->field);
+    hg_maxima maxima = hg_maxima_build(&scene->field);
     hg_map_textures_destroy(&renderer->textures);
-    renderer->textures = hg_map_textures_create(scene, &pyramid);
-    hg_hits_pass_load(&renderer->hits, &pyramid);
+    renderer->textures = hg_map_textures_create(scene, &maxima);
+    hg_hits_pass_load(&renderer->hits, &maxima);
     renderer->traits.exaggeration = 0;
-    hg_pyramid_free(&pyramid);
+    hg_maxima_free(&maxima);
     return hg_check_gl("the map", error);
 }
 
-void hg_renderer_rehearse(hg_renderer *renderer, const hg_viewer_options *options) {
+void hg_renderer_rehearse(hg_renderer *renderer, const hg_scene_settings *settings,
+                          bool needs_picture) {
     enum { SIDE = 5 }; // a power of two would be compiled as a special case
     uint16_t samples[SIDE * SIDE] = {0};
     uint8_t mask[SIDE * SIDE] = {0};
-    char *mask_path = hg_format("%s.mask.png", options->path);
+    char *mask_path = hg_format("%s.mask.png", settings->path);
     hg_scene scene = {.field = {{.width = SIDE,
                                  .height = SIDE,
                                  .max_height_m = 1,
@@ -59,10 +60,10 @@ void hg_renderer_rehearse(hg_renderer *renderer, const hg_viewer_options *option
                                 samples,
                                 hg_file_exists(mask_path) ? mask : NULL,
                                 false},
-                      .look = options->look};
+                      .look = settings->look};
     free(mask_path);
     const hg_camera camera = {.eye = {2, 2, 10}, .pitch_deg = -90, .fov_deg = 45};
-    const hg_frame_request request = {3 * SIDE, 3 * SIDE, 1, 0, !hg_needs_picture(options)};
+    const hg_frame_request request = {3 * SIDE, 3 * SIDE, 1, 0, !needs_picture};
     hg_error ignored; // the real frame will meet it again
     if (hg_scene_set_ramp(&scene, "grey", &ignored) &&
         hg_renderer_load(renderer, &scene, &ignored)) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "viewer/render/context.h"
+#include "viewer/scene/camera.h"
 #include "viewer/scene/scene.h"
 
 /// The share of the picture's width and height that --moving draws.
@@ -24,7 +25,8 @@ void hg_renderer_destroy(hg_renderer *renderer);
 bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error);
 
 /// Draws a tiny stand-in for the map, so that the driver compiles while the real one is loading.
-void hg_renderer_rehearse(hg_renderer *renderer, const hg_viewer_options *options);
+void hg_renderer_rehearse(hg_renderer *renderer, const hg_scene_settings *settings,
+                          bool needs_picture);
 
 /// Returns when the frame is finished.
 bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,

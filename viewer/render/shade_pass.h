@@ -2,6 +2,7 @@
 #pragma once
 
 #include "viewer/render/texture.h"
+#include "viewer/scene/camera.h"
 #include "viewer/scene/scene.h"
 
 typedef struct {

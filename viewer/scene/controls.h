@@ -1,6 +1,7 @@
 // Moves the camera as the user asks: orbit, fly or walk. It knows nothing of SDL or GL.
 #pragma once
 
+#include "viewer/scene/camera.h"
 #include "viewer/scene/scene.h"
 
 typedef struct {

@@ -111,29 +111,28 @@ static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
     }
 }
 
-hg_camera hg_first_camera(const hg_scene *scene, const hg_viewer_options *options, double aspect) {
-    if (options->is_top) {
-        return hg_frame_from_top(scene, options->fov_deg, aspect, hg_is_headless(options));
+hg_camera hg_first_camera(const hg_scene *scene, const hg_shot *shot, double aspect, bool fills) {
+    if (shot->is_top) {
+        return hg_frame_from_top(scene, shot->fov_deg, aspect, fills);
     }
-    hg_camera camera = hg_frame_map(scene, options->fov_deg, aspect);
+    hg_camera camera = hg_frame_map(scene, shot->fov_deg, aspect);
     const hg_vector middle = {hg_field_width_m(&scene->field) / 2,
                               hg_field_depth_m(&scene->field) / 2, hg_camera_focus(&camera).z};
-    const bool walks = options->camera == HG_WALK;
-    if (options->has_eye) {
-        camera.eye = given_point(scene, options->eye);
+    const bool walks = shot->camera == HG_WALK;
+    if (shot->has_eye) {
+        camera.eye = given_point(scene, shot->eye);
     }
     if (walks) {
         camera.eye =
-            options->has_eye ? hg_standing_at(scene, camera.eye) : hg_standing_near(scene, middle);
+            shot->has_eye ? hg_standing_at(scene, camera.eye) : hg_standing_near(scene, middle);
     }
-    if (options->has_look_at || options->has_eye) {
-        hg_camera_look_at(&camera,
-                          options->has_look_at ? given_point(scene, options->look_at) : middle);
+    if (shot->has_look_at || shot->has_eye) {
+        hg_camera_look_at(&camera, shot->has_look_at ? given_point(scene, shot->look_at) : middle);
     }
-    if (options->has_eye) {
+    if (shot->has_eye) {
         check_eye(scene, camera.eye, middle);
     }
-    if (walks && !options->has_look_at) {
+    if (walks && !shot->has_look_at) {
         camera.pitch_deg = 0;
     }
     return camera;

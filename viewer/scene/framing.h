@@ -1,9 +1,19 @@
 // The camera that a map opens with.
 #pragma once
 
+#include "viewer/scene/camera.h"
 #include "viewer/scene/scene.h"
 
 #define HG_EYE_HEIGHT_M 1.7
+#define HG_DEFAULT_FOV_DEG 45
+
+/// Where the camera is asked to start.
+typedef struct {
+    hg_camera_mode camera;
+    bool has_eye, has_look_at, is_top;
+    double eye[3], look_at[3]; ///< map coordinates and true metres
+    double fov_deg;
+} hg_shot;
 
 /// From the south, with the whole map in a picture of that width over height.
 hg_camera hg_frame_map(const hg_scene *scene, double fov_deg, double aspect);
@@ -17,4 +27,4 @@ hg_vector hg_standing_at(const hg_scene *scene, hg_vector point);
 /// Likewise on low, dry ground nearby: a street, and not a roof or a canal.
 hg_vector hg_standing_near(const hg_scene *scene, hg_vector point);
 
-hg_camera hg_first_camera(const hg_scene *scene, const hg_viewer_options *options, double aspect);
+hg_camera hg_first_camera(const hg_scene *scene, const hg_shot *shot, double aspect, bool fills);

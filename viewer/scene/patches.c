@@ -14,44 +14,43 @@ static hg_patch_bounds *bounds_at(const hg_patch_grid *grid, int column, int row
                                hg_clamp(row, 0, grid->rows - 1), grid->columns)];
 }
 
-static float mean_highest(const hg_pyramid *pyramid, int level, int column, int row) {
+static float mean_highest(const hg_maxima *maxima, int level, int column, int row) {
     const int side = HG_LARGEST_NODE >> level;
     uint32_t sum = 0;
     for (int y = row * side; y < (row + 1) * side; y++) {
         for (int x = column * side; x < (column + 1) * side; x++) {
-            sum += hg_pyramid_highest(pyramid, level, x, y);
+            sum += hg_maxima_highest(maxima, level, x, y);
         }
     }
     return (float)sum / (float)(side * side);
 }
 
-static hg_patch_bounds measure(const hg_pyramid *pyramid, int column, int row) {
-    hg_patch_bounds bounds = {.lowest = pyramid->lowest[hg_at(column, row, pyramid->columns)]};
+static hg_patch_bounds measure(const hg_maxima *maxima, int column, int row) {
+    hg_patch_bounds bounds = {.lowest = maxima->lowest[hg_at(column, row, maxima->columns)]};
     int highest = 0;
     for (int i = 0; i < 9; i++) { // a vertex reaches into the neighbours
-        highest = hg_max(highest,
-                         hg_pyramid_highest(pyramid, HG_PYRAMID_LEVELS,
-                                            hg_clamp(column + i % 3 - 1, 0, pyramid->columns - 1),
-                                            hg_clamp(row + i / 3 - 1, 0, pyramid->rows - 1)));
+        highest =
+            hg_max(highest, hg_maxima_highest(maxima, HG_MAXIMA_LEVELS,
+                                              hg_clamp(column + i % 3 - 1, 0, maxima->columns - 1),
+                                              hg_clamp(row + i / 3 - 1, 0, maxima->rows - 1)));
     }
     bounds.highest = (uint16_t)highest;
     // A vertex sees 2 x 2 nodes, and so lies about as high as a node of the next level.
-    const float surface = mean_highest(pyramid, FINEST_LEVEL, column, row);
-    for (int level = FINEST_LEVEL; level < HG_PYRAMID_LEVELS; level++) {
-        bounds.slack[level] = mean_highest(pyramid, level + 1, column, row) - surface;
+    const float surface = mean_highest(maxima, FINEST_LEVEL, column, row);
+    for (int level = FINEST_LEVEL; level < HG_MAXIMA_LEVELS; level++) {
+        bounds.slack[level] = mean_highest(maxima, level + 1, column, row) - surface;
     }
-    bounds.slack[HG_PYRAMID_LEVELS] = (float)highest - surface;
+    bounds.slack[HG_MAXIMA_LEVELS] = (float)highest - surface;
     return bounds;
 }
 
-hg_patch_grid hg_patch_grid_create(const hg_pyramid *pyramid) {
-    const size_t count = hg_at(0, pyramid->rows, pyramid->columns);
-    const hg_patch_grid grid = {pyramid->columns, pyramid->rows,
-                                hg_alloc(count, sizeof *grid.bounds),
+hg_patch_grid hg_patch_grid_create(const hg_maxima *maxima) {
+    const size_t count = hg_at(0, maxima->rows, maxima->columns);
+    const hg_patch_grid grid = {maxima->columns, maxima->rows, hg_alloc(count, sizeof *grid.bounds),
                                 hg_alloc(count, sizeof *grid.selected), 0};
     for (int row = 0; row < grid.rows; row++) {
         for (int column = 0; column < grid.columns; column++) {
-            *bounds_at(&grid, column, row) = measure(pyramid, column, row);
+            *bounds_at(&grid, column, row) = measure(maxima, column, row);
         }
     }
     return grid;
@@ -65,7 +64,7 @@ void hg_patch_grid_free(hg_patch_grid *grid) {
 
 static float choose_spacing(const hg_patch_bounds *bounds, double pixel_m, double cell_m,
                             double sample_m) {
-    int level = HG_PYRAMID_LEVELS;
+    int level = HG_MAXIMA_LEVELS;
     while (level > FINEST_LEVEL &&
            (double)bounds->slack[level] * sample_m > ALLOWED_SLACK_PX * pixel_m &&
            (1 << (level - 1)) * cell_m > SHORTEST_EDGE_PX * pixel_m) {

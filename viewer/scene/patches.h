@@ -5,7 +5,7 @@
 #pragma once
 
 #include "viewer/scene/camera.h"
-#include "viewer/terrain/pyramid.h"
+#include "viewer/terrain/maxima.h"
 
 /// As shaders/hull.vert reads it. All in cells.
 typedef struct {
@@ -15,9 +15,9 @@ typedef struct {
 } hg_patch;
 
 typedef struct {
-    uint16_t lowest, highest;           ///< that the hull can be here
-    float slack[HG_PYRAMID_LEVELS + 1]; ///< by level, in samples
-    float spacing;                      ///< in the last selection
+    uint16_t lowest, highest;          ///< that the hull can be here
+    float slack[HG_MAXIMA_LEVELS + 1]; ///< by level, in samples
+    float spacing;                     ///< in the last selection
 } hg_patch_bounds;
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
     int selected_count;
 } hg_patch_grid;
 
-hg_patch_grid hg_patch_grid_create(const hg_pyramid *pyramid);
+hg_patch_grid hg_patch_grid_create(const hg_maxima *maxima);
 void hg_patch_grid_free(hg_patch_grid *grid);
 
 void hg_select_patches(hg_patch_grid *grid, const hg_field *field, const hg_view *view,

@@ -5,7 +5,7 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
-#include "viewer/terrain/pyramid.h"
+#include "viewer/terrain/maxima.h"
 
 #include <stdlib.h>
 
@@ -40,13 +40,15 @@ static hg_height_summary summarize(const hg_field *field) {
     return summary;
 }
 
-bool hg_scene_open(const hg_viewer_options *options, hg_scene *scene, hg_error *error) {
-    *scene = (hg_scene){.path = hg_copy_text(options->path), .look = options->look};
-    bool ok = hg_load_field(options->path, &options->overrides, &scene->field, error) &&
-              (!options->drape || hg_load_drape(options->drape, &scene->drape, error));
+bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error) {
+    *scene = (hg_scene){
+        .path = hg_copy_text(settings.path), .settings = settings, .look = settings.look};
+    scene->settings.path = scene->path;
+    bool ok = hg_load_field(settings.path, &settings.overrides, &scene->field, error) &&
+              (!settings.drape || hg_load_drape(settings.drape, &scene->drape, error));
     if (ok) {
         scene->heights = summarize(&scene->field);
-        const char *ramp = options->look.ramp;
+        const char *ramp = settings.look.ramp;
         ok = hg_scene_set_ramp(scene, ramp ? ramp : hg_default_ramp_name(&scene->field.sidecar),
                                error);
     }

@@ -1,11 +1,21 @@
 // All that is drawn: the map, its drape and its look.
 #pragma once
 
-#include "viewer/cli/options.h"
 #include "viewer/scene/drape.h"
+#include "viewer/scene/look.h"
+#include "viewer/terrain/load.h"
+
+/// Borrows its texts.
+typedef struct {
+    const char *path;
+    hg_field_overrides overrides;
+    const char *drape; ///< or NULL
+    hg_look look;
+} hg_scene_settings;
 
 typedef struct {
     char *path;
+    hg_scene_settings settings; ///< as it was opened
     hg_field field;
     hg_height_summary heights;
     hg_drape drape;
@@ -14,7 +24,7 @@ typedef struct {
     hg_ramp_span span;
 } hg_scene;
 
-bool hg_scene_open(const hg_viewer_options *options, hg_scene *scene, hg_error *error);
+bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error);
 void hg_scene_free(hg_scene *scene);
 
 /// Borrows the name.

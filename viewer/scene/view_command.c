@@ -50,11 +50,11 @@ static void append_look(char **command, const hg_look *look, const char *drape) 
     }
 }
 
-char *hg_view_command(const hg_scene *scene, const hg_viewer_options *options,
-                      const hg_camera *camera, hg_camera_mode mode, const int size_px[2]) {
+char *hg_view_command(const hg_scene *scene, const hg_camera *camera, hg_camera_mode mode,
+                      const int size_px[2]) {
     char *command = hg_format("hoogte-viewer");
     append_word(&command, scene->path[0] == '-' ? "./" : "", scene->path);
-    const hg_field_overrides *overrides = &options->overrides;
+    const hg_field_overrides *overrides = &scene->settings.overrides;
     if (overrides->has_range) {
         hg_append_text(&command, " --range %.15g,%.15g", overrides->range_m[0],
                        overrides->range_m[1]);
@@ -70,6 +70,6 @@ char *hg_view_command(const hg_scene *scene, const hg_viewer_options *options,
         hg_append_text(&command, " --camera %s --fov %g --size %dx%d", hg_camera_mode_names[mode],
                        camera->fov_deg, size_px[0], size_px[1]);
     }
-    append_look(&command, &scene->look, options->drape);
+    append_look(&command, &scene->look, scene->settings.drape);
     return command;
 }

@@ -72,7 +72,7 @@ function reduceField(field, maxSide) {
   return { width, height, samples, mask, cell: field.cell.map((size, axis) => size * strides[axis]) };
 }
 
-/** As viewer/terrain/pyramid.c. @param {Grid} field @returns {Grid} */
+/** As viewer/terrain/maxima.c. @param {Grid} field @returns {Grid} */
 function buildPyramid(field) {
   const width = (Math.floor(field.width / LARGEST_NODE) + 1) * LARGEST_NODE;
   const height = ((Math.floor(field.height / LARGEST_NODE) + 1) * LARGEST_NODE) / 2;

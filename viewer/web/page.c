@@ -45,7 +45,7 @@ static void write_template(hg_staged_file *file, const char *json) {
     hg_stage_write(file, rest, strlen(rest));
 }
 
-bool hg_write_page(const hg_scene *scene, const hg_viewer_options *options, hg_error *error) {
+bool hg_write_page(const hg_scene *scene, const hg_shot *shot, const char *path, hg_error *error) {
     const hg_sidecar *sidecar = &scene->field.sidecar;
     const double cells = (double)sidecar->width * sidecar->height;
     if (cells > HG_MAX_PAGE_CELLS) {
@@ -55,12 +55,11 @@ bool hg_write_page(const hg_scene *scene, const hg_viewer_options *options, hg_e
                        scene->path, HG_MAX_PAGE_CELLS / 1e6);
     }
     if (cells > PHONE_CELLS) {
-        hg_warn("%s: a phone may not have the memory for %d x %d cells", options->html,
-                sidecar->width, sidecar->height);
+        hg_warn("%s: a phone may not have the memory for %d x %d cells", path, sidecar->width,
+                sidecar->height);
     }
     hg_staged_file file = {0};
-    json_object *data =
-        hg_stage_open(&file, options->html, error) ? hg_page_data(scene, options, error) : NULL;
+    json_object *data = hg_stage_open(&file, path, error) ? hg_page_data(scene, shot, error) : NULL;
     if (data) {
         write_template(&file, hg_json_line(data));
     }

@@ -1,6 +1,6 @@
 // One HTML file that shows the scene with WebGL 2, from the desktop's own shaders.
 #pragma once
 
-#include "viewer/scene/scene.h"
+#include "viewer/scene/framing.h"
 
-bool hg_write_page(const hg_scene *scene, const hg_viewer_options *options, hg_error *error);
+bool hg_write_page(const hg_scene *scene, const hg_shot *shot, const char *path, hg_error *error);

@@ -5,7 +5,6 @@
 #include "common/base/numeric.h"
 #include "common/base/text.h"
 #include "viewer/render/shader_source.h"
-#include "viewer/scene/framing.h"
 #include "viewer/scene/view_command.h"
 #include "viewer/web/payload.h"
 
@@ -49,16 +48,14 @@ static json_object *describe_ramps(const hg_scene *scene) {
 }
 
 /// The first view for screens of several shapes, from a phone to a wide monitor.
-static json_object *describe_views(const hg_scene *scene, const hg_viewer_options *options) {
+static json_object *describe_views(const hg_scene *scene, const hg_shot *shot) {
     static const double aspects[] = {0.4, 0.46, 0.55, 0.7, 0.85, 1, 1.2, 1.4, 1.6, 1.77, 2};
     json_object *views = json_object_new_array();
     for (size_t i = 0; i < HG_COUNT(aspects); i++) {
-        hg_camera camera = options->is_top
-                               ? hg_frame_from_top(scene, options->fov_deg, aspects[i], false)
-                               : hg_first_camera(scene, options, aspects[i]);
+        hg_camera camera = hg_first_camera(scene, shot, aspects[i], false);
         const hg_vector focus =
             hg_field_to_map(&scene->field, hg_camera_focus(&camera), scene->look.exaggeration);
-        if (options->is_top) {
+        if (shot->is_top) {
             camera.focus_m = camera.top_view_m / 2 / tan(hg_radians(camera.fov_deg) / 2);
         }
         json_object *view = json_object_new_object();
@@ -103,19 +100,18 @@ static void describe_map(json_object *json, const hg_scene *scene) {
     }
 }
 
-static void describe_look(json_object *json, const hg_scene *scene,
-                          const hg_viewer_options *options) {
+static void describe_look(json_object *json, const hg_scene *scene, const hg_shot *shot) {
     const hg_look *look = &scene->look;
     hg_json_set_numbers(json, "sun", (double[]){look->sun_azimuth_deg, look->sun_altitude_deg}, 2);
     hg_json_set_number(json, "exaggeration", look->exaggeration);
     hg_json_set_number(json, "noise", look->noise);
-    hg_json_set_number(json, "fov", options->fov_deg);
+    hg_json_set_number(json, "fov", shot->fov_deg);
     hg_json_set_number(json, "plinth", hg_scene_plinth_thickness_m(scene));
     hg_json_set_number(json, "haze", hg_scene_haze_m(scene));
     json_object_object_add(json, "showsTrees",
                            json_object_new_boolean(hg_scene_can_show_trees(scene)));
     json_object_object_add(json, "ramps", describe_ramps(scene));
-    json_object_object_add(json, "views", describe_views(scene, options));
+    json_object_object_add(json, "views", describe_views(scene, shot));
 }
 
 /// The image goes along as the file that it is, for the browser to decode.
@@ -139,14 +135,13 @@ static bool add_drape(json_object *json, const hg_scene *scene, const char *path
     return is_known;
 }
 
-json_object *hg_page_data(const hg_scene *scene, const hg_viewer_options *options,
-                          hg_error *error) {
+json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, hg_error *error) {
     json_object *json = json_object_new_object();
-    if (options->drape && !add_drape(json, scene, options->drape, error)) {
+    if (scene->settings.drape && !add_drape(json, scene, scene->settings.drape, error)) {
         json_object_put(json);
         return NULL;
     }
-    describe_look(json, scene, options);
+    describe_look(json, scene, shot);
     json_object_object_add(json, "shaders", describe_shaders());
     describe_map(json, scene);
     return json;

@@ -1,7 +1,7 @@
 // All that the page's scripts know of the scene; PageData in types.js describes it.
 #pragma once
 
-#include "viewer/scene/scene.h"
+#include "viewer/scene/framing.h"
 
 /// A new JSON object, or NULL.
-json_object *hg_page_data(const hg_scene *scene, const hg_viewer_options *options, hg_error *error);
+json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, hg_error *error);

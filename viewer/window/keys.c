@@ -71,7 +71,7 @@ static void next_ramp(hg_window_state *state) {
     while (hg_ramp_names[current] && strcmp(hg_ramp_names[current], state->scene->look.ramp) != 0) {
         current++;
     }
-    const char *own = state->options.look.ramp;
+    const char *own = state->scene->settings.look.ramp;
     const char *next = hg_ramp_names[current] ? hg_ramp_names[current + 1] : hg_ramp_names[0];
     if (!next) {
         next = own && strchr(own, '.') ? own : hg_ramp_names[0];
@@ -146,8 +146,8 @@ static void show_whole_map(hg_window_state *state, bool is_from_top) {
 }
 
 static void print_view(hg_window_state *state) {
-    char *command = hg_view_command(state->scene, &state->options, &state->controls.camera,
-                                    state->controls.mode, state->size_px);
+    char *command = hg_view_command(state->scene, &state->controls.camera, state->controls.mode,
+                                    state->size_px);
     puts(command);
     fflush(stdout);
     free(command);

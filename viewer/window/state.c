@@ -5,7 +5,6 @@
 #include "common/base/numeric.h"
 #include "common/base/text.h"
 #include "common/base/values.h"
-#include "viewer/scene/framing.h"
 
 #include <stdarg.h>
 
@@ -58,8 +57,8 @@ bool hg_show_scene(hg_window_state *state, hg_error *error) {
     const bool ok = hg_renderer_load(state->renderer, state->scene, error);
     const double aspect = (double)state->size_px[0] / state->size_px[1];
     state->controls =
-        hg_controls_create(state->scene, hg_first_camera(state->scene, &state->options, aspect),
-                           state->options.camera);
+        hg_controls_create(state->scene, hg_first_camera(state->scene, &state->shot, aspect, false),
+                           state->shot.camera);
     state->mark_count = 0;
     state->has_changed = true;
     char *title = hg_format("%s - Hoogte", hg_base_name(state->scene->path));
@@ -72,23 +71,19 @@ bool hg_show_scene(hg_window_state *state, hg_error *error) {
 bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error) {
     // What was stated about the old map, and where the camera stood, does not hold for the new.
     const hg_look look = state->scene->look;
-    hg_viewer_options options = hg_default_viewer_options();
-    options.path = path;
-    options.fov_deg = state->options.fov_deg;
-    options.samples = state->options.samples;
-    options.look.ramp = state->options.look.ramp;
-    options.look.renderer = look.renderer == HG_STRIPS ? HG_TRACE : look.renderer;
-    options.look.sun_azimuth_deg = look.sun_azimuth_deg;
-    options.look.sun_altitude_deg = look.sun_altitude_deg;
+    hg_scene_settings settings = {.path = path, .look = hg_default_look()};
+    settings.look.ramp = state->scene->settings.look.ramp;
+    settings.look.renderer = look.renderer == HG_STRIPS ? HG_TRACE : look.renderer;
+    settings.look.sun_azimuth_deg = look.sun_azimuth_deg;
+    settings.look.sun_altitude_deg = look.sun_altitude_deg;
     hg_scene scene;
-    if (!hg_scene_open(&options, &scene, error)) {
+    if (!hg_scene_open(settings, &scene, error)) {
         hg_warn("%s", error->message);
         hg_show_message(state, "%s", error->message);
         return true;
     }
     hg_scene_free(state->scene);
     *state->scene = scene;
-    state->options = options;
-    state->options.path = scene.path;
+    state->shot = (hg_shot){.fov_deg = state->shot.fov_deg};
     return hg_show_scene(state, error);
 }

@@ -3,11 +3,12 @@
 
 #include "viewer/render/renderer.h"
 #include "viewer/scene/controls.h"
+#include "viewer/scene/framing.h"
 
 typedef struct {
     const hg_context *context;
     hg_scene *scene;
-    hg_viewer_options options; ///< as they hold for the open map
+    hg_shot shot; ///< as it holds for the open map
     hg_renderer *renderer;
     hg_controls controls;
 

@@ -160,12 +160,11 @@ static bool draw(loop *l, hg_error *error) {
     return true;
 }
 
-bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
-                   const hg_viewer_options *options, hg_error *error) {
-    loop l = {
-        .state = {.context = context, .renderer = renderer, .scene = scene, .options = *options},
-        .pace = {context->is_software ? HG_MOVING_SCALE : 1},
-        .samples = options->samples ? options->samples : hg_default_samples(context)};
+bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene, hg_shot shot,
+                   int samples, hg_error *error) {
+    loop l = {.state = {.context = context, .renderer = renderer, .scene = scene, .shot = shot},
+              .pace = {context->is_software ? HG_MOVING_SCALE : 1},
+              .samples = samples ? samples : hg_default_samples(context)};
     SDL_GL_SetSwapInterval(1);
     SDL_StopTextInput();
     hg_measure_window(&l.state);

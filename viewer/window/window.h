@@ -2,7 +2,8 @@
 #pragma once
 
 #include "viewer/render/renderer.h"
+#include "viewer/scene/framing.h"
 
 /// Returns when the user closes the window. A dropped file replaces the scene.
-bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
-                   const hg_viewer_options *options, hg_error *error);
+bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene, hg_shot shot,
+                   int samples, hg_error *error);

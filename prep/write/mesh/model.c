@@ -20,7 +20,7 @@ static bool check_size(const char *path, const hg_sidecar *sidecar, const hg_pre
         return HG_FAIL(error, "%s: a mesh needs from 2 to %d cells a side, not %d x %d", path,
                        HG_MAX_MESH_SIDE, sidecar->width, sidecar->height);
     }
-    return !options->has_base || !options->max_triangles ||
+    return options->base_m == 0 || !options->max_triangles ||
            options->max_triangles >= LEAST_SOLID_TRIANGLES ||
            HG_FAIL(error, "%s: a solid needs at least %d triangles", path, LEAST_SOLID_TRIANGLES);
 }
@@ -111,7 +111,7 @@ bool hg_write_model(hg_staged_file *file, const hg_product *product, const hg_pr
         map, (hg_mesh_goal){.max_error_m = fmax(options->max_error_m - rounding_m, LEAST_ERROR_M),
                             .max_triangles = options->max_triangles,
                             .per_border_point =
-                                options->has_base ? HG_BASE_TRIANGLES_PER_BORDER_POINT : 0});
+                                options->base_m > 0 ? HG_BASE_TRIANGLES_PER_BORDER_POINT : 0});
     if (options->has_max_error && tin.error_m > fmax(options->max_error_m, LEAST_ERROR_M)) {
         hg_warn("%s: --max-triangles stops at an error of %.4g m, short of --max-error", file->path,
                 tin.error_m);

@@ -1,16 +1,16 @@
-#include "viewer/terrain/pyramid.h"
+#include "viewer/terrain/maxima.h"
 
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 
 #include <stdlib.h>
 
-static size_t place_of(const hg_pyramid *pyramid, int level, int x, int y) {
-    return hg_at(pyramid->width - (pyramid->width >> (level - 1)) + x, y, pyramid->width);
+static size_t place_of(const hg_maxima *maxima, int level, int x, int y) {
+    return hg_at(maxima->width - (maxima->width >> (level - 1)) + x, y, maxima->width);
 }
 
-uint16_t hg_pyramid_highest(const hg_pyramid *pyramid, int level, int x, int y) {
-    return pyramid->highest[place_of(pyramid, level, x, y)];
+uint16_t hg_maxima_highest(const hg_maxima *maxima, int level, int x, int y) {
+    return maxima->highest[place_of(maxima, level, x, y)];
 }
 
 static inline uint16_t higher(uint16_t a, uint16_t b) {
@@ -53,19 +53,19 @@ HG_VECTORIZED static uint16_t lowest_in(const hg_field *field, int column, int r
     return lowest;
 }
 
-static void build_band(const hg_field *field, const hg_pyramid *pyramid, int row) {
-    uint16_t *columns = hg_alloc((size_t)pyramid->width + 1, sizeof *columns);
-    for (int level = 1; level <= HG_PYRAMID_LEVELS; level++) {
+static void build_band(const hg_field *field, const hg_maxima *maxima, int row) {
+    uint16_t *columns = hg_alloc((size_t)maxima->width + 1, sizeof *columns);
+    for (int level = 1; level <= HG_MAXIMA_LEVELS; level++) {
         const int rows = HG_LARGEST_NODE >> level;
-        const size_t count = (size_t)(pyramid->width >> level);
+        const size_t count = (size_t)(maxima->width >> level);
         for (int y = row * rows; y < (row + 1) * rows; y++) {
-            uint16_t *nodes = pyramid->highest + place_of(pyramid, level, 0, y);
+            uint16_t *nodes = maxima->highest + place_of(maxima, level, 0, y);
             if (level == 1) {
                 build_finest_row(field, y, count, columns, nodes);
                 continue;
             }
-            const uint16_t *upper = pyramid->highest + place_of(pyramid, level - 1, 0, 2 * y);
-            const uint16_t *lower = upper + pyramid->width;
+            const uint16_t *upper = maxima->highest + place_of(maxima, level - 1, 0, 2 * y);
+            const uint16_t *lower = upper + maxima->width;
             for (size_t x = 0; x < count; x++) {
                 nodes[x] = higher(higher(upper[2 * x], upper[2 * x + 1]),
                                   higher(lower[2 * x], lower[2 * x + 1]));
@@ -73,27 +73,27 @@ static void build_band(const hg_field *field, const hg_pyramid *pyramid, int row
         }
     }
     free(columns);
-    for (int column = 0; column < pyramid->columns; column++) {
-        pyramid->lowest[hg_at(column, row, pyramid->columns)] = lowest_in(field, column, row);
+    for (int column = 0; column < maxima->columns; column++) {
+        maxima->lowest[hg_at(column, row, maxima->columns)] = lowest_in(field, column, row);
     }
 }
 
-hg_pyramid hg_pyramid_build(const hg_field *field) {
-    hg_pyramid pyramid = {.columns = field->sidecar.width / HG_LARGEST_NODE + 1,
-                          .rows = field->sidecar.height / HG_LARGEST_NODE + 1};
-    pyramid.width = pyramid.columns * HG_LARGEST_NODE;
-    pyramid.height = pyramid.rows * HG_LARGEST_NODE / 2;
-    pyramid.highest = hg_alloc_zero(hg_at(0, pyramid.height, pyramid.width), sizeof(uint16_t));
-    pyramid.lowest = hg_alloc(hg_at(0, pyramid.rows, pyramid.columns), sizeof(uint16_t));
+hg_maxima hg_maxima_build(const hg_field *field) {
+    hg_maxima maxima = {.columns = field->sidecar.width / HG_LARGEST_NODE + 1,
+                        .rows = field->sidecar.height / HG_LARGEST_NODE + 1};
+    maxima.width = maxima.columns * HG_LARGEST_NODE;
+    maxima.height = maxima.rows * HG_LARGEST_NODE / 2;
+    maxima.highest = hg_alloc_zero(hg_at(0, maxima.height, maxima.width), sizeof(uint16_t));
+    maxima.lowest = hg_alloc(hg_at(0, maxima.rows, maxima.columns), sizeof(uint16_t));
 #pragma omp parallel for
-    for (int row = 0; row < pyramid.rows; row++) {
-        build_band(field, &pyramid, row);
+    for (int row = 0; row < maxima.rows; row++) {
+        build_band(field, &maxima, row);
     }
-    return pyramid;
+    return maxima;
 }
 
-void hg_pyramid_free(hg_pyramid *pyramid) {
-    free(pyramid->highest);
-    free(pyramid->lowest);
-    *pyramid = (hg_pyramid){0};
+void hg_maxima_free(hg_maxima *maxima) {
+    free(maxima->highest);
+    free(maxima->lowest);
+    *maxima = (hg_maxima){0};
 }
