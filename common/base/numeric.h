@@ -8,10 +8,12 @@
 
 /// Compiles a hot loop once for each instruction set; the loader picks the best for this CPU.
 /// The build turns fused multiply-add off, so all of them give the same bits.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define HG_VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
-#else
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__)
 #define HG_VECTORIZED
+#elif __GNUC__ < 12 // which cannot pick by level
+#define HG_VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define HG_VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
 #endif
 
 static inline int hg_min(int a, int b) {

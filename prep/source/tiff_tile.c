@@ -10,6 +10,12 @@
 
 typedef uint8_t byte_vector __attribute__((vector_size(16)));
 
+#ifdef __clang__
+#define SHUFFLE __builtin_shufflevector
+#else // gcc has the above only from version 12
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (byte_vector){__VA_ARGS__})
+#endif
+
 static bool has_structure(GDALDatasetH dataset, const char *name, const char *value) {
     const char *found = GDALGetMetadataItem(dataset, name, "IMAGE_STRUCTURE");
     return found && strcmp(found, value) == 0;
@@ -40,14 +46,12 @@ HG_VECTORIZED static void add_up(uint8_t *bytes, size_t count) {
     for (; i + sizeof zero <= count; i += sizeof zero) {
         byte_vector v;
         memcpy(&v, bytes + i, sizeof v);
-        // clang-format off
-        v += __builtin_shufflevector(zero, v, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
-        v += __builtin_shufflevector(zero, v, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29);
-        v += __builtin_shufflevector(zero, v, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27);
-        v += __builtin_shufflevector(zero, v, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23);
+        v += SHUFFLE(zero, v, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
+        v += SHUFFLE(zero, v, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29);
+        v += SHUFFLE(zero, v, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27);
+        v += SHUFFLE(zero, v, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23);
         const byte_vector sums = v + carry;
-        carry += __builtin_shufflevector(v, v, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15);
-        // clang-format on
+        carry += SHUFFLE(v, v, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15);
         memcpy(bytes + i, &sums, sizeof sums);
     }
     for (uint8_t sum = carry[0]; i < count; i++) {
