@@ -1,4 +1,3 @@
-pkg_check_modules(COMMON_LIBS REQUIRED IMPORTED_TARGET libpng zlib libisal json-c)
 hg_folder_library(hg_common hg_settings PkgConfig::COMMON_LIBS)
 
 file(GLOB ramps CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/data/ramps/*.txt")

@@ -1,7 +1,3 @@
-pkg_check_modules(VIEWER_LIBS REQUIRED IMPORTED_TARGET GLOBAL sdl2 SDL2_ttf SDL2_image fontconfig cglm)
-
-# The distribution's Python comes first: it is the one that has python3-glad.
-find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 set(glad "${CMAKE_CURRENT_BINARY_DIR}/glad")
 add_custom_command(
   OUTPUT "${glad}/src/gl.c" "${glad}/include/glad/gl.h"
@@ -12,7 +8,7 @@ add_custom_command(
 add_library(hg_glad STATIC "${glad}/src/gl.c")
 target_include_directories(hg_glad SYSTEM PUBLIC "${glad}/include")
 
-hg_folder_library(hg_viewer hg_common hg_glad PkgConfig::VIEWER_LIBS ${DEFLATE_LIBRARY})
+hg_folder_library(hg_viewer hg_common hg_glad PkgConfig::VIEWER_LIBS)
 file(GLOB shaders CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/shaders/*")
 hg_embed(hg_viewer hg_shader_files ${shaders})
 file(GLOB page CONFIGURE_DEPENDS web/*.js web/*.html web/*.css)
