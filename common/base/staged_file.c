@@ -2,14 +2,20 @@
 
 #include "common/base/files.h"
 #include "common/base/hidden_files.h"
+#include "common/base/log.h"
 #include "common/base/system.h"
 #include "common/base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <time.h>
 #include <unistd.h>
+
+enum { LOCK_PATIENCE_MS = 5000, MILLISECOND_NS = 1000000 };
 
 static bool cannot_write(const char *path, int cause, hg_error *error) {
     return HG_FAIL(error, "%s: cannot write: %s", path, strerror(cause));
@@ -100,6 +106,24 @@ static bool close_under_hidden_name(hg_staged_file *file, hg_error *error) {
     return hg_stage_check(file, error);
 }
 
+/// Keeps other runs' commits out until the result is closed. A lock that lasts is not a commit's:
+/// a script's `flock FOLDER hoogte-prep ...` must not hang.
+static int lock_folder_of(const char *path) {
+    static int patience_ms = LOCK_PATIENCE_MS;
+    char *folder = hg_folder_of(path);
+    const int lock = open(folder, O_RDONLY | O_CLOEXEC);
+    for (int ms = 1; flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK && patience_ms;
+         ms++) {
+        nanosleep(&(struct timespec){0, MILLISECOND_NS}, NULL);
+        if (ms == patience_ms) {
+            hg_warn("%s: another program keeps the folder locked; writing all the same", folder);
+            patience_ms = 0;
+        }
+    }
+    free(folder);
+    return lock;
+}
+
 static bool swap_in(hg_staged_file *files, int count, hg_error *error) {
     for (int i = count - 1; i > 0; i--) {
         if (files[i].path && unlink(files[i].path) != 0 && errno != ENOENT) {
@@ -120,15 +144,18 @@ bool hg_stage_commit(hg_staged_file *files, int count, hg_error *error) {
             return false;
         }
     }
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER; // spares our own threads the polling
+    pthread_mutex_lock(&turn);
+    const int lock = lock_folder_of(files[0].path);
     // Freeing the old file's blocks takes long. Pinning it puts that off until after the renames,
     // which keeps the moment without companions short.
     const int old_main = hg_pin_file(files[0].path);
     hg_delay_stop();
     const bool ok = swap_in(files, count, error);
     hg_allow_stop();
-    if (old_main >= 0) {
-        close(old_main);
-    }
+    close(lock); // harmless on -1
+    pthread_mutex_unlock(&turn);
+    close(old_main);
     return ok;
 }
 

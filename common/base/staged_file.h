@@ -35,7 +35,8 @@ bool hg_stage_text(hg_staged_file *file, const char *path, const char *text, hg_
 
 /// Gives the files their final names; the first is the main file, and others that are not in use
 /// are passed over. Older versions of the others go before it is replaced and the new ones come
-/// after, in order, so a file never stands beside another's companions.
+/// after, in order, so a file never stands beside another's companions, not even when two programs
+/// write it.
 bool hg_stage_commit(hg_staged_file *files, int count, hg_error *error);
 
 /// Releases files, committed or not.

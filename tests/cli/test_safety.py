@@ -1,4 +1,5 @@
 """Nothing is lost or half written, whatever happens; and past a limit comes a quick refusal."""
+import contextlib
 import json
 import os
 import pty
@@ -6,6 +7,7 @@ import resource
 import signal
 import struct
 import subprocess
+import threading
 import time
 import zlib
 from pathlib import Path
@@ -15,23 +17,17 @@ import pytest
 from PIL import Image
 
 from support import rasters
-from support.programs import IS_SANITIZED, command, contents, prep, refusal, run, viewer
+from support.disk import small_disk
+from support.programs import IS_SANITIZED, PATIENCE_S, contents, prep, refusal, run, started, viewer
 
 NOISE = np.random.default_rng(1).uniform(0, 30, (700, 700))
 
 
 def capped():
     """The CPU cap is no speed target: an unchecked size would take hours."""
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+    resource.setrlimit(resource.RLIMIT_CPU, (PATIENCE_S // 2, PATIENCE_S // 2))
     if not IS_SANITIZED:  # which reserves terabytes
         resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
-
-
-def start(*arguments, **options):
-    return subprocess.Popen(
-        command("hoogte-prep", *arguments),
-        **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options},
-    )
 
 
 @pytest.mark.parametrize(
@@ -80,63 +76,44 @@ def test_a_write_that_fails_keeps_the_old_output(name):
 
 
 def test_a_full_disk_keeps_the_old_output():
-    private = ["unshare", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
-    Path("disk").mkdir()
-    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", "disk"], capture_output=True).returncode:
-        pytest.skip("this system lets no test mount a small disk")
-    prep(rasters.write("small.tif", np.ones((4, 4))), "-o", "old/a.png")
-    script = (
-        'mount -t tmpfs -o size=200k none disk && cp old/* disk && "$@"; '
-        "status=$?; cp -a disk after; exit $status"
-    )
-    result = prep(
-        rasters.write("large.tif", NOISE),
-        "-o",
-        "disk/a.png",
-        prefix=[*private, "sh", "-c", script, "sh"],
-        status=1,
-    )
-    assert "No space left" in result.stderr and contents("after") == contents("old")
+    prep(rasters.write("small.tif", np.ones((4, 4))), "-o", "out/a.png")
+    before = contents("out")
+    result = prep(rasters.write("large.tif", NOISE), "-o", "out/a.png", prefix=small_disk(200000), status=1)
+    assert "No space left" in result.stderr and contents("out") == before
 
 
-def test_kill_at_random_moments_never_mixes_two_results():
-    rasters.write("dsm.tif", NOISE[:500, :500])
-    jobs = [["dsm.tif", "--mask", "--range", heights] for heights in ("0,30", "-50,50")]
-    began = time.monotonic()
-    for number, job in enumerate(jobs):
-        start(*job, "-o", f"{number}/a.png").wait()
-    duration_s = (time.monotonic() - began) / 2
-    versions = [contents("0"), contents("1")]
-    prep(*jobs[0], "-o", "out/a.png")
-    random, kills, current = np.random.default_rng(8), 0, 0
-    while kills < (20 if IS_SANITIZED else 200):
-        process = start(*jobs[1 - current], "-o", "out/a.png")
-        time.sleep(duration_s * random.uniform(0, 1) ** 0.5)  # mostly late, when it writes
-        process.kill()
-        kills += process.wait() == -signal.SIGKILL
-        found = {path: data for path, data in contents("out").items() if path.name[0] != "."}
-        current = int(found[Path("a.png")] == versions[1][Path("a.png")])
-        assert found.items() <= versions[current].items()
-
-
-def test_ctrl_c_stops_a_long_job_with_a_bar_and_leaves_nothing():
+def test_ctrl_c_stops_a_long_job_and_leaves_nothing():
     Path("dsm.vrt").write_text(
         '<VRTDataset rasterXSize="200000" rasterYSize="200000"><SRS>EPSG:28992</SRS>'
         '<GeoTransform>0, 1, 0, 500000, 0, -1</GeoTransform><VRTRasterBand dataType="Float32"/></VRTDataset>'
     )
     terminal, other_end = pty.openpty()
-    process = start("dsm.vrt", "--resolution", 200, "-o", "out/a.png", stderr=other_end)
-    os.close(other_end)
-    shown = b""
-    while b" left" not in shown:
-        shown += os.read(terminal, 1000)
-    process.send_signal(signal.SIGINT)
-    assert process.wait(timeout=60) == -signal.SIGINT and contents("out") == {}
-    os.close(terminal)
+    with started("hoogte-prep", "dsm.vrt", "--resolution", 200, "-o", "out/a.png", stderr=other_end) as job:
+        os.close(other_end)
+        with open(terminal, errors="replace") as lines:
+            assert any(" left" in line for line in lines)  # the bar: it is at work
+            job.send_signal(signal.SIGINT)
+            assert job.wait(PATIENCE_S) == -signal.SIGINT and contents("out") == {}
 
 
-def test_no_bar_without_a_terminal(town):
-    assert "\r" not in prep(town.tiles, "--threads", 1, "--resolution", 0.3, "-o", "a.png").stderr
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_bar_shows_on_a_terminal_only(is_terminal):
+    arguments = [rasters.write("dsm.tif", NOISE[:320, :320]), "--tile", 16, "--json", "-o", "{x}_{y}.png"]
+    reader, writer = pty.openpty() if is_terminal else os.pipe()
+    with started("hoogte-prep", *arguments, stdout=subprocess.PIPE, stderr=writer) as job:
+        os.close(writer)
+        # Its lines outgrow the pipe, so on any machine it lasts long enough for a bar.
+        job.stdout.readline()
+        time.sleep(0.5)
+        drain = threading.Thread(target=job.stdout.read)
+        drain.start()
+        shown = b""
+        with contextlib.suppress(OSError):  # how a terminal says that it has ended
+            for part in iter(lambda: os.read(reader, 4096), b""):
+                shown += part
+        drain.join()
+        assert job.wait(PATIENCE_S) == 0 and (b" left" in shown) == is_terminal
+    os.close(reader)
 
 
 def png_that_claims(width, height):

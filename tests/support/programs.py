@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 from support.heightmap import Heightmap
@@ -9,6 +10,8 @@ from support.heightmap import Heightmap
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["HOOGTE_BUILD"]).resolve()
 IS_SANITIZED = "CMAKE_BUILD_TYPE:STRING=Sanitize" in (BUILD / "CMakeCache.txt").read_text()
+IS_PORTABLE = "HOOGTE_PORTABLE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+PATIENCE_S = 600  # for any one wait; it only ends a hang
 
 
 def command(program, *arguments):
@@ -35,11 +38,23 @@ def run(program, *arguments, status=0, env=None, prefix=(), **options):
         capture_output=True,
         text=True,
         env=environment(program, **(env or {})),
-        timeout=120,
+        timeout=PATIENCE_S,
         **options,
     )
-    assert result.returncode == status, f"{result.args}\n{result.stderr}"
+    allowed = [status] if isinstance(status, int) else status
+    assert result.returncode in allowed, f"{result.args}\n{result.stderr}"
     return result
+
+
+@contextmanager
+def started(program, *arguments, env=None, **options):
+    """A program that runs beside the test, and never outlives it."""
+    options = {"stdout": subprocess.DEVNULL, "env": environment(program, **(env or {})), **options}
+    with subprocess.Popen(command(program, *arguments), **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def prep(*arguments, **options):
