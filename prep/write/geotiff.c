@@ -17,7 +17,7 @@ static bool copy_heights(GDALDatasetH draft, const hg_product *product, hg_error
     const hg_sidecar *sidecar = product->sidecar;
     const int width = sidecar->width;
     float *heights_m = hg_alloc(hg_at(0, DRAFT_ROWS, width), sizeof *heights_m);
-    bool ok = true;
+    bool ok = !hg_gdal_has_failed();
     for (int y = 0; ok && y < sidecar->height; y += DRAFT_ROWS) {
         const int count = hg_min(DRAFT_ROWS, sidecar->height - y);
         ok = hg_store_heights(product->store, y, count, heights_m, error);
@@ -29,6 +29,7 @@ static bool copy_heights(GDALDatasetH draft, const hg_product *product, hg_error
         ok = ok && GDALRasterIO(GDALGetRasterBand(draft, 1), GF_Write, 0, y, width, count,
                                 heights_m, width, count, GDT_Float32, 0, 0) == CE_None;
         GDALFlushCache(draft);
+        ok = ok && !hg_gdal_has_failed();
     }
     free(heights_m);
     return ok;
@@ -64,16 +65,19 @@ static GDALDatasetH create_draft(const char *path, const hg_product *product) {
 }
 
 static bool copy_as_cog(GDALDatasetH draft, hg_staged_file *file) {
+    const int threads = hg_thread_count();
     char *settings = hg_format("COMPRESS=DEFLATE LEVEL=3 PREDICTOR=YES BIGTIFF=IF_SAFER "
                                "OVERVIEWS=FORCE_USE_EXISTING NUM_THREADS=%d",
-                               hg_thread_count());
+                               threads);
     char **options = CSLTokenizeString(settings);
     char *path = hg_gdal_local_path(hg_stage_lend_name(file));
+    hg_gdal_expect_workers(threads > 1 ? threads : 0);
     GDALDatasetH cog =
         GDALCreateCopy(GDALGetDriverByName("COG"), path, draft, false, options, NULL, NULL);
     if (cog) {
         GDALClose(cog);
     }
+    hg_gdal_expect_workers(0);
     free(path);
     CSLDestroy(options);
     free(settings);
