@@ -1,9 +1,11 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
-from support.programs import IS_SANITIZED, run
+from support import services
+from support.programs import BUILD, IS_SANITIZED, PATIENCE_S, run
 from support.town import Town
 
 
@@ -16,18 +18,28 @@ def pytest_collection_modifyitems(items):
         items[:] = kept.values()
 
 
+def pytest_configure():
+    """Before any fixture: no service and no display can be reached but those that a test starts."""
+    os.environ.update(dict.fromkeys(services.VARIABLES, services.hold_closed_address()))
+    os.environ.update(no_proxy="127.0.0.1,localhost", MESA_SHADER_CACHE_DIR=str(BUILD / "shader-cache"))
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"):
+        os.environ.pop(name, None)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_protocol():
+    """Ends any wait that has no limit of its own, in a fixture too."""
+    signal.signal(signal.SIGALRM, lambda *_: pytest.fail("it hangs"))
+    signal.setitimer(signal.ITIMER_REAL, 2 * PATIENCE_S, PATIENCE_S)
+    yield
+    signal.setitimer(signal.ITIMER_REAL, 0)
+
+
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path_factory, monkeypatch):
-    """Each test works in a folder of its own, and can reach no service but one that it starts."""
     folder = tmp_path_factory.mktemp("work")
     monkeypatch.chdir(folder)
     monkeypatch.setenv("XDG_CACHE_HOME", str(folder / "cache"))
-    monkeypatch.setenv("HOOGTE_WCS_URL", "no service in this test")
-    monkeypatch.setenv("HOOGTE_GEOCODER_URL", "no service in this test")
-    monkeypatch.setenv("MESA_SHADER_CACHE_DIR", os.environ["HOOGTE_BUILD"] + "/shader-cache")
-    monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
-    for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"):
-        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture(scope="session")

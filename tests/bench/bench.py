@@ -1,7 +1,9 @@
 """Measures Hoogte beside GDAL's own tools, as whole processes in one run. See docs/performance.md."""
 import argparse
 import json
+import os
 import random
+import re
 import statistics
 import subprocess
 import tempfile
@@ -202,6 +204,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if len(arguments.tiles) not in (0, 2) or not all(path.is_file() for path in arguments.tiles):
         parser.error("name a surface file and a terrain file, or neither")
+    services = (Path(__file__).parents[1] / "support/no_services.h").read_text()
+    os.environ.update(dict.fromkeys(re.findall(r"HOOGTE_\w+_URL", services), "closed://"))
     with tempfile.TemporaryDirectory(dir=arguments.build) as folder:
         bench = Bench(arguments.build, Path(folder), arguments.repeats)
         if arguments.tiles:

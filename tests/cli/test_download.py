@@ -1,4 +1,5 @@
 """Fetching from a loopback server that speaks PDOK's protocols."""
+import os
 import time
 import zipfile
 from email.utils import formatdate
@@ -8,10 +9,10 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from support import rasters
+from support import rasters, services
 from support.heightmap import OUTSIDE
 from support.pdok import Pdok, exception_report
-from support.programs import convert, prep, refusal
+from support.programs import BUILD, PATIENCE_S, convert, prep, refusal
 
 BOX = (81100, 455100, 81200, 455200)
 DOWNLOAD = ["--download", "--bbox", BOX]
@@ -22,6 +23,7 @@ def pdok(town, monkeypatch):
     server = Pdok(town)
     monkeypatch.setenv("HOOGTE_WCS_URL", f"{server.url}/wcs")
     monkeypatch.setenv("HOOGTE_GEOCODER_URL", f"{server.url}/free")
+    monkeypatch.setenv("HOOGTE_TIMEOUT_S", str(PATIENCE_S))
     yield server
     server.shutdown()
     server.server_close()
@@ -38,6 +40,21 @@ def assert_is_the_town(result, town):
 
 def terrain_requests(pdok):
     return [request for request in pdok.requests if request.query.get("coverageId") == ["dtm_05m"]]
+
+
+@pytest.fixture(scope="session")
+def session_environment():
+    return dict(os.environ)
+
+
+def test_every_service_that_the_programs_know_is_closed(session_environment):
+    known = set().union(*map(services.variables_in, (BUILD / "bin").glob("hoogte-*")))
+    assert "HOOGTE_WCS_URL" in known
+    for name in known:
+        assert session_environment.get(name, "").startswith("http://127.0.0.1:"), f"{name}: see no_services.h"
+    for arguments in (DOWNLOAD, ["--place", "Markt", "--size", 50]):
+        message = refusal(*arguments)
+        assert "HTTP 403" in message and os.environ["HOOGTE_WCS_URL"] in message
 
 
 def test_a_place_is_found_and_fetched_in_whole_squares(pdok, town):
@@ -134,11 +151,6 @@ def redirect(handler):
     handler.reply(302, Location=handler.path.replace("/wcs", "/moved"))
 
 
-def stall(handler):
-    handler.reply(200, b"II", length=100000)
-    time.sleep(20)
-
-
 def drop_connection(handler):
     body = handler.coverage()[1]
     handler.reply(200, body[: len(body) // 2], length=len(body))
@@ -153,14 +165,21 @@ def tiff_that_fails_on_reading(handler):
     handler.reply(200, body[:100000] + bytes(20000) + body[120000:])
 
 
-@pytest.mark.parametrize(
-    "fault", [redirect, stall, drop_connection, cut_off_tiff, tiff_that_fails_on_reading]
-)
+@pytest.mark.parametrize("fault", [redirect, drop_connection, cut_off_tiff, tiff_that_fails_on_reading])
 def test_a_passing_fault_is_survived(pdok, town, fault):
-    pdok.crop("M", (81000, 455000, 81500, 455500))
     pdok.faults = [fault]
-    assert_is_the_town(convert(*DOWNLOAD, env={"HOOGTE_TIMEOUT_S": "2"}), town)
+    assert_is_the_town(convert(*DOWNLOAD), town)
     assert len(terrain_requests(pdok)) == 2
+
+
+def test_a_stall_is_tried_again_and_then_given_up(pdok):
+    def stall(handler):
+        handler.reply(200, b"II", length=100000)
+        handler.rfile.read(1)  # until the client hangs up
+
+    pdok.standing_fault = stall
+    message = refusal("--place", "Markt", "--size", 50, env={"HOOGTE_TIMEOUT_S": "1"})
+    assert message.count("timed out (") == 2 and "trying again" in message
 
 
 def test_a_reply_for_another_square_never_enters_the_cache(pdok):

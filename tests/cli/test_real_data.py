@@ -8,6 +8,8 @@ from support.heightmap import OUTSIDE, WATER
 from support.programs import convert
 
 SITES = ["amsterdam-jordaan", "leiden-centre", "motorway-sassenheim"]
+# Bits in truth/SITE.tif: holes in the surface on mapped water, and cells over 2 m from any.
+ON_WATER, ON_LAND = 4, 8
 
 
 @pytest.fixture(params=SITES)
@@ -17,7 +19,7 @@ def site(real_data, request):
 
 
 @pytest.mark.parametrize("bits", [8, 16])
-def test_measured_cells_buildings_and_water(site, bits):
+def test_measured_cells_and_buildings(site, bits):
     folder, surface, terrain = site
     result = convert(folder, "--bits", bits)
     result.assert_equals(surface - terrain, np.isfinite(surface - terrain))
@@ -27,11 +29,15 @@ def test_measured_cells_buildings_and_water(site, bits):
     by_gdal = surface - rasters.gdal_fill(terrain)
     is_built = np.isnan(terrain) & (by_gdal > 5)
     assert np.median(np.abs(result.heights - by_gdal)[is_built]) < 0.15
-    is_water = result.mask == WATER
-    assert (
-        is_water.sum() > 0.75 * np.isnan(surface).sum()
-        and np.abs(result.heights[is_water]).max() <= result.step
-    )
+
+
+def test_water_is_where_the_map_has_it_and_lies_low(real_data, site):
+    truth = gdal.Open(str(real_data / "truth" / f"{site[0].name}.tif")).ReadAsArray()
+    result = convert(site[0])
+    is_mapped, is_marked = truth & ON_WATER > 0, result.mask == WATER
+    assert is_marked[is_mapped].mean() > 0.99 and np.mean(truth[is_marked] & ON_LAND > 0) < 0.07
+    # The map is of another year. With --water off, 45% to 70% stand higher than this.
+    assert np.mean(np.abs(result.heights[is_mapped]) > 0.25) < 0.01
 
 
 def test_hidden_ground_is_found_better_than_by_gdal(site):

@@ -8,7 +8,7 @@ from osgeo import ogr
 
 from support import rasters
 from support.heightmap import Heightmap
-from support.programs import command, contents, convert, json_lines, prep
+from support.programs import contents, convert, json_lines, prep, started
 
 BOX = (80900, 454700, 81200, 454950)
 
@@ -106,11 +106,8 @@ def test_resume_after_kill(town):
     arguments = [town.tiles, "--bbox", BOX, "--tile", 40, "--json", "--resume", "-o"]
     prep(*arguments, "whole/{x}_{y}.png")
     # Its lines outgrow the pipe, so it cannot finish before it is killed.
-    with subprocess.Popen(
-        command("hoogte-prep", *arguments, "out/{x}_{y}.png"), stdout=subprocess.PIPE
-    ) as process:
+    with started("hoogte-prep", *arguments, "out/{x}_{y}.png", stdout=subprocess.PIPE) as process:
         process.stdout.readline()
-        process.kill()
     statuses = {line["status"] for line in json_lines(prep(*arguments, "out/{x}_{y}.png"))}
     assert statuses == {"skipped", "written"}
     assert {path: data for path, data in contents("out").items() if path.name[0] != "."} == contents("whole")

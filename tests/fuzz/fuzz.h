@@ -1,6 +1,8 @@
 // libFuzzer's entry point. A target aborts where a parser accepts what it must not.
 #pragma once
 
+#include "tests/support/no_services.h"
+
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>

@@ -17,7 +17,7 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from support import pictures, rasters
 from support.heightmap import write_heightmap
-from support.programs import convert, viewer
+from support.programs import PATIENCE_S, convert, viewer
 
 X, Y = 155000, 463000
 SIZE = (720, 520)
@@ -42,7 +42,12 @@ def launch(*flags):
     ):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    options.set_capability("timeouts", dict.fromkeys(["script", "pageLoad"], 1000 * PATIENCE_S))
+    browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    # The page picks its quality by the time that frames take. By this clock each takes 100 ms.
+    clock = "{ let ms = 0; performance.now = () => (ms += 100); }"
+    browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": clock})
+    return browser
 
 
 class Page:
@@ -60,7 +65,7 @@ class Page:
         self.wait("document.body.dataset.state === 'ready' || document.body.dataset.state === 'failed'")
 
     def wait(self, condition):
-        WebDriverWait(self.driver, 120, 0.05).until(
+        WebDriverWait(self.driver, PATIENCE_S, 0.05).until(
             lambda driver: driver.execute_script(f"return {condition}")
         )
 

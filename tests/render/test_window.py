@@ -6,6 +6,8 @@ import shlex
 import subprocess
 import threading
 import time
+from collections import namedtuple
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +16,14 @@ from PIL import Image, ImageGrab
 
 from support import pictures
 from support.heightmap import write_heightmap
-from support.programs import command, environment
+from support.programs import PATIENCE_S, environment, started
 
 X, Y = 155000, 463000
+Display = namedtuple("Display", "name pid")
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 90
+    deadline = time.monotonic() + PATIENCE_S
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -35,20 +38,23 @@ def display():
         stderr=subprocess.DEVNULL,
     ) as server:
         os.close(writer)
-        yield ":" + os.fdopen(reader).readline().strip()
-        server.terminate()
+        try:
+            with os.fdopen(reader) as number:
+                yield Display(f":{int(number.readline())}", server.pid)
+        finally:
+            server.terminate()
+
+
+def is_asleep(pid):
+    with suppress(FileNotFoundError, ProcessLookupError):  # a thread ended
+        tasks = Path(f"/proc/{pid}/task").iterdir()
+        return all((task / "stat").read_text().rpartition(")")[2].split()[0] == "S" for task in tasks)
 
 
 class Window:
-    def __init__(self, display, *arguments, **env):
-        self.display = display
-        self.env = environment("hoogte-viewer", DISPLAY=display, **env)
-        self.process = subprocess.Popen(
-            command("hoogte-viewer", "my map.png", "--size", "480x320", "--samples", 2, *arguments),
-            env=self.env,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
+    def __init__(self, display, process):
+        self.display, self.process = display, process
+        self.env = environment("xdotool", DISPLAY=display.name)
         self.lines = queue.Queue()
         threading.Thread(
             target=lambda: [self.lines.put(line) for line in self.process.stdout], daemon=True
@@ -58,27 +64,35 @@ class Window:
         self.settle()
 
     def send(self, actions):
-        return subprocess.check_output(["xdotool", *actions.split()], env=self.env, text=True, timeout=90)
+        call = ["xdotool", *actions.split()]
+        return subprocess.check_output(call, env=self.env, text=True, timeout=PATIENCE_S)
 
     def cpu_ticks(self):
         return sum(map(int, Path(f"/proc/{self.process.pid}/stat").read_text().split()[13:15]))
 
     def settle(self):
-        """Returns only if the window comes to use no CPU at all."""
+        """Returns only if the window comes to use no CPU at all, and is not just kept waiting for it."""
 
         def is_idle():
             before = self.cpu_ticks()
-            time.sleep(0.4)
+            for _ in range(4):
+                time.sleep(0.1)
+                assert self.process.poll() is None
+                if not (is_asleep(self.process.pid) and is_asleep(self.display.pid)):
+                    return False
             return self.cpu_ticks() == before
 
         wait_until(is_idle)
 
     def ask(self, actions):
         self.send(actions)
-        return self.lines.get(timeout=90).strip()
+        return self.lines.get(timeout=PATIENCE_S).strip()
 
     def view(self):
         self.settle()
+        return self.passing_view()
+
+    def passing_view(self):
         words = shlex.split(self.ask("key p"))
         options = dict(zip(words[2::2], words[3::2]))
         eye, target = (np.array(options[name].split(","), float) for name in ("--eye", "--look-at"))
@@ -91,12 +105,17 @@ class Window:
             % (*start, button, *middle, *end, button)
         )
 
-    def hold(self, key, seconds):
-        self.send(f"keydown {key} sleep {seconds} keyup {key}")
+    def hold(self, key, until):
+        """`until` is asked of the eye."""
+        self.send(f"keydown {key}")
+        try:
+            wait_until(lambda: until(self.passing_view()[0]))
+        finally:
+            self.send(f"keyup {key}")
 
     def grab(self):
         self.settle()
-        return np.array(ImageGrab.grab(xdisplay=self.display), float)
+        return np.array(ImageGrab.grab(xdisplay=self.display.name), float)
 
 
 @pytest.fixture
@@ -105,18 +124,18 @@ def open_window(display):
     heights[20:60, 20:60] = 24
     heightmap, windows = write_heightmap("my map.png", heights), []
 
-    def open_one(*arguments, **env):
-        windows.append(Window(display, *arguments, **env))
+    def open_one(*options, **env):
+        call = ["hoogte-viewer", "my map.png", "--size", "480x320", "--samples", 2, *options]
+        process = started(*call, env={"DISPLAY": display.name, **env}, stdout=subprocess.PIPE, text=True)
+        windows.append(Window(display, processes.enter_context(process)))
         windows[-1].heightmap = heightmap
         return windows[-1]
 
-    yield open_one
-    for window in windows:
-        window.send("key ctrl+q")
-        try:
-            assert window.process.wait(timeout=60) == 0
-        finally:
-            window.process.kill()
+    with ExitStack() as processes:
+        yield open_one
+        for window in windows:
+            window.send("key ctrl+q")
+            assert window.process.wait(PATIENCE_S) == 0
 
 
 def ground_under(window, eye, target, pixel):
@@ -149,14 +168,14 @@ def test_fly_and_walk(open_window):
     window.send("key 2")
     same_eye, _, options = window.view()
     assert options["--camera"] == "fly" and np.array_equal(same_eye, eye)
-    window.hold("w", 0.5)
+    window.hold("w", until=lambda now: np.linalg.norm(now - eye) > 10)
     way = window.view()[0] - eye
     assert np.allclose(way / np.linalg.norm(way), (target - eye) / np.linalg.norm(target - eye), atol=0.01)
 
     window.send("key 3")
     window.settle()
     window.send("click --repeat 25 --delay 5 4")
-    window.hold("d", 1.5)
+    window.hold("d", until=lambda now: now[0] >= X + 200)
     eye, _, options = window.view()
     assert options["--camera"] == "walk" and eye[0] == X + 200  # kept on the map
     assert eye[2] == pytest.approx(pictures.surface_at(window.heightmap, *eye[:2]) + 1.7, abs=0.002)

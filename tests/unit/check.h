@@ -1,6 +1,8 @@
 // cmocka with the headers that it needs first.
 #pragma once
 
+#include "tests/support/no_services.h"
+
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>

@@ -37,9 +37,9 @@ TEST(changing_to_walk_glides_and_never_jumps) {
     do {
         assert_true(hg_length(hg_minus(controls.camera.eye, eye)) < 5);
         eye = controls.camera.eye;
-        frames++;
+        assert_true(++frames <= 120);
     } while (hg_controls_advance(&controls, &scene, (hg_vector){0, 0, 0}, 1.0 / 60));
-    assert_in_range(frames, 20, 120);
+    assert_true(frames >= 20);
     ASSERT_NEAR(eye.z, hg_field_height_m(&scene.field, eye.x, eye.y) + 1.7, 1e-9);
     hg_controls_set_mode(&controls, &scene, HG_ORBIT);
     ASSERT_NEAR(hg_length(hg_minus(controls.camera.eye, eye)), 0, 0);
