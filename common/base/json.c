@@ -72,6 +72,9 @@ bool hg_json_get_numbers(const json_object *object, const char *name, int count,
 }
 
 json_object *hg_json_text(const char *text) {
+    if (!text) {
+        return NULL;
+    }
     char *mended = hg_copy_text(text);
     if (!hg_is_utf8(mended)) {
         hg_make_printable(mended);
@@ -81,26 +84,42 @@ json_object *hg_json_text(const char *text) {
     return value;
 }
 
-static json_object *new_number(double number) {
+json_object *hg_json_number(double number) {
     return json_object_new_double_s(number, hg_number(number).text);
 }
 
 json_object *hg_json_numbers(const double *numbers, int count) {
     json_object *array = json_object_new_array();
     for (int i = 0; i < count; i++) {
-        json_object_array_add(array, new_number(numbers[i]));
+        json_object_array_add(array, hg_json_number(numbers[i]));
+    }
+    return array;
+}
+
+json_object *hg_json_add(json_object *object, const hg_json_field *fields) {
+    object = object ? object : json_object_new_object();
+    for (; fields->name; fields++) {
+        if (fields->value) {
+            json_object_object_add(object, fields->name, fields->value);
+        }
+    }
+    return object;
+}
+
+json_object *hg_json_list(json_object *const *items) {
+    json_object *array = json_object_new_array();
+    for (; *items; items++) {
+        json_object_array_add(array, *items);
     }
     return array;
 }
 
 void hg_json_set_text(json_object *object, const char *name, const char *text) {
-    if (text) {
-        json_object_object_add(object, name, hg_json_text(text));
-    }
+    HG_JSON_ADD(object, {name, hg_json_text(text)});
 }
 
 void hg_json_set_number(json_object *object, const char *name, double number) {
-    json_object_object_add(object, name, new_number(number));
+    json_object_object_add(object, name, hg_json_number(number));
 }
 
 void hg_json_set_numbers(json_object *object, const char *name, const double *numbers, int count) {

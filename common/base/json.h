@@ -17,9 +17,24 @@ const char *hg_json_get_text(const json_object *object, const char *name);
 bool hg_json_get_number(const json_object *object, const char *name, double *number);
 bool hg_json_get_numbers(const json_object *object, const char *name, int count, double *numbers);
 
-/// Text that is not UTF-8 is mended, so that the JSON stays valid.
+/// Text that is not UTF-8 is mended, so that the JSON stays valid. NULL stays NULL.
 json_object *hg_json_text(const char *text);
+json_object *hg_json_number(double number);
 json_object *hg_json_numbers(const double *numbers, int count);
+
+typedef struct {
+    const char *name;
+    json_object *value; ///< taken over; NULL is left out
+} hg_json_field;
+
+/// Adds to `object`, or to a new one for NULL, and returns it. The fields end at a NULL name.
+json_object *hg_json_add(json_object *object, const hg_json_field *fields);
+#define HG_JSON_ADD(object, ...) hg_json_add((object), (const hg_json_field[]){__VA_ARGS__, {0}})
+#define HG_JSON(...) HG_JSON_ADD(NULL, __VA_ARGS__)
+
+/// Takes over the items, which end at NULL.
+json_object *hg_json_list(json_object *const *items);
+#define HG_JSON_LIST(...) hg_json_list((json_object *const[]){__VA_ARGS__, NULL})
 
 /// A NULL `text` adds nothing.
 void hg_json_set_text(json_object *object, const char *name, const char *text);

@@ -139,6 +139,12 @@ hg_number_text hg_number(double value) {
     return number;
 }
 
+double hg_round_digits(double value, int digits) {
+    char text[32];
+    snprintf(text, sizeof text, "%.*g", digits, value);
+    return strtod(text, NULL);
+}
+
 double hg_widen_float(float value) {
     for (int digits = 6; digits <= 9; digits++) {
         char text[32];

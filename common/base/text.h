@@ -41,6 +41,9 @@ typedef struct {
 /// The shortest decimal that reads back as the same number.
 hg_number_text hg_number(double value);
 
+/// To so many significant digits.
+double hg_round_digits(double value, int digits);
+
 /// The double with the shortest decimal form among those that round to this float.
 double hg_widen_float(float value);
 
