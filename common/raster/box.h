@@ -11,6 +11,8 @@ typedef struct {
 /// The box to start from when uniting others.
 #define HG_EMPTY_BOX ((hg_box){HUGE_VAL, HUGE_VAL, -HUGE_VAL, -HUGE_VAL})
 
+#define HG_EVERYWHERE ((hg_box){-HUGE_VAL, -HUGE_VAL, HUGE_VAL, HUGE_VAL})
+
 /// For printf: "%.10g,%.10g,%.10g,%.10g", as --bbox takes it.
 #define HG_BOX_FORMAT "%.10g,%.10g,%.10g,%.10g"
 #define HG_BOX_VALUES(box) (box).xmin, (box).ymin, (box).xmax, (box).ymax
@@ -31,6 +33,10 @@ static inline hg_box hg_box_intersection(hg_box a, hg_box b) {
 
 static inline bool hg_boxes_overlap(hg_box a, hg_box b) {
     return hg_box_has_area(hg_box_intersection(a, b));
+}
+
+static inline hg_box hg_box_grown(hg_box box, double margin) {
+    return (hg_box){box.xmin - margin, box.ymin - margin, box.xmax + margin, box.ymax + margin};
 }
 
 static inline hg_box hg_box_around(double x, double y, double width, double height) {

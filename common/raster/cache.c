@@ -1,6 +1,7 @@
 #include "common/raster/cache.h"
 
 #include "common/base/memory.h"
+#include "common/raster/stamp.h"
 
 #include <pthread.h>
 #include <stdint.h>
@@ -13,6 +14,7 @@ struct hg_cached {
     hg_key key;
     void *value; ///< NULL while it is being made
     size_t bytes;
+    hg_box reach;
     int users;
     hg_cached *next_in_bucket;
     hg_cached *older, *newer; ///< the ring of entries without users
@@ -59,10 +61,11 @@ void hg_cache_destroy(hg_cache *cache) {
 /// The link that points at the key's entry, or at NULL.
 static hg_cached **find_link(hg_cache *cache, hg_key key) {
     const uint32_t hash = (uint32_t)key.kind * 0x9E3779B1U + (uint32_t)key.x * 0x85EBCA77U +
-                          (uint32_t)key.y * 0xC2B2AE3DU;
+                          (uint32_t)key.y * 0xC2B2AE3DU +
+                          (uint32_t)(uintptr_t)key.owner * 0x27D4EB2FU;
     hg_cached **link = &cache->buckets[hash >> (32 - BUCKET_BITS)];
-    while (*link &&
-           ((*link)->key.kind != key.kind || (*link)->key.x != key.x || (*link)->key.y != key.y)) {
+    while (*link && ((*link)->key.kind != key.kind || (*link)->key.x != key.x ||
+                     (*link)->key.y != key.y || (*link)->key.owner != key.owner)) {
         link = &(*link)->next_in_bucket;
     }
     return link;
@@ -97,7 +100,9 @@ static hg_cached *make_entry(hg_cache *cache, hg_key key, hg_error *error) {
     *find_link(cache, key) = entry;
     pthread_mutex_unlock(&cache->lock);
     size_t bytes = 0;
+    const hg_box outer = hg_swap_reach(HG_EMPTY_BOX);
     void *value = cache->make(cache->context, key, &bytes, error);
+    entry->reach = hg_swap_reach(outer);
     pthread_mutex_lock(&cache->lock);
     pthread_cond_broadcast(&cache->made);
     if (!value) {
@@ -124,6 +129,7 @@ hg_cached *hg_cache_get(hg_cache *cache, hg_key key, hg_error *error) {
         leave_ring(entry);
     }
     pthread_mutex_unlock(&cache->lock);
+    hg_extend_reach(entry ? entry->reach : HG_EMPTY_BOX);
     return entry;
 }
 

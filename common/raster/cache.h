@@ -9,6 +9,7 @@
 
 typedef struct {
     int kind, x, y;
+    const void *owner; ///< tells apart those who share a cache
 } hg_key;
 
 /// Returns one block from hg_alloc and its size, or NULL on failure. It may use any cache, as
