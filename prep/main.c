@@ -27,7 +27,7 @@ static hg_exit_status run(const hg_prep_options *options) {
         ok = hg_run_batch(&job, &targets, &failures, &error);
     }
     if (!ok) {
-        char *summary = hg_summarize(options, NULL, HG_FAILED, NULL, error.message);
+        char *summary = hg_summarize_failed(options, NULL, error.message);
         fputs(summary, stdout);
         free(summary);
     }

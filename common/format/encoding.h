@@ -22,9 +22,6 @@ static inline bool hg_is_packed_in_rgb(hg_encoding encoding) {
     return encoding == HG_TERRAIN_RGB || encoding == HG_TERRARIUM;
 }
 
-/// The nearest samples to heights clamped to the range. NaN gives the range's low end.
+/// The nearest samples to heights clamped to the range. What is no height gives the low end.
 void hg_quantize(const float *heights_m, int count, hg_scale scale, double min_m, double max_m,
                  int32_t *samples);
-
-/// What a cell of a mask says. These values are the file format.
-typedef enum { HG_MEASURED, HG_FILLED, HG_WATER, HG_OUTSIDE, HG_MARK_COUNT } hg_mark;

@@ -13,20 +13,23 @@
 
 enum { BEST_DEFLATE_RATIO = 1032, LARGEST_BUFFER_BYTES = 16 * HG_MAX_SIDE_CELLS };
 
-typedef struct {
-    png_structp png;
-    png_infop info;
+struct hg_png_reader {
+    FILE *stream;
+    const char *name;
     hg_png_mode mode;
     hg_png_image *image;
-    uint8_t *rows;
-    double file_bytes;
-    hg_error *error;
-} decoder;
+    png_structp png;
+    png_infop info;
+    uint8_t *stored; ///< one row, or all rows of an interlaced image
+    uint32_t *row;
+    int next_row;
+    hg_error *error; ///< of the call that is under way
+};
 
 static void on_error(png_structp png, png_const_charp message) {
-    const bool is_cut_off = strcmp(message, "Read Error") == 0;
-    hg_set_error(png_get_error_ptr(png), HG_EXIT_FAILED, "damaged PNG: %s",
-                 is_cut_off ? "the file is cut off" : message);
+    const hg_png_reader *r = png_get_error_ptr(png);
+    hg_set_error(r->error, HG_EXIT_FAILED, "%s: damaged PNG: %s", r->name,
+                 strcmp(message, "Read Error") == 0 ? "the file is cut off" : message);
     png_longjmp(png, 1);
 }
 
@@ -41,176 +44,243 @@ static png_voidp allocate(png_structp png, png_alloc_size_t bytes) {
     return bytes <= LARGEST_BUFFER_BYTES ? malloc(bytes) : NULL;
 }
 
-static void take_sidecar_text(const decoder *d) {
+static void take_text(const hg_png_reader *r) {
     png_textp texts = NULL;
-    const int count = png_get_text(d->png, d->info, &texts, NULL);
-    for (int i = 0; i < count && !d->image->sidecar_text; i++) {
-        if (strcmp(texts[i].key, HG_SIDECAR_KEYWORD) == 0) {
-            d->image->sidecar_text = hg_copy_text(texts[i].text);
+    const int count = png_get_text(r->png, r->info, &texts, NULL);
+    for (int i = 0; i < count; i++) {
+        const bool is_preview = strcmp(texts[i].key, HG_PREVIEW_KEYWORD) == 0;
+        char **text = is_preview ? &r->image->preview_of : &r->image->text;
+        if (!*text && (is_preview || strcmp(texts[i].key, HG_SIDECAR_KEYWORD) == 0)) {
+            *text = hg_copy_text(texts[i].text);
         }
     }
 }
 
-static bool check_size(const decoder *d) {
-    const hg_png_image *image = d->image;
-    const double cells = (double)image->width * image->height;
-    if (image->width > HG_MAX_SIDE_CELLS || image->height > HG_MAX_SIDE_CELLS ||
-        cells > HG_MAX_LOADED_CELLS) {
-        return HG_FAIL(d->error, "%d x %d pixels is past the limit of %.0f million, %d a side",
-                       image->width, image->height, HG_MAX_LOADED_CELLS / 1e6, HG_MAX_SIDE_CELLS);
-    }
-    const double stored_bytes = cells * image->bits * png_get_channels(d->png, d->info) / 8;
-    return stored_bytes <= d->file_bytes * BEST_DEFLATE_RATIO ||
-           HG_FAIL(d->error, "damaged PNG: the file is too short for %d x %d pixels", image->width,
-                   image->height);
+bool hg_check_loaded_size(const char *name, int width, int height, hg_error *error) {
+    return (hg_max(width, height) <= HG_MAX_SIDE_CELLS &&
+            (double)width * height <= HG_MAX_LOADED_CELLS) ||
+           HG_FAIL(error, "%s: %d x %d pixels is past the limit of %.0f million, %d a side", name,
+                   width, height, HG_MAX_LOADED_CELLS / 1e6, HG_MAX_SIDE_CELLS);
 }
 
-static void choose_transforms(const decoder *d) {
-    if (d->mode == HG_READ_INDICES) {
-        png_set_packing(d->png);
-        png_set_strip_16(d->png);
-        return;
+/// An editor that saves the image again may move the text behind the pixels. So libpng is shown a
+/// file whose pixels start at its end.
+static void read_past_pixels(png_structp png, png_bytep data, size_t size) {
+    const bool is_header = png_get_io_state(png) & PNG_IO_CHUNK_HDR;
+    FILE *stream = png_get_io_ptr(png);
+    do {
+        if (fread(data, 1, size, stream) != size) {
+            png_error(png, "Read Error");
+        }
+    } while (is_header && memcmp(data + 4, "IDAT", 4) == 0 &&
+             fseeko(stream, (off_t)png_get_uint_32(data) + 4, SEEK_CUR) == 0);
+    if (is_header && memcmp(data + 4, "IEND", 4) == 0) {
+        png_save_uint_32(data + 4, png_get_uint_32((png_const_bytep) "IDAT"));
     }
-    png_set_expand(d->png);
-    if (d->mode == HG_READ_GREY) {
-        png_set_expand_16(d->png);
-        return;
+}
+
+/// From the start of the file.
+static bool read_header(hg_png_reader *r, bool skips_pixels) {
+    png_destroy_read_struct(&r->png, &r->info, NULL);
+    r->png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, r, on_error, on_warning, NULL,
+                                      allocate, NULL);
+    r->info = png_create_info_struct(r->png);
+    if (!r->info) {
+        hg_out_of_memory();
     }
-    png_set_scale_16(d->png);
-    png_set_gray_to_rgb(d->png);
-    png_set_add_alpha(d->png, 0xFF, PNG_FILLER_AFTER);
+    if (setjmp(png_jmpbuf(r->png))) {
+        return false;
+    }
+    rewind(r->stream);
+    png_set_read_fn(r->png, r->stream, skips_pixels ? read_past_pixels : NULL);
+    png_set_user_limits(r->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    png_set_chunk_malloc_max(r->png, HG_MAX_SIDECAR_BYTES);
+    png_set_chunk_cache_max(r->png, 64);
+    png_read_info(r->png, r->info);
+    r->image->width = (int)png_get_image_width(r->png, r->info);
+    r->image->height = (int)png_get_image_height(r->png, r->info);
+    r->image->bits = png_get_bit_depth(r->png, r->info);
+    r->image->is_rgb = png_get_channels(r->png, r->info) >= 3;
+    take_text(r);
+    return true;
+}
+
+static bool check_size(const hg_png_reader *r) {
+    const hg_png_image *image = r->image;
+    const off_t position = ftello(r->stream);
+    const double file_bytes = fseeko(r->stream, 0, SEEK_END) == 0 ? (double)ftello(r->stream) : 0;
+    fseeko(r->stream, position, SEEK_SET);
+    const int rows_held = png_get_interlace_type(r->png, r->info) ? image->height : 1;
+    return hg_check_loaded_size(r->name, image->width, rows_held, r->error) &&
+           ((double)png_get_rowbytes(r->png, r->info) * image->height <=
+                file_bytes * BEST_DEFLATE_RATIO ||
+            HG_FAIL(r->error, "%s: damaged PNG: the file is too short for %d x %d pixels", r->name,
+                    image->width, image->height));
+}
+
+static void choose_transforms(const hg_png_reader *r) {
+    if (r->mode == HG_READ_INDICES) {
+        png_set_packing(r->png);
+        png_set_strip_16(r->png);
+    } else if (r->mode == HG_READ_GREY) {
+        png_set_expand_16(r->png);
+    } else {
+        png_set_expand(r->png);
+        png_set_scale_16(r->png);
+        png_set_gray_to_rgb(r->png);
+        png_set_add_alpha(r->png, 0xFF, PNG_FILLER_AFTER);
+    }
 }
 
 static uint32_t big_endian_16(const uint8_t *bytes) {
     return (uint32_t)bytes[0] << 8 | bytes[1];
 }
 
-static void store_grey(const uint8_t *row, size_t channels, uint16_t *grey, hg_png_image *image) {
-    const size_t width = (size_t)image->width;
-    if (channels == 1) {
+HG_VECTORIZED static void convert_row(const hg_png_reader *r, const uint8_t *restrict stored,
+                                      uint32_t *restrict row) {
+    const size_t width = (size_t)r->image->width;
+    const size_t channels = png_get_channels(r->png, r->info);
+    if (r->mode == HG_READ_RGBA) {
+        memcpy(row, stored, 4 * width);
+    } else if (r->mode == HG_READ_GREY && channels == 1) {
         for (size_t x = 0; x < width; x++) {
-            grey[x] = (uint16_t)big_endian_16(row + 2 * x);
+            row[x] = big_endian_16(stored + 2 * x);
         }
-        return;
-    }
-    for (size_t x = 0; x < width; x++) {
-        const uint8_t *pixel = row + 2 * channels * x;
-        const uint32_t red = big_endian_16(pixel);
-        const uint32_t green = channels > 2 ? big_endian_16(pixel + 2) : red;
-        const uint32_t blue = channels > 2 ? big_endian_16(pixel + 4) : red;
-        image->has_colour |= red != green || green != blue;
-        grey[x] = (uint16_t)((2126 * red + 7152 * green + 722 * blue + 5000) / 10000);
-    }
-}
-
-static void store_row(const decoder *d, const uint8_t *row, int y) {
-    const size_t width = (size_t)d->image->width;
-    const size_t start = hg_at(0, y, d->image->width);
-    const size_t channels = png_get_channels(d->png, d->info);
-    void *pixels = d->image->pixels;
-    if (d->mode == HG_READ_GREY) {
-        store_grey(row, channels, (uint16_t *)pixels + start, d->image);
-    } else if (d->mode == HG_READ_RGBA) {
-        memcpy((uint8_t *)pixels + 4 * start, row, 4 * width);
-    } else if (d->mode == HG_READ_PACKED) {
+    } else if (r->mode == HG_READ_GREY) {
         for (size_t x = 0; x < width; x++) {
-            ((uint32_t *)pixels)[start + x] = big_endian_16(row + 4 * x) << 8 | row[4 * x + 2];
+            const uint8_t *pixel = stored + 2 * channels * x;
+            const uint32_t red = big_endian_16(pixel);
+            const uint32_t green = channels > 2 ? big_endian_16(pixel + 2) : red;
+            const uint32_t blue = channels > 2 ? big_endian_16(pixel + 4) : red;
+            r->image->has_colour |= red != green || green != blue;
+            row[x] = (2126 * red + 7152 * green + 722 * blue + 5000) / 10000;
+        }
+    } else if (r->mode == HG_READ_PACKED) {
+        for (size_t x = 0; x < width; x++) {
+            row[x] = big_endian_16(stored + 4 * x) << 8 | stored[4 * x + 2];
         }
     } else {
         for (size_t x = 0; x < width; x++) {
-            ((uint8_t *)pixels)[start + x] = row[channels * x];
+            row[x] = stored[channels * x];
         }
     }
 }
 
-static void read_pixels(decoder *d) {
-    static const size_t pixel_bytes[] = {
-        [HG_READ_GREY] = 2, [HG_READ_PACKED] = 4, [HG_READ_RGBA] = 4, [HG_READ_INDICES] = 1};
-    choose_transforms(d);
-    const int passes = png_set_interlace_handling(d->png);
-    png_read_update_info(d->png, d->info);
-    const int height = d->image->height;
-    const size_t row_bytes = png_get_rowbytes(d->png, d->info);
-    d->rows = hg_alloc_zero(passes > 1 ? (size_t)height : 1, row_bytes);
-    d->image->pixels = hg_alloc(hg_at(0, height, d->image->width), pixel_bytes[d->mode]);
-    for (int pass = 0; pass < passes; pass++) {
-        for (int y = 0; y < height; y++) {
-            uint8_t *row = d->rows + (passes > 1 ? (size_t)y * row_bytes : 0);
-            png_read_row(d->png, row, NULL);
-            if (pass == passes - 1) {
-                store_row(d, row, y);
-            }
+static void decode_up_to(hg_png_reader *r, int y) {
+    const int height = r->image->height;
+    const bool is_whole = png_get_interlace_type(r->png, r->info) != PNG_INTERLACE_NONE;
+    if (!r->stored) {
+        choose_transforms(r);
+        const int passes = png_set_interlace_handling(r->png);
+        png_read_update_info(r->png, r->info);
+        r->stored = hg_alloc_zero(is_whole ? (size_t)height : 1, png_get_rowbytes(r->png, r->info));
+        r->row = hg_resize(r->row, (size_t)r->image->width, sizeof *r->row);
+        r->next_row = -(passes - 1) * height;
+    }
+    const size_t step = is_whole ? png_get_rowbytes(r->png, r->info) : 0;
+    while (r->next_row < (is_whole ? height : y + 1)) {
+        png_read_row(r->png,
+                     r->stored +
+                         step * (size_t)(r->next_row - hg_floor_div(r->next_row, height) * height),
+                     NULL);
+        if (++r->next_row == height) {
+            png_read_end(r->png, NULL);
         }
     }
-    png_read_end(d->png, d->info);
+    convert_row(r, r->stored + step * (size_t)y, r->row);
 }
 
-static bool decode(decoder *d, FILE *stream) {
-    if (setjmp(png_jmpbuf(d->png))) {
-        return false;
-    }
-    png_init_io(d->png, stream);
-    png_set_user_limits(d->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-    png_set_chunk_malloc_max(d->png, HG_MAX_SIDECAR_BYTES);
-    png_set_chunk_cache_max(d->png, 64);
-    png_read_info(d->png, d->info);
-    d->image->width = (int)png_get_image_width(d->png, d->info);
-    d->image->height = (int)png_get_image_height(d->png, d->info);
-    d->image->bits = png_get_bit_depth(d->png, d->info);
-    if (d->mode != HG_READ_HEADER) {
-        if (!check_size(d)) {
-            return false;
+const uint32_t *hg_png_row(hg_png_reader *reader, int y, hg_error *error) {
+    reader->error = error;
+    const bool is_passed =
+        y < reader->next_row - 1 && !png_get_interlace_type(reader->png, reader->info);
+    if (!reader->stored || is_passed) {
+        free(reader->stored);
+        reader->stored = NULL;
+        if (!read_header(reader, false) || !check_size(reader)) {
+            return NULL;
         }
-        read_pixels(d);
     }
-    take_sidecar_text(d);
-    return true;
+    if (setjmp(png_jmpbuf(reader->png))) {
+        free(reader->stored);
+        reader->stored = NULL;
+        return NULL;
+    }
+    decode_up_to(reader, y);
+    return reader->row;
 }
 
-bool hg_png_read_stream(FILE *stream, hg_png_mode mode, hg_png_image *image, hg_error *error) {
-    *image = (hg_png_image){0};
+static bool has_signature(FILE *stream) {
     png_byte signature[8];
-    if (fread(signature, 1, sizeof signature, stream) != sizeof signature ||
-        png_sig_cmp(signature, 0, sizeof signature) != 0) {
-        return HG_FAIL(error, "not a PNG file");
+    return fread(signature, 1, sizeof signature, stream) == sizeof signature &&
+           png_sig_cmp(signature, 0, sizeof signature) == 0;
+}
+
+bool hg_is_png(const char *path) {
+    FILE *stream = fopen(path, "rb");
+    const bool is_png = stream && has_signature(stream);
+    if (stream) {
+        fclose(stream);
     }
-    decoder d = {.mode = mode, .image = image, .error = error};
-    if (fseeko(stream, 0, SEEK_END) != 0) {
-        return HG_FAIL(error, "not a regular file");
+    return is_png;
+}
+
+hg_png_reader *hg_png_open(FILE *stream, const char *name, hg_png_mode mode, hg_png_image *image,
+                           hg_error *error) {
+    *image = (hg_png_image){0};
+    if (!stream) {
+        return NULL;
     }
-    d.file_bytes = (double)ftello(stream);
-    rewind(stream);
-    d.png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, error, on_error, on_warning, NULL,
-                                     allocate, NULL);
-    d.info = png_create_info_struct(d.png);
-    if (!d.info) {
-        hg_out_of_memory();
+    hg_png_reader *reader = hg_alloc(1, sizeof *reader);
+    *reader = (hg_png_reader){stream, name, mode, image, .error = error};
+    if (!(has_signature(stream) || HG_FAIL(error, "%s: not a PNG file", name)) ||
+        !read_header(reader, true)) {
+        hg_png_image_free(image);
+        hg_png_close(reader);
+        return NULL;
     }
-    const bool ok = decode(&d, stream);
-    png_destroy_read_struct(&d.png, &d.info, NULL);
-    free(d.rows);
+    return reader;
+}
+
+void hg_png_close(hg_png_reader *reader) {
+    if (reader) {
+        png_destroy_read_struct(&reader->png, &reader->info, NULL);
+        fclose(reader->stream);
+        free(reader->stored);
+        free(reader->row);
+        free(reader);
+    }
+}
+
+bool hg_png_read_header(const char *path, hg_png_image *image, hg_error *error) {
+    hg_png_reader *reader =
+        hg_png_open(hg_open_file(path, error), path, HG_READ_GREY, image, error);
+    const bool ok = reader != NULL;
+    hg_png_close(reader);
+    return ok;
+}
+
+bool hg_png_read_rgba(const char *path, hg_png_image *image, hg_error *error) {
+    hg_png_reader *reader =
+        hg_png_open(hg_open_file(path, error), path, HG_READ_RGBA, image, error);
+    bool ok = reader && hg_check_loaded_size(path, image->width, image->height, error) &&
+              hg_png_row(reader, 0, error);
+    image->rgba = ok ? hg_alloc(hg_at(0, image->height, image->width), 4) : NULL;
+    for (int y = 0; ok && y < image->height; y++) {
+        const uint32_t *row = hg_png_row(reader, y, error);
+        ok = row &&
+             memcpy(image->rgba + 4 * hg_at(0, y, image->width), row, hg_at(0, 4, image->width));
+    }
+    hg_png_close(reader);
     if (!ok) {
         hg_png_image_free(image);
     }
     return ok;
 }
 
-bool hg_png_read(const char *path, hg_png_mode mode, hg_png_image *image, hg_error *error) {
-    *image = (hg_png_image){0};
-    FILE *stream = hg_open_file(path, error);
-    if (!stream) {
-        return false;
-    }
-    const bool ok = hg_png_read_stream(stream, mode, image, error);
-    fclose(stream);
-    if (!ok) {
-        hg_prefix_error(error, "%s", path);
-    }
-    return ok;
-}
-
 void hg_png_image_free(hg_png_image *image) {
-    free(image->pixels);
-    free(image->sidecar_text);
+    free(image->rgba);
+    free(image->text);
+    free(image->preview_of);
     *image = (hg_png_image){0};
 }

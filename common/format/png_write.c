@@ -4,7 +4,6 @@
 #include "common/base/numeric.h"
 #include "common/base/parallel.h"
 #include "common/base/text.h"
-#include "common/format/sidecar.h"
 
 #include <isa-l/igzip_lib.h>
 #include <png.h>
@@ -101,17 +100,22 @@ static deflated_band *deflate_band(uint8_t *filtered, size_t size, bool is_first
     band->size = is_first ? ZLIB_HEADER_BYTES : 0;
 
     struct isal_zstream *stream = hg_alloc_zero(1, sizeof *stream);
-    isal_deflate_stateless_init(stream);
+    isal_deflate_init(stream);
     stream->level = 1;
     stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
     stream->level_buf = hg_alloc_zero(stream->level_buf_size, 1);
-    stream->flush = is_last ? NO_FLUSH : FULL_FLUSH;
-    stream->end_of_stream = is_last;
     stream->next_in = filtered;
-    stream->avail_in = (uint32_t)size;
     stream->next_out = band->bytes + band->size;
     stream->avail_out = (uint32_t)room;
-    const bool ok = isal_deflate_stateless(stream) == COMP_OK;
+    // The first byte goes alone. Without any history, ISA-L's fast loop hashes the address of the
+    // stream, and one run in a thousand gives other bytes.
+    stream->avail_in = 1;
+    stream->flush = SYNC_FLUSH;
+    bool ok = isal_deflate(stream) == COMP_OK;
+    stream->avail_in = (uint32_t)size - 1;
+    stream->flush = is_last ? NO_FLUSH : SYNC_FLUSH;
+    stream->end_of_stream = is_last;
+    ok = ok && isal_deflate(stream) == COMP_OK && stream->avail_out > 0;
     band->size += stream->total_out;
     free(stream->level_buf);
     free(stream);
@@ -170,13 +174,14 @@ static void write_header(png_structp png, png_infop info, const hg_png_source *s
         }
         png_set_PLTE(png, info, palette, source->palette_size);
     }
-    if (source->sidecar_text) {
-        char keyword[] = HG_SIDECAR_KEYWORD;
-        char *copy = hg_copy_text(source->sidecar_text);
+    if (source->text) {
+        char *keyword = hg_copy_text(source->keyword);
+        char *copy = hg_copy_text(source->text);
         const png_text text = {
             .compression = PNG_ITXT_COMPRESSION_NONE, .key = keyword, .text = copy};
         png_set_text(png, info, &text, 1);
         free(copy);
+        free(keyword);
     }
     png_write_info(png, info);
 }

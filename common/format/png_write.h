@@ -18,7 +18,7 @@ typedef struct {
     hg_png_format format;
     const uint8_t (*palette)[3];
     int palette_size;
-    const char *sidecar_text; ///< or NULL
+    const char *keyword, *text; ///< of a text chunk, or NULL
     hg_png_rows rows;
     const void *context;
 } hg_png_source;

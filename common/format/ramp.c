@@ -5,6 +5,7 @@
 #include "common/base/numeric.h"
 #include "common/base/text.h"
 #include "common/format/png_read.h"
+#include "common/raster/cells.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -59,7 +60,7 @@ static void parse_built_in(const char *text, hg_ramp *ramp) {
 
 static bool load_png(const char *path, hg_ramp *ramp, hg_error *error) {
     hg_png_image image;
-    if (!hg_png_read(path, HG_READ_RGBA, &image, error)) {
+    if (!hg_png_read_rgba(path, &image, error)) {
         return false;
     }
     // A strip that is a few pixels thick is read along its first row, and a column bottom up.
@@ -70,8 +71,7 @@ static bool load_png(const char *path, hg_ramp *ramp, hg_error *error) {
         HG_FAIL(error, "%s: a ramp is n x 1 pixels, not %d x %d", path, image.width, image.height);
     stop *stops = hg_alloc((size_t)count, sizeof *stops);
     for (int i = 0; i < count; i++) {
-        const uint8_t *rgba =
-            (const uint8_t *)image.pixels + 4 * (size_t)(is_column ? count - 1 - i : i);
+        const uint8_t *rgba = image.rgba + 4 * (size_t)(is_column ? count - 1 - i : i);
         stops[i] = (stop){(float)i / (float)hg_max(count - 1, 1), {rgba[0], rgba[1], rgba[2]}};
     }
     blend_stops(stops, count, ramp);
@@ -110,7 +110,7 @@ hg_height_summary hg_summarize_heights(const float *heights_m, size_t count) {
     hg_height_summary summary = {INFINITY, 0, 0, -INFINITY};
     for (size_t i = 0; i < count; i++) {
         summary.min_m = hg_minf(heights_m[i], summary.min_m);
-        summary.max_m = hg_maxf(heights_m[i], summary.max_m);
+        summary.max_m = hg_maxf(hg_is_measured(heights_m[i]) ? heights_m[i] : NAN, summary.max_m);
     }
     if (summary.min_m > summary.max_m) {
         return (hg_height_summary){0};
@@ -122,7 +122,7 @@ hg_height_summary hg_summarize_heights(const float *heights_m, size_t count) {
         // The golden ratio spreads the picks evenly without falling in step with the rows.
         const float height_m =
             heights_m[(size_t)(fmod((double)i * 0.6180339887, 1) * (double)count)];
-        if (!isnan(height_m)) {
+        if (hg_is_measured(height_m)) {
             picked_m[picked++] = height_m;
         }
     }

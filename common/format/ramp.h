@@ -27,7 +27,7 @@ typedef struct {
     float min_m, floor_m, ceiling_m, max_m; ///< nearly all heights lie from floor to ceiling
 } hg_height_summary;
 
-/// Passes over NaN.
+/// Passes over what is no height.
 hg_height_summary hg_summarize_heights(const float *heights_m, size_t count);
 
 /// The heights at a ramp's start, knee and end, which rise strictly.

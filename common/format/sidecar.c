@@ -1,8 +1,7 @@
 #include "common/format/sidecar.h"
 
-#include "common/base/files.h"
 #include "common/base/limits.h"
-#include "common/base/log.h"
+#include "common/base/numeric.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
 #include "common/base/values.h"
@@ -23,7 +22,7 @@ json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
     hg_json_set_number(json, "min_height_m", sidecar->min_height_m);
     hg_json_set_number(json, "max_height_m", sidecar->max_height_m);
     hg_json_set_text(json, "height_kind", hg_height_kind_names[sidecar->height_kind]);
-    json_object_object_add(json, "crs", sidecar->crs ? hg_json_text(sidecar->crs) : NULL);
+    json_object_object_add(json, "crs", hg_json_text(sidecar->crs));
     hg_json_set_numbers(json, "bbox", (double[]){HG_BOX_VALUES(sidecar->bbox)}, 4);
     hg_json_set_numbers(json, "cell_size_m", sidecar->cell_size_m, 2);
     hg_json_set_text(json, "encoding", hg_encoding_names[sidecar->encoding]);
@@ -31,6 +30,15 @@ json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
     hg_json_set_text(json, "mask", sidecar->mask);
     hg_json_set_text(json, "credit", sidecar->credit);
     hg_json_set_text(json, "heights_id", sidecar->heights_id);
+    hg_json_set_text(json, "job_id", sidecar->job_id);
+    const hg_box input = sidecar->input_bbox;
+    if (hg_box_has_area(input) && isfinite(input.xmax)) {
+        hg_json_set_numbers(json, "input_bbox", (double[]){HG_BOX_VALUES(input)}, 4);
+    }
+    if (sidecar->file.bytes > 0) {
+        hg_json_set_number(json, "file_bytes", (double)sidecar->file.bytes);
+        hg_json_set_number(json, "file_crc32", sidecar->file.crc32);
+    }
     return json;
 }
 
@@ -115,6 +123,21 @@ static bool read_grid(const json_object *json, hg_sidecar *sidecar, hg_error *er
     return true;
 }
 
+void hg_read_origin(const json_object *json, hg_sidecar *sidecar) {
+    sidecar->job_id = hg_copy_text(hg_json_get_text(json, "job_id"));
+    double edges[4];
+    sidecar->input_bbox = hg_json_get_numbers(json, "input_bbox", 4, edges)
+                              ? (hg_box){edges[0], edges[1], edges[2], edges[3]}
+                              : HG_EVERYWHERE;
+    double bytes = 0;
+    double crc32 = 0;
+    if (hg_json_get_number(json, "file_bytes", &bytes) &&
+        hg_json_get_number(json, "file_crc32", &crc32)) {
+        sidecar->file = (hg_checksum){(uint64_t)hg_clampd(bytes, 0, 1e18),
+                                      (uint32_t)hg_clampd(crc32, 0, UINT32_MAX)};
+    }
+}
+
 bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
     *sidecar = (hg_sidecar){0};
     if (!check_version(json, error) || !read_grid(json, sidecar, error) ||
@@ -129,6 +152,7 @@ bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error
     sidecar->crs = hg_copy_text(hg_json_get_text(json, "crs"));
     sidecar->credit = hg_copy_text(hg_json_get_text(json, "credit"));
     sidecar->heights_id = hg_copy_text(hg_json_get_text(json, "heights_id"));
+    hg_read_origin(json, sidecar);
     return true;
 }
 
@@ -142,54 +166,13 @@ bool hg_sidecar_parse(const char *text, size_t size, hg_sidecar *sidecar, hg_err
     return ok;
 }
 
-static bool read_sidecar_file(const char *path, hg_sidecar *sidecar, hg_error *error) {
-    size_t size = 0;
-    char *text = hg_read_file(path, HG_MAX_SIDECAR_BYTES, &size, error);
-    const bool ok = text && hg_sidecar_parse(text, size, sidecar, error);
-    if (text && !ok) {
-        hg_prefix_error(error, "%s: unusable sidecar", path);
-    }
-    free(text);
-    return ok;
-}
-
-/// An edited sidecar wins over the copy in the image, but not one left from another image.
-static void prefer_own_copy(const char *path, const char *embedded, hg_sidecar *sidecar) {
-    hg_sidecar copy;
-    hg_error ignored;
-    if (hg_sidecar_parse(embedded, strlen(embedded), &copy, &ignored) && copy.heights_id &&
-        sidecar->heights_id && strcmp(copy.heights_id, sidecar->heights_id) != 0) {
-        hg_warn("%s.json belongs to another image; using the copy inside the PNG", path);
-        hg_sidecar_free(sidecar);
-        *sidecar = copy;
-    } else {
-        hg_sidecar_free(&copy);
-    }
-}
-
-bool hg_sidecar_find(const char *path, const char *embedded, hg_sidecar *sidecar, bool *found,
-                     hg_error *error) {
-    *sidecar = (hg_sidecar){0};
-    char *beside = hg_format("%s.json", path);
-    const bool has_file = hg_file_exists(beside);
-    *found = has_file || embedded;
-    bool ok = true;
-    if (has_file) {
-        ok = read_sidecar_file(beside, sidecar, error);
-        if (ok && embedded) {
-            prefer_own_copy(path, embedded, sidecar);
-        }
-    } else if (embedded && !hg_sidecar_parse(embedded, strlen(embedded), sidecar, error)) {
-        hg_prefix_error(error, "%s: unusable sidecar inside the PNG", path);
-        ok = false;
-    }
-    free(beside);
-    return ok;
-}
-
-char *hg_sidecar_mask_path(const hg_sidecar *sidecar, const char *heightmap_path) {
-    const int folder_length = (int)(hg_base_name(heightmap_path) - heightmap_path);
-    return sidecar->mask ? hg_format("%.*s%s", folder_length, heightmap_path, sidecar->mask) : NULL;
+void hg_geotransform(const hg_sidecar *sidecar, double affine[6]) {
+    const hg_box box = sidecar->bbox;
+    affine[0] = box.xmin;
+    affine[1] = (box.xmax - box.xmin) / sidecar->width;
+    affine[2] = affine[4] = 0;
+    affine[3] = box.ymax;
+    affine[5] = (box.ymin - box.ymax) / sidecar->height;
 }
 
 hg_scale hg_sidecar_scale(const hg_sidecar *sidecar) {
@@ -202,5 +185,6 @@ void hg_sidecar_free(hg_sidecar *sidecar) {
     free(sidecar->mask);
     free(sidecar->credit);
     free(sidecar->heights_id);
+    free(sidecar->job_id);
     *sidecar = (hg_sidecar){0};
 }

@@ -2,13 +2,22 @@
 #pragma once
 
 #include "common/base/json.h"
+#include "common/format/checksum.h"
 #include "common/format/encoding.h"
 #include "common/raster/box.h"
 
 enum { HG_FORMAT_VERSION = 1 };
 
+/// The names of a heightmap's companions end in these.
+#define HG_SIDECAR_SUFFIX ".json"
+#define HG_MASK_SUFFIX ".mask.png"
+#define HG_AUX_SUFFIX ".aux.xml"
+
 /// The keyword of the PNG text chunk that repeats the sidecar.
 #define HG_SIDECAR_KEYWORD "hoogte-heightmap"
+
+/// Likewise of the chunk in which a preview has its heightmap's job_id.
+#define HG_PREVIEW_KEYWORD "hoogte-preview"
 
 typedef enum { HG_ABOVE_GROUND, HG_SURFACE, HG_TERRAIN } hg_height_kind;
 
@@ -28,21 +37,22 @@ typedef struct {
     char *mask;       ///< a file name in the heightmap's folder
     char *credit;     ///< whom to thank for the data
     char *heights_id; ///< ties a sidecar to its image
+    char *job_id;     ///< a stamp of how it was made, from the input within `input_bbox`
+    hg_box input_bbox;
+    hg_checksum file; ///< of a main file that is no PNG; 0 bytes when it is not stated
 } hg_sidecar;
 
 /// A new JSON object with these fields, to which a writer may add more.
 json_object *hg_sidecar_to_json(const hg_sidecar *sidecar);
 
+/// Only `job_id`, `input_bbox` and `file`, which a mesh has too.
+void hg_read_origin(const json_object *json, hg_sidecar *sidecar);
+
 bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error *error);
 bool hg_sidecar_parse(const char *text, size_t size, hg_sidecar *sidecar, hg_error *error);
 
-/// Finds the sidecar of the heightmap at `path`: the file beside it, or else the `embedded` copy,
-/// which may be NULL. `*found` is false when there is neither.
-bool hg_sidecar_find(const char *path, const char *embedded, hg_sidecar *sidecar, bool *found,
-                     hg_error *error);
-
-/// Where the mask that the sidecar names should be, or NULL. The caller frees it.
-char *hg_sidecar_mask_path(const hg_sidecar *sidecar, const char *heightmap_path);
+/// From cells to the map, in GDAL's order.
+void hg_geotransform(const hg_sidecar *sidecar, double affine[6]);
 
 hg_scale hg_sidecar_scale(const hg_sidecar *sidecar);
 void hg_sidecar_free(hg_sidecar *sidecar);

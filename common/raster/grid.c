@@ -57,6 +57,13 @@ hg_lattice hg_lattice_through(double x, double y, double cell_x, double cell_y) 
     return (hg_lattice){origin_near(x, cell_x), origin_near(y, cell_y), cell_x, cell_y};
 }
 
+hg_box hg_lattice_box(hg_lattice lattice, hg_rect rect) {
+    const double west = lattice.origin_x + rect.x * lattice.cell_x;
+    const double north = lattice.origin_y - rect.y * lattice.cell_y;
+    return (hg_box){west, north - rect.height * lattice.cell_y, west + rect.width * lattice.cell_x,
+                    north};
+}
+
 /// Drops rounding noise, so that 0.1 m cells give edges such as 81000.1.
 static double tidy(double coordinate, double cell) {
     char text[64];

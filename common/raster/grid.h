@@ -2,16 +2,8 @@
 // box or files a job names.
 #pragma once
 
-#include "common/base/error.h"
 #include "common/base/numeric.h"
 #include "common/raster/box.h"
-
-/// In a raster of heights, NaN marks a hole and this marks a cell that no input covers.
-#define HG_NO_INPUT INFINITY
-
-static inline bool hg_is_measured(float height_m) {
-    return fabsf(height_m) < INFINITY;
-}
 
 /// Cells; x grows to the east and y to the south.
 typedef struct {
@@ -67,7 +59,9 @@ typedef struct {
 /// The lattice that has a cell corner at (x, y).
 hg_lattice hg_lattice_through(double x, double y, double cell_x, double cell_y);
 
-/// The outer edges of cells, which may be fractional.
+hg_box hg_lattice_box(hg_lattice lattice, hg_rect rect);
+
+/// The outer edges of cells, which may be fractional, without rounding noise.
 hg_box hg_lattice_span(hg_lattice lattice, double x, double y, double width, double height);
 
 /// The box grown outward to whole cells. False when it lies too many cells away.
@@ -75,13 +69,3 @@ bool hg_lattice_cover(hg_lattice lattice, hg_box box, hg_rect *rect);
 
 /// True when `width` by `height` cells that fill `box` are cells of this lattice.
 bool hg_lattice_fits(hg_lattice lattice, hg_box box, int width, int height, hg_rect *rect);
-
-/// Rectangles of heights on demand, from any thread.
-typedef struct {
-    bool (*read)(void *context, hg_rect rect, float *heights_m, hg_error *error);
-    /// False when every cell of `rect` is sure to be HG_NO_INPUT.
-    bool (*touches)(const void *context, hg_rect rect);
-    void *context;
-    hg_rect bounds;
-    const char *name; ///< for messages
-} hg_reader;

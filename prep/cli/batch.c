@@ -47,68 +47,55 @@ static void print_in_order(batch *b, int index, char *summary, bool has_failed) 
 }
 
 static double effort_of(const hg_target *target) {
-    return (HG_FILL_EFFORT + 1) * (double)hg_rect_cells(target->frame.cells);
+    return (HG_SCAN_EFFORT + 1) * (double)hg_rect_cells(target->frame.cells);
 }
 
 static bool make_output(void *context, int step, hg_error *error) {
     batch *b = context;
     const hg_prep_options *options = b->run.job->options;
     const hg_target *target = &b->run.targets->items[b->order[step]];
-    json_object *sidecar = NULL;
-    hg_outcome outcome = HG_FAILED;
-    if (target->problem) {
-        hg_set_error(error, HG_EXIT_FAILED, "%s", target->problem);
-    } else if (options->resumes && (sidecar = hg_find_finished(&b->run, target))) {
-        outcome = HG_SKIPPED;
+    json_object *finished =
+        !target->problem && options->resumes ? hg_find_finished(&b->run, target) : NULL;
+    hg_product product = {0};
+    if (finished) {
         hg_progress_skip(effort_of(target));
-    } else if ((sidecar = hg_produce(&b->run, target, error))) {
-        outcome = HG_WRITTEN;
-    }
-    if (outcome == HG_FAILED) {
+        print_in_order(b, b->order[step], hg_summarize_skipped(options, target, finished), false);
+    } else if (target->problem ? HG_FAIL(error, "%s", target->problem)
+                               : hg_produce(&b->run, target, &product, error)) {
+        print_in_order(b, b->order[step], hg_summarize_written(options, target, &product), false);
+    } else {
         if (target->area && target->area->origin) {
             hg_prefix_error(error, "%s, area '%s'", target->area->origin, target->area->name);
         }
         hg_report(error);
+        print_in_order(b, b->order[step], hg_summarize_failed(options, target, error->message),
+                       true);
     }
-    print_in_order(b, b->order[step],
-                   hg_summarize(options, target, outcome, sidecar, sidecar ? NULL : error->message),
-                   outcome == HG_FAILED);
-    json_object_put(sidecar);
+    hg_product_free(&product);
+    json_object_put(finished);
     return true;
-}
-
-/// A finished tile of the same job already knows the range.
-static bool recall_range(hg_run *run) {
-    for (int i = 0; !run->has_range && i < run->targets->count; i++) {
-        json_object *sidecar = hg_find_finished(run, &run->targets->items[i]);
-        run->has_range = hg_json_get_number(sidecar, "min_height_m", &run->range_m[0]) &&
-                         hg_json_get_number(sidecar, "max_height_m", &run->range_m[1]);
-        json_object_put(sidecar);
-    }
-    return run->has_range;
 }
 
 /// Costs a pass over the region, but no memory or disk that grows with it.
 static bool find_shared_range(hg_run *run, hg_error *error) {
-    const hg_frame *region = &run->targets->region;
-    run->region_id = hg_region_id(run->job, region);
-    if (run->job->options->resumes && recall_range(run)) {
+    if (run->job->options->resumes && hg_recall_range(run)) {
         return true;
     }
+    const hg_frame *region = &run->targets->region;
     const double start_s = hg_seconds();
-    hg_progress_start("finding the range", HG_FILL_EFFORT * (double)hg_rect_cells(region->cells));
-    hg_store *store = hg_store_build(run->map, region, (hg_store_request){0}, error);
+    hg_progress_start("finding the range", HG_SCAN_EFFORT * (double)hg_rect_cells(region->cells));
+    hg_raster *raster = hg_output_raster(run, *region);
+    const hg_scan_plan plan = hg_plan_scan(region, NULL);
+    hg_statistics found;
+    run->has_range = hg_scan(raster, &plan, NULL, NULL, &found, error);
+    hg_raster_release(raster);
     hg_progress_finish();
-    if (!store) {
-        return false;
-    }
-    const hg_statistics found = *hg_store_statistics(store);
-    hg_store_destroy(store);
-    run->has_range = true;
     run->range_m[0] = hg_widen_float(found.min_m);
     run->range_m[1] = hg_widen_float(found.max_m);
+    run->range_reach = found.reach;
     hg_detail("find the range %.3f s", hg_seconds() - start_s);
-    return found.min_m <= found.max_m || HG_FAIL(error, "the area lies outside the input's data");
+    return run->has_range &&
+           (found.min_m <= found.max_m || HG_FAIL(error, "the area lies outside the input's data"));
 }
 
 static void make_outputs(batch *b) {
@@ -136,34 +123,13 @@ static void make_outputs(batch *b) {
     hg_progress_finish();
 }
 
-static hg_map *create_map(const hg_job *job, const hg_target_list *targets, hg_error *error) {
-    hg_box region = HG_EMPTY_BOX;
-    bool rereads = targets->count > 1;
-    for (int i = 0; i < targets->count; i++) {
-        if (!targets->items[i].problem) {
-            region = hg_box_union(region,
-                                  hg_frame_box(&targets->items[i].frame, job->placement.lattice));
-            rereads |= targets->items[i].frame.is_resampled;
-        }
-    }
-    const double width = (region.xmax - region.xmin) / job->placement.lattice.cell_x;
-    const hg_map_settings settings = {job->catalog.fill_kind, job->options->finds_water,
-                                      (int)hg_clampd(width, 1, HG_STRIP_CELLS), rereads};
-    return hg_map_create(&job->placement, settings, error);
-}
-
 bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failures,
                   hg_error *error) {
     const hg_prep_options *options = job->options;
-    batch b = {.run = {job,
-                       targets,
-                       create_map(job, targets, error),
-                       options->has_range,
-                       {options->range_m[0], options->range_m[1]},
-                       NULL}};
+    batch b = {hg_run_open(job, targets)};
     const bool shares_range =
         options->tile && !options->has_range && hg_samples_need_range(options);
-    const bool ok = b.run.map && (!shares_range || find_shared_range(&b.run, error)) &&
+    const bool ok = (!shares_range || find_shared_range(&b.run, error)) &&
                     (!options->tile || hg_write_tile_index(&b.run, error));
     if (ok) {
         b.order = hg_order_targets(targets, options->shard, options->shard_count, &b.count);
@@ -172,9 +138,6 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
         pthread_mutex_init(&b.lock, NULL);
         make_outputs(&b);
         pthread_mutex_destroy(&b.lock);
-        if (hg_map_looks_swapped(b.run.map)) {
-            hg_warn("the terrain stands above the surface; are the two models swapped?");
-        }
         if (b.failures > 0 && b.count > 1) {
             hg_warn("%d of %d outputs failed", b.failures, b.count);
         }
@@ -183,7 +146,6 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
     free(b.order);
     free(b.summaries);
     free(b.is_due);
-    free(b.run.region_id);
-    hg_map_destroy(b.run.map);
+    hg_run_close(&b.run);
     return ok;
 }

@@ -40,10 +40,10 @@ static file_set collect_inputs(const hg_job *job) {
     file_set set = {0};
     for (int i = 0; i < job->catalog.all.count; i++) {
         const hg_source *source = job->catalog.all.items[i];
-        const bool is_data = source->state == HG_PASSED_OVER && !source->is_heightmap;
+        const bool is_data = source->state == HG_PASSED_OVER && !source->heightmap.has_sidecar;
         if (source->state == HG_USABLE || source->is_named || is_data) {
             add_file(&set, source->file);
-            add_file(&set, source->marks ? source->marks->file : NULL);
+            add_file(&set, source->heightmap.mask_path);
         }
         for (int j = 0; j < source->parts.count; j++) {
             add_file(&set, source->parts.items[j]);

@@ -58,7 +58,7 @@ static bool check_damaged(const hg_job *job, const hg_area *area, hg_box box, hg
         if (source->state != HG_DAMAGED) {
             continue;
         }
-        const hg_model model = source->traits.model;
+        const hg_model model = source->hints.model;
         const hg_placed_list *peers =
             model == HG_MODEL_SURFACE ? &placement->surface : &placement->terrain;
         if (!area || !hg_placed_cover(model == HG_MODEL_UNKNOWN ? placement->main : peers, box)) {
@@ -79,8 +79,7 @@ static bool check_terrain(const hg_job *job, const hg_area *area, hg_box box, hg
         2 * placement->lattice.cell_x * placement->terrain.items[0].cell_m / placement->cell_m;
     for (int i = 0; i < placement->surface.count; i++) {
         const hg_box part = hg_box_intersection(placement->surface.items[i].box, box);
-        const hg_box inner = {part.xmin + slack, part.ymin + slack, part.xmax - slack,
-                              part.ymax - slack};
+        const hg_box inner = hg_box_grown(part, -slack);
         if (hg_box_has_area(inner) && !hg_placed_cover(&placement->terrain, inner)) {
             hg_warn("%s%sthe terrain model does not cover all of %s; the ground there is a guess",
                     area && area->origin ? area->origin : "", area && area->origin ? ": " : "",

@@ -99,17 +99,9 @@ bool hg_choose_frame(const hg_prep_options *options, hg_rect area, const double 
                        .step_y = 1,
                        .cells = {(int)lround(l.x), (int)lround(l.y), (int)l.width, (int)l.height}};
     } else {
-        *frame =
-            (hg_frame){true, l.x, l.y, l.step_x, l.step_y, {0, 0, (int)l.width, (int)l.height}};
+        *frame = (hg_frame){l.x, l.y, l.step_x, l.step_y, {0, 0, (int)l.width, (int)l.height}};
     }
     return true;
-}
-
-hg_box hg_frame_box(const hg_frame *frame, hg_lattice lattice) {
-    const hg_rect cells = frame->cells;
-    return hg_lattice_span(lattice, frame->x + cells.x * frame->step_x,
-                           frame->y + cells.y * frame->step_y, cells.width * frame->step_x,
-                           cells.height * frame->step_y);
 }
 
 bool hg_check_frame_size(const hg_frame *frame, bool is_mesh, hg_error *error) {

@@ -3,7 +3,7 @@
 
 #include "prep/cli/area/area.h"
 #include "prep/source/net/download.h"
-#include "prep/stage/map.h"
+#include "prep/source/placement.h"
 
 typedef struct {
     const hg_prep_options *options;

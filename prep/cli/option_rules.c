@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/text.h"
+#include "prep/write/output.h"
 
 #include <string.h>
 
@@ -17,26 +18,6 @@ static bool check(const rule *rules, size_t count, hg_error *error) {
         }
     }
     return true;
-}
-
-static bool find_format(hg_prep_options *o, hg_error *error) {
-    static const struct {
-        const char *extension;
-        hg_file_format format;
-    } formats[] = {{".png", HG_FORMAT_PNG},  {".r16", HG_FORMAT_RAW},   {".raw", HG_FORMAT_RAW},
-                   {".tif", HG_FORMAT_TIFF}, {".tiff", HG_FORMAT_TIFF}, {".stl", HG_FORMAT_STL},
-                   {".obj", HG_FORMAT_OBJ},  {".glb", HG_FORMAT_GLB}};
-    if (!o->output) {
-        return HG_MISUSE(error, "name the output with -o FILE");
-    }
-    for (size_t i = 0; i < HG_COUNT(formats); i++) {
-        if (hg_ends_with(o->output, formats[i].extension)) {
-            o->format = formats[i].format;
-            return true;
-        }
-    }
-    return HG_MISUSE(error, "%s: the output must end in .png, .r16, .raw, .tif, .stl, .obj or .glb",
-                     o->output);
 }
 
 static bool check_area(const hg_prep_options *o, hg_error *error) {
@@ -126,7 +107,10 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     if (options->max_triangles && !options->has_max_error) {
         options->max_error_m = 0; // the budget alone decides
     }
-    if (!find_format(options, error)) {
+    if (!options->output) {
+        return HG_MISUSE(error, "name the output with -o FILE");
+    }
+    if (!hg_find_format(options->output, &options->format, error)) {
         return false;
     }
     if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {

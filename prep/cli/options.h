@@ -3,20 +3,7 @@
 
 #include "common/base/command_line.h"
 #include "prep/source/find.h"
-#include "prep/write/preset.h"
-
-typedef enum {
-    HG_FORMAT_PNG,
-    HG_FORMAT_RAW,
-    HG_FORMAT_TIFF,
-    HG_FORMAT_STL,
-    HG_FORMAT_OBJ,
-    HG_FORMAT_GLB,
-} hg_file_format;
-
-static inline bool hg_is_mesh(hg_file_format format) {
-    return format >= HG_FORMAT_STL;
-}
+#include "prep/write/product.h"
 
 typedef struct {
     hg_input *inputs;

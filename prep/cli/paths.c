@@ -1,8 +1,9 @@
 #include "prep/cli/paths.h"
 
-#include "common/base/json.h"
 #include "common/base/log.h"
+#include "common/base/memory.h"
 
+#include <cpl_hash_set.h>
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,21 +28,29 @@ static char *harmless(const char *name) {
     return safe;
 }
 
-/// Counts the claims on a name, this one too. A JSON object serves as the hash table.
-static int claim(json_object *claims, const char *name) {
-    char *key = hg_copy_text(name);
-    for (char *at = key; *at; at++) {
-        *at = (char)tolower((unsigned char)*at);
+/// Starts with its name, so that the set can hash it as text.
+typedef struct {
+    char name[MAX_NAME_BYTES + 16];
+    int count;
+} claims_on_name;
+
+/// Counts the claims on a name in any letter case, this one too.
+static int claim(CPLHashSet *claims, const char *name) {
+    claims_on_name key = {0};
+    for (size_t i = 0; name[i]; i++) {
+        key.name[i] = (char)tolower((unsigned char)name[i]);
     }
-    const int count = json_object_get_int(hg_json_member(claims, key, json_type_int)) + 1;
-    json_object_object_add(claims, key, json_object_new_int(count));
-    free(key);
-    return count;
+    claims_on_name *found = CPLHashSetLookup(claims, &key);
+    if (!found) {
+        found = memcpy(hg_alloc(1, sizeof key), &key, sizeof key);
+        CPLHashSetInsert(claims, found);
+    }
+    return ++found->count;
 }
 
 hg_text_list hg_file_names_for(const hg_area_list *areas) {
     hg_text_list names = {0};
-    json_object *claims = json_object_new_object();
+    CPLHashSet *claims = CPLHashSetNew(CPLHashSetHashStr, CPLHashSetEqualStr, free);
     // Names that can stay as they are go first, so that no changed one takes their place.
     for (int i = 0; i < areas->count; i++) {
         char *safe = harmless(areas->items[i].name);
@@ -50,7 +59,7 @@ hg_text_list hg_file_names_for(const hg_area_list *areas) {
         hg_text_list_add(&names, stays ? safe : NULL);
         free(safe);
     }
-    json_object *serials = json_object_new_object();
+    CPLHashSet *serials = CPLHashSetNew(CPLHashSetHashStr, CPLHashSetEqualStr, free);
     for (int i = 0; i < areas->count; i++) {
         const hg_area *area = &areas->items[i];
         if (names.items[i]) {
@@ -69,8 +78,8 @@ hg_text_list hg_file_names_for(const hg_area_list *areas) {
         names.items[i] = name;
         free(base);
     }
-    json_object_put(serials);
-    json_object_put(claims);
+    CPLHashSetDestroy(serials);
+    CPLHashSetDestroy(claims);
     return names;
 }
 

@@ -4,10 +4,6 @@
 #include "common/base/text.h"
 #include "prep/cli/area/area.h"
 
-#define HG_SIDECAR_SUFFIX ".json"
-#define HG_AUX_SUFFIX ".aux.xml"
-#define HG_MASK_SUFFIX ".mask.png"
-
 /// A harmless file name for each area, no two alike in any letter case. Warns where it differs
 /// from the area's name.
 hg_text_list hg_file_names_for(const hg_area_list *areas);

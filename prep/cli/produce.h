@@ -1,7 +1,7 @@
-// Makes one output with its companions: fill -> range -> quantize -> write.
+// Makes one output with its companions: store -> check -> describe -> write.
 #pragma once
 
-#include "prep/cli/metadata.h"
+#include "prep/cli/pipeline.h"
 
-/// Returns the output's sidecar as a new JSON object, or NULL when nothing was written.
-json_object *hg_produce(const hg_run *run, const hg_target *target, hg_error *error);
+/// Release the product whether or not this succeeds.
+bool hg_produce(const hg_run *run, const hg_target *target, hg_product *product, hg_error *error);

@@ -68,9 +68,9 @@ static void add_guesses(report *r, const hg_source *source, const hg_source_over
             hg_copy_text(
                 "no position or cell size; guessing cells of 1 m (--src-cell-size settles it)"));
     }
-    if (source->is_heightmap &&
+    if (source->heightmap.has_sidecar &&
         (overrides->z_unit_m > 0 || overrides->cell_size > 0 ||
-         (overrides->encoding != HG_GREY && overrides->encoding != source->encoding))) {
+         (overrides->encoding != HG_GREY && overrides->encoding != source->decoding.encoding))) {
         add(r, source, true,
             hg_copy_text("read by its sidecar, and not by --z-unit, --src-cell-size or --decode"));
     }
@@ -93,7 +93,7 @@ static void add_guesses(report *r, const hg_source *source, const hg_source_over
 }
 
 static void add_used(report *r, const hg_source *source, const hg_catalog *catalog) {
-    const bool is_surface = source->traits.model == HG_MODEL_SURFACE;
+    const bool is_surface = source->hints.model == HG_MODEL_SURFACE;
     const char *role = is_surface ? "surface" : "terrain";
     add(r, source, false, hg_copy_text(catalog->kind == catalog->fill_kind ? role : "heightmap"));
     const hg_model named = hg_read_name(source->name).model;

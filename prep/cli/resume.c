@@ -2,70 +2,24 @@
 
 #include "common/base/files.h"
 #include "common/base/limits.h"
-#include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/format/png_read.h"
-#include "prep/cli/paths.h"
 #include "prep/write/georeference.h"
 
-#include <isa-l/crc.h>
-#include <png.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BUFFER_BYTES = 1 << 16 };
-
-/// Goes on for `limit` bytes or to the end, and says how far that was.
-static uint64_t extend_crc(FILE *stream, uint64_t limit, uint32_t *crc) {
-    uint8_t buffer[BUFFER_BYTES];
-    uint64_t done = 0;
-    for (size_t size = 1; size > 0 && done < limit; done += size) {
-        size = fread(buffer, 1, limit - done < BUFFER_BYTES ? limit - done : BUFFER_BYTES, stream);
-        *crc = crc32_gzip_refl(*crc, buffer, size);
+char *hg_job_id(const hg_run *run, const hg_target *target, hg_box reach) {
+    const hg_crs *crs = run->job->placement.crs;
+    hg_raster *raster = hg_output_raster(run, target->frame);
+    hg_stamp stamp = hg_stamp_text(hg_raster_stamp(raster, reach), HG_VERSION);
+    hg_raster_release(raster);
+    stamp = HG_STAMP(HG_STAMP(hg_stamp_text(stamp, crs ? crs->name : NULL), run->settings),
+                     run->range_m);
+    if (hg_box_has_area(run->range_reach)) {
+        stamp = HG_STAMP(stamp, run->targets->region);
     }
-    return done;
-}
-
-bool hg_add_file_checksum(FILE *stream, json_object *sidecar) {
-    uint32_t crc = 0;
-    const bool ok = fflush(stream) == 0 && fseeko(stream, 0, SEEK_SET) == 0;
-    hg_json_set_number(sidecar, "file_bytes", (double)extend_crc(stream, UINT64_MAX, &crc));
-    hg_json_set_number(sidecar, "file_crc32", crc);
-    return ok && !ferror(stream);
-}
-
-static bool has_checksum(const char *path, const json_object *sidecar) {
-    FILE *stream = fopen(path, "rb");
-    uint32_t crc = 0;
-    double stated_bytes = 0;
-    double stated_crc = 0;
-    const bool ok = stream && hg_json_get_number(sidecar, "file_bytes", &stated_bytes) &&
-                    hg_json_get_number(sidecar, "file_crc32", &stated_crc) &&
-                    (double)extend_crc(stream, UINT64_MAX, &crc) == stated_bytes &&
-                    crc == stated_crc;
-    if (stream) {
-        fclose(stream);
-    }
-    return ok;
-}
-
-/// Checks every chunk's CRC, which is much quicker than decoding.
-static bool is_whole_png(const char *path) {
-    FILE *stream = fopen(path, "rb");
-    uint8_t head[8];
-    bool ok = stream && fread(head, 1, 8, stream) == 8 && png_sig_cmp(head, 0, 8) == 0;
-    while (ok && memcmp(head + 4, "IEND", 4) != 0) {
-        uint8_t stated[4];
-        ok = fread(head, 1, 8, stream) == 8;
-        uint32_t crc = crc32_gzip_refl(0, head + 4, 4);
-        ok = ok && extend_crc(stream, png_get_uint_32(head), &crc) == png_get_uint_32(head) &&
-             fread(stated, 1, 4, stream) == 4 && crc == png_get_uint_32(stated);
-    }
-    ok = ok && fgetc(stream) == EOF;
-    if (stream) {
-        fclose(stream);
-    }
-    return ok;
+    return hg_format("%016" PRIx64, stamp);
 }
 
 static char *read_companion(const char *path, const char *suffix) {
@@ -85,8 +39,8 @@ static bool is_whole_png_heightmap(const hg_run *run, const char *path, const ch
     hg_error ignored;
     hg_png_image header = {0};
     hg_sidecar sidecar = {0};
-    const bool ok = is_whole_png(path) && hg_png_read(path, HG_READ_HEADER, &header, &ignored) &&
-                    is_same_text(header.sidecar_text, sidecar_text) &&
+    const bool ok = hg_is_whole_png(path) && hg_png_read_header(path, &header, &ignored) &&
+                    is_same_text(header.text, sidecar_text) &&
                     hg_sidecar_parse(sidecar_text, strlen(sidecar_text), &sidecar, &ignored);
     char *expected = ok ? hg_aux_xml(&sidecar, run->job->placement.crs) : NULL;
     char *found = read_companion(path, HG_AUX_SUFFIX);
@@ -98,26 +52,61 @@ static bool is_whole_png_heightmap(const hg_run *run, const char *path, const ch
     return has_aux;
 }
 
-json_object *hg_find_finished(const hg_run *run, const hg_target *target) {
+static bool has_mask(const char *path, const char *name) {
+    char *mask = hg_format("%s" HG_MASK_SUFFIX, path);
+    const bool ok = strcmp(hg_base_name(mask), name) == 0 && hg_is_whole_png(mask);
+    free(mask);
+    return ok;
+}
+
+static bool is_preview_of(const char *path, const char *job_id) {
+    hg_error ignored;
+    hg_png_image header;
+    const bool ok = hg_png_read_header(path, &header, &ignored) &&
+                    is_same_text(header.preview_of, job_id) && hg_is_whole_png(path);
+    hg_png_image_free(&header);
+    return ok;
+}
+
+/// With `recalls`, the run is tried with the shared range that the sidecar states.
+static json_object *find_finished(hg_run *run, const hg_target *target, bool recalls) {
     hg_error ignored;
     char *text = read_companion(target->path, HG_SIDECAR_SUFFIX);
     json_object *json = text ? hg_json_parse(text, strlen(text), &ignored) : NULL;
-    char *job_id = json ? hg_job_id(run, target) : NULL;
-    char *mask = hg_format("%s" HG_MASK_SUFFIX, target->path);
-    struct stat status;
-    const bool is_finished = is_same_text(job_id, hg_json_get_text(json, "job_id")) &&
-                             stat(target->path, &status) == 0 &&
-                             !hg_sources_changed_since(run, target, hg_modified_ns(&status)) &&
-                             (run->job->options->format == HG_FORMAT_PNG
-                                  ? is_whole_png_heightmap(run, target->path, text)
-                                  : has_checksum(target->path, json)) &&
-                             (!hg_json_get_text(json, "mask") || is_whole_png(mask)) &&
-                             (!target->preview || is_whole_png(target->preview));
+    hg_sidecar stated = {0};
+    hg_read_origin(json, &stated);
+    if (recalls) {
+        hg_json_get_number(json, "min_height_m", &run->range_m[0]);
+        hg_json_get_number(json, "max_height_m", &run->range_m[1]);
+        run->range_reach = stated.input_bbox;
+    }
+    char *job_id = stated.job_id ? hg_job_id(run, target, stated.input_bbox) : NULL;
+    const char *mask = hg_json_get_text(json, "mask");
+    const bool is_finished =
+        is_same_text(job_id, stated.job_id) &&
+        (run->settings.format == HG_FORMAT_PNG ? is_whole_png_heightmap(run, target->path, text)
+                                               : hg_has_checksum(target->path, stated.file)) &&
+        (!mask || has_mask(target->path, mask)) &&
+        (!target->preview || is_preview_of(target->preview, job_id));
     if (!is_finished) {
         json_object_put(json);
     }
-    free(mask);
+    hg_sidecar_free(&stated);
     free(job_id);
     free(text);
     return is_finished ? json : NULL;
+}
+
+json_object *hg_find_finished(const hg_run *run, const hg_target *target) {
+    hg_run unchanged = *run;
+    return find_finished(&unchanged, target, false);
+}
+
+bool hg_recall_range(hg_run *run) {
+    for (int i = 0; !run->has_range && i < run->targets->count; i++) {
+        json_object *sidecar = find_finished(run, &run->targets->items[i], true);
+        run->has_range = sidecar != NULL;
+        json_object_put(sidecar);
+    }
+    return run->has_range;
 }

@@ -1,12 +1,14 @@
-// Tells a finished output from one that is missing, damaged or made with other options.
+// Tells a finished output from one that is missing, damaged or stale.
 #pragma once
 
-#include "prep/cli/metadata.h"
+#include "prep/cli/pipeline.h"
 
-#include <stdio.h>
+/// The stamp of the output's stages, the sources within `reach`, its range and its writer. The
+/// caller frees it.
+char *hg_job_id(const hg_run *run, const hg_target *target, hg_box reach);
 
-/// The sidecar of the target as a new JSON object when all its files are whole, else NULL.
+/// The sidecar of the target as a new JSON object when it is finished, else NULL.
 json_object *hg_find_finished(const hg_run *run, const hg_target *target);
 
-/// Adds the checksum of a file that, unlike a PNG, has none of its own.
-bool hg_add_file_checksum(FILE *stream, json_object *sidecar);
+/// Takes the shared range from a finished tile, if there is one.
+bool hg_recall_range(hg_run *run);

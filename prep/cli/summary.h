@@ -3,9 +3,12 @@
 
 #include "prep/cli/targets.h"
 
-typedef enum { HG_WRITTEN, HG_SKIPPED, HG_FAILED } hg_outcome;
+// The caller frees each text, which may be empty.
+char *hg_summarize_written(const hg_prep_options *options, const hg_target *target,
+                           const hg_product *product);
+char *hg_summarize_skipped(const hg_prep_options *options, const hg_target *target,
+                           json_object *sidecar);
 
-/// The caller frees the text, which may be empty. `sidecar` is NULL on failure, and `failure`
-/// otherwise. `target` is NULL when the whole run failed.
-char *hg_summarize(const hg_prep_options *options, const hg_target *target, hg_outcome outcome,
-                   json_object *sidecar, const char *failure);
+/// `target` is NULL when the whole run failed.
+char *hg_summarize_failed(const hg_prep_options *options, const hg_target *target,
+                          const char *failure);

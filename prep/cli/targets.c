@@ -6,6 +6,7 @@
 #include "prep/cli/coverage.h"
 #include "prep/cli/paths.h"
 #include "prep/source/geo/transform.h"
+#include "prep/stage/fill/block.h"
 
 #include <stdlib.h>
 
@@ -29,12 +30,8 @@ static bool frame_box(const hg_job *job, const hg_area *area, hg_box box, hg_tar
         return false;
     }
     // Twelve digits drop the rounding noise of a step, and no more.
-    const double steps[2] = {target->frame.step_x, target->frame.step_y};
-    for (int axis = 0; axis < 2; axis++) {
-        char *text = hg_format("%.12g", cell_m[axis] * steps[axis]);
-        target->cell_m[axis] = strtod(text, NULL);
-        free(text);
-    }
+    target->cell_m[0] = hg_round_digits(cell_m[0] * target->frame.step_x, 12);
+    target->cell_m[1] = hg_round_digits(cell_m[1] * target->frame.step_y, 12);
     return job->options->tile ||
            hg_check_frame_size(&target->frame, hg_is_mesh(job->options->format), error);
 }

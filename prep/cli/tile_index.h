@@ -1,7 +1,7 @@
 // A GeoJSON file with the outline and file name of every tile.
 #pragma once
 
-#include "prep/cli/metadata.h"
+#include "prep/cli/pipeline.h"
 
 /// Lists the tiles of all shards, so that each shard writes the same bytes.
 bool hg_write_tile_index(const hg_run *run, hg_error *error);

@@ -41,7 +41,7 @@ static bool check_any_usable(const hg_source_list *all, const hg_input *first, h
 static const char *guess_crs(const hg_source *source) {
     const hg_box box = source->box;
     const hg_box rd_extent = {-7000, 289000, 300000, 629000};
-    if (source->traits.is_ahn && hg_boxes_overlap(box, rd_extent)) {
+    if (source->hints.is_ahn && hg_boxes_overlap(box, rd_extent)) {
         return "EPSG:28992";
     }
     const bool fits_globe =
@@ -104,7 +104,7 @@ static bool choose_kind(hg_catalog *catalog, const hg_height_kind *wanted, hg_er
 static bool check_missing_model(const hg_catalog *catalog, hg_error *error) {
     for (int i = 0; i < catalog->all.count; i++) {
         const hg_source *source = catalog->all.items[i];
-        const hg_model model = source->traits.model;
+        const hg_model model = source->hints.model;
         if (source->state == HG_DAMAGED && model != HG_MODEL_UNKNOWN &&
             (model == HG_MODEL_SURFACE ? catalog->surface : catalog->terrain).count == 0) {
             return HG_FAIL(error, "%s: %s", source->label, source->reason);
@@ -140,7 +140,7 @@ bool hg_catalog_open(const hg_input *inputs, int count, const hg_source_override
     for (int i = 0; i < catalog->all.count; i++) {
         hg_source *source = catalog->all.items[i];
         if (source->state == HG_USABLE) {
-            const bool is_surface = source->traits.model == HG_MODEL_SURFACE;
+            const bool is_surface = source->hints.model == HG_MODEL_SURFACE;
             hg_source_list_add(is_surface ? &catalog->surface : &catalog->terrain, source);
         }
     }

@@ -39,19 +39,19 @@ static hg_source *add(const search *s, char *path, const char *label, const char
     source->rank = s->rank;
     source->is_remote = strstr(path, "/vsicurl/") != NULL;
     source->is_stated = s->stated != HG_MODEL_UNKNOWN;
-    if (source->traits.model == HG_MODEL_UNKNOWN || source->traits.model == HG_MODEL_DEM) {
+    if (source->hints.model == HG_MODEL_UNKNOWN || source->hints.model == HG_MODEL_DEM) {
         const hg_model by_folder = model_by_folder(label);
-        source->traits.model = by_folder != HG_MODEL_UNKNOWN ? by_folder : source->traits.model;
+        source->hints.model = by_folder != HG_MODEL_UNKNOWN ? by_folder : source->hints.model;
     }
     if (source->is_stated) {
         // In a folder that holds both models, --dsm still means the surface alone.
         const bool is_other =
-            s->stated != source->traits.model &&
-            (source->traits.model == HG_MODEL_SURFACE || source->traits.model == HG_MODEL_TERRAIN);
+            s->stated != source->hints.model &&
+            (source->hints.model == HG_MODEL_SURFACE || source->hints.model == HG_MODEL_TERRAIN);
         if (is_other && s->depth > 0) {
             hg_source_reject(source, HG_PASSED_OVER, "named as the other model");
         }
-        source->traits.model = s->stated;
+        source->hints.model = s->stated;
     }
     hg_source_list_add(s->sources, source);
     return source;
@@ -76,7 +76,7 @@ static void add_zip(const search *s, const char *path, const char *label, const 
         char *member_label = hg_format("%s/%s", label, members.items[i]);
         hg_source *source = add(s, hg_format("%s/%s", root, members.items[i]), member_label, file);
         source->is_named = s->depth == 0 && members.count == 1;
-        source->traits.is_ahn |= hg_read_name(hg_base_name(label)).is_ahn;
+        source->hints.is_ahn |= hg_read_name(hg_base_name(label)).is_ahn;
         free(member_label);
     }
     if (members.count == 0) {

@@ -25,6 +25,7 @@ static GDALDatasetH open_dataset(const hg_source *source) {
 }
 
 static void close_handle(hg_handle handle) {
+    hg_raster_release(handle.heightmap);
     if (handle.tiles) {
         VSIFCloseL(handle.tiles);
     }
@@ -50,7 +51,7 @@ static hg_handle take_idle(int index) {
 bool hg_borrow_handle(const hg_source *source, hg_handle *handle) {
     *handle = (hg_handle){.source = source};
     pthread_mutex_lock(&lock);
-    if (source->is_sequential) {
+    if (source->tiling.is_sequential) {
         while (find(busy, busy_count, source) >= 0) {
             pthread_cond_wait(&returned, &lock);
         }
@@ -61,9 +62,10 @@ bool hg_borrow_handle(const hg_source *source, hg_handle *handle) {
         *handle = take_idle(index);
     }
     pthread_mutex_unlock(&lock);
-    if (!handle->dataset) {
-        handle->dataset = open_dataset(source);
+    if (handle->dataset || hg_has_own_samples(source)) {
+        return true;
     }
+    handle->dataset = open_dataset(source);
     if (!handle->dataset) {
         hg_return_handle(handle);
     }
@@ -72,9 +74,9 @@ bool hg_borrow_handle(const hg_source *source, hg_handle *handle) {
 
 void hg_return_handle(const hg_handle *handle) {
     pthread_mutex_lock(&lock);
-    const hg_handle oldest =
-        handle->dataset && idle_count == MAX_IDLE ? take_idle(0) : (hg_handle){0};
-    if (handle->dataset) {
+    const bool is_open = handle->dataset || handle->heightmap;
+    const hg_handle oldest = is_open && idle_count == MAX_IDLE ? take_idle(0) : (hg_handle){0};
+    if (is_open) {
         idle[idle_count++] = *handle;
     }
     const int index = find(busy, busy_count, handle->source);

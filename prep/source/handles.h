@@ -1,5 +1,5 @@
-// Open GDAL datasets. One serves one thread at a time, and only a few stay open, so that a folder
-// of any size fits the limit on open files.
+// Open files of sources. One serves one thread at a time, and only a few stay open, so that a
+// folder of any size fits the limit on open files.
 #pragma once
 
 #include "prep/source/source.h"
@@ -9,9 +9,10 @@
 
 typedef struct {
     const hg_source *source;
-    GDALDatasetH dataset;
-    bool has_read;   ///< cells, and not only the header
-    VSILFILE *tiles; ///< see tiff_tile.h; closed with the dataset
+    GDALDatasetH dataset; ///< NULL for a source with its own samples
+    hg_raster *heightmap; ///< of those samples or a mask, once they are read
+    bool has_read;        ///< cells, and not only the header
+    VSILFILE *tiles;      ///< see tiff_tile.h; closed with the dataset
 } hg_handle;
 
 /// An idle or a new handle. On failure hg_gdal_message has the reason. A sequential source has one

@@ -106,22 +106,21 @@ static int read_year(const word_list *list) {
     return version_years[(size_t)version % HG_COUNT(version_years)];
 }
 
-hg_name_traits hg_read_name(const char *file_name) {
+hg_name_hints hg_read_name(const char *file_name) {
     const word_list list = split(file_name);
-    hg_name_traits traits = {.model = read_ahn_prefix(&list), .year = read_year(&list)};
-    traits.is_ahn = traits.model != HG_MODEL_UNKNOWN || hg_name_has_word(file_name, "ahn");
-    if (traits.model == HG_MODEL_UNKNOWN) {
-        traits.model = read_words(&list);
+    hg_name_hints hints = {.model = read_ahn_prefix(&list), .year = read_year(&list)};
+    hints.is_ahn = hints.model != HG_MODEL_UNKNOWN || hg_name_has_word(file_name, "ahn");
+    if (hints.model == HG_MODEL_UNKNOWN) {
+        hints.model = read_words(&list);
     }
     const char *separator = file_name + strspn(file_name, "RrMm5");
-    if (traits.model == HG_MODEL_UNKNOWN && is_one_of(list.words[0], " r m ") &&
-        *separator == '_') {
-        traits.model = list.words[0][0] == 'r' ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN;
+    if (hints.model == HG_MODEL_UNKNOWN && is_one_of(list.words[0], " r m ") && *separator == '_') {
+        hints.model = list.words[0][0] == 'r' ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN;
     }
-    if (traits.model == HG_MODEL_UNKNOWN && hg_name_has_word(file_name, "dem")) {
-        traits.model = HG_MODEL_DEM;
+    if (hints.model == HG_MODEL_UNKNOWN && hg_name_has_word(file_name, "dem")) {
+        hints.model = HG_MODEL_DEM;
     }
-    return traits;
+    return hints;
 }
 
 hg_model hg_read_folder_name(const char *folder_name) {

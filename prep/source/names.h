@@ -14,9 +14,9 @@ typedef struct {
     hg_model model;
     bool is_ahn;
     int year; ///< roughly, of an AHN version; 0 when the name has none
-} hg_name_traits;
+} hg_name_hints;
 
-hg_name_traits hg_read_name(const char *file_name);
+hg_name_hints hg_read_name(const char *file_name);
 
 /// Only a folder that is called little else than "dsm" or the like says anything.
 hg_model hg_read_folder_name(const char *folder_name);

@@ -5,7 +5,6 @@
 #include "common/base/text.h"
 #include "prep/source/geo/transform.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -61,7 +60,7 @@ static int compare_placed(const void *first, const void *second) {
     const bool is_a_packed = hg_starts_with(a->source->path, "/vsi");
     const bool is_b_packed = hg_starts_with(b->source->path, "/vsi");
     const int keys[] = {fineness, a->source->rank - b->source->rank,
-                        b->source->traits.year - a->source->traits.year, is_a_packed - is_b_packed};
+                        b->source->hints.year - a->source->hints.year, is_a_packed - is_b_packed};
     for (size_t i = 0; i < HG_COUNT(keys); i++) {
         if (keys[i] != 0) {
             return keys[i];
@@ -99,10 +98,7 @@ static hg_box nearby_part(const hg_source *source, const hg_crs *crs, const hg_b
     const double margin = crs->is_geographic ? 5 : NEARBY_M / crs->unit_m;
     hg_box near;
     hg_error ignored;
-    return hg_transform_box(crs, source->crs,
-                            (hg_box){region->xmin - margin, region->ymin - margin,
-                                     region->xmax + margin, region->ymax + margin},
-                            &near, &ignored)
+    return hg_transform_box(crs, source->crs, hg_box_grown(*region, margin), &near, &ignored)
                ? hg_box_intersection(near, source->box)
                : source->box;
 }
@@ -173,12 +169,6 @@ static hg_box mark_needed(const hg_placed_list *list, const hg_box *areas, int a
     return extent;
 }
 
-static double three_digits(double value) {
-    char text[32];
-    snprintf(text, sizeof text, "%.3g", value);
-    return strtod(text, NULL);
-}
-
 /// The cells of the finest source that is needed, or where those cannot stay, square ones like
 /// them.
 static bool choose_lattice(hg_placement *placement, hg_error *error) {
@@ -201,10 +191,24 @@ static bool choose_lattice(hg_placement *placement, hg_error *error) {
                          scale_m, error)) {
         return false;
     }
-    const double cell = three_digits(first->cell_m / sqrt(scale_m[0] * scale_m[1]));
+    const double cell = hg_round_digits(first->cell_m / sqrt(scale_m[0] * scale_m[1]), 3);
     placement->lattice = hg_lattice_through(round(first->box.xmin / cell) * cell,
                                             round(first->box.ymax / cell) * cell, cell, cell);
     return true;
+}
+
+/// Leaves out what lies too many cells away, unless that is all.
+static bool find_footprints(hg_lattice lattice, hg_placed_list *list, hg_error *error) {
+    const int count = list->count;
+    list->count = 0;
+    for (int i = 0; i < count; i++) {
+        if (hg_lattice_cover(lattice, list->items[i].box, &list->items[i].footprint)) {
+            list->items[list->count++] = list->items[i];
+        }
+    }
+    return list->count > 0 || count == 0 ||
+           HG_FAIL(error, "%s: its extent in cells is past the limit",
+                   list->items[0].source->label);
 }
 
 bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, const hg_box *areas, int area_count,
@@ -236,7 +240,9 @@ bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, const hg_box *area
                        " and the terrain " HG_BOX_FORMAT,
                        HG_BOX_VALUES(surface), HG_BOX_VALUES(terrain));
     }
-    return choose_lattice(placement, error);
+    return choose_lattice(placement, error) &&
+           find_footprints(placement->lattice, &placement->surface, error) &&
+           find_footprints(placement->lattice, &placement->terrain, error);
 }
 
 void hg_placement_free(hg_placement *placement) {

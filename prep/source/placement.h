@@ -6,8 +6,9 @@
 
 typedef struct {
     hg_source *source;
-    hg_box box;    ///< in the output's CRS
-    double cell_m; ///< roughly
+    hg_box box;        ///< in the output's CRS
+    double cell_m;     ///< roughly
+    hg_rect footprint; ///< in working cells
 } hg_placed;
 
 /// In the order in which they win where they overlap: finest, first named, newest.

@@ -5,7 +5,6 @@
 #include "common/base/text.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
-#include "prep/source/own_heightmap.h"
 
 #include <cpl_string.h>
 #include <cpl_vsi.h>
@@ -95,33 +94,35 @@ static void read_values(GDALDatasetH dataset, double vertical_unit_m,
     int has_nodata = 0;
     const double tag = GDALGetRasterNoDataValue(band, &has_nodata);
     const double nodata = overrides->has_nodata ? overrides->nodata : tag;
-    source->has_nodata = overrides->has_nodata || has_nodata;
-    source->has_nan_tag = source->has_nodata && isnan(nodata);
-    source->nodata = (float)hg_clampd(nodata, -3e38, 3e38);
+    source->decoding.has_nodata = overrides->has_nodata || has_nodata;
+    source->decoding.has_nan_tag = source->decoding.has_nodata && isnan(nodata);
+    source->decoding.nodata = (float)hg_clampd(nodata, -3e38, 3e38);
 
-    double unit_m = overrides->z_unit_m;
+    double unit_m = source->heightmap.has_sidecar ? 1 : overrides->z_unit_m;
     unit_m = unit_m > 0 ? unit_m : metres_per(GDALGetRasterUnitType(band));
     unit_m = unit_m > 0 ? unit_m : vertical_unit_m;
-    source->lacks_z_unit = unit_m <= 0 && !hg_is_packed_in_rgb(source->encoding);
+    source->lacks_z_unit = unit_m <= 0 && !hg_is_packed_in_rgb(source->decoding.encoding);
     if (unit_m <= 0) {
         unit_m = source->lacks_z_unit && source->crs && !source->crs->is_geographic
                      ? source->crs->unit_m
                      : 1;
     }
-    const hg_scale packed = hg_scale_of(source->encoding, 24, 0, 0);
-    const bool is_packed = hg_is_packed_in_rgb(source->encoding);
+    const hg_scale packed = hg_scale_of(source->decoding.encoding, 24, 0, 0);
+    const bool is_packed = hg_is_packed_in_rgb(source->decoding.encoding);
     const double scale = GDALGetRasterScale(band, NULL);
-    source->scale = unit_m * (is_packed ? packed.step_m : scale);
-    source->offset_m = unit_m * (is_packed ? packed.offset_m : GDALGetRasterOffset(band, NULL));
+    source->decoding.scale = unit_m * (is_packed ? packed.step_m : scale);
+    source->decoding.offset_m =
+        unit_m * (is_packed ? packed.offset_m : GDALGetRasterOffset(band, NULL));
     // In centimetres or the like, -9999 is an ordinary height.
-    source->trusts_nodata = source->has_nodata && fabs(source->scale) < 0.2;
+    source->decoding.trusts_nodata =
+        source->decoding.has_nodata && fabs(source->decoding.scale) < 0.2;
 
     const int last = GDALGetRasterCount(dataset);
     if (last > 1 &&
         GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, last)) == GCI_AlphaBand) {
-        source->mask_band = last;
+        source->decoding.mask_band = last;
     } else if (GDALGetMaskFlags(band) & GMF_PER_DATASET) {
-        source->mask_band = -1;
+        source->decoding.mask_band = -1;
     }
 }
 
@@ -138,7 +139,7 @@ static void read_position(GDALDatasetH dataset, const hg_source_overrides *overr
                sizeof source->affine);
     }
     if (affine[5] > 0 && affine[2] == 0 && affine[4] == 0) {
-        source->is_south_up = true;
+        source->decoding.is_south_up = true;
         affine[3] += affine[5] * source->height;
         affine[5] = -affine[5];
     }
@@ -151,10 +152,11 @@ static void read_layout(GDALDatasetH dataset, hg_source *source) {
     width = hg_clamp(width, 1, MAX_STRIP_WIDTH);
     height = hg_clamp(height, 1, MAX_TILE_CELLS / width);
     const bool is_strip = width >= hg_min(source->width, MAX_STRIP_WIDTH);
-    source->tile_width = width < 128 && !is_strip ? width * (256 / width) : width;
-    source->tile_height = height * hg_max(1, (is_strip ? TILE_CELLS / width : 256) / height);
+    source->tiling.width = width < 128 && !is_strip ? width * (256 / width) : width;
+    source->tiling.height = height * hg_max(1, (is_strip ? TILE_CELLS / width : 256) / height);
+    source->tiling.is_cut = true;
     const char *driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset));
-    source->is_sequential =
+    source->tiling.is_sequential =
         (is_strip && strcmp(driver, "GTiff") != 0) || hg_starts_with(source->path, "/vsigzip/");
 }
 
@@ -177,7 +179,7 @@ static void read_origin(GDALDatasetH dataset, hg_source *source) {
 
 static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrides,
                         hg_source *source) {
-    const char *problem = band_problem(dataset, source->encoding);
+    const char *problem = band_problem(dataset, source->decoding.encoding);
     if (problem) {
         hg_source_reject(source, HG_NOT_ELEVATION, problem);
         return;
@@ -193,9 +195,57 @@ static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrid
     read_origin(dataset, source);
 }
 
+static void find_own_sidecar(hg_source *source) {
+    hg_error error;
+    if (source->file && strcmp(source->file, source->label) == 0 &&
+        !hg_heightmap_find(source->file, &source->heightmap, &error)) {
+        source->heightmap.has_sidecar = false;
+        const bool is_known = source->heightmap.container != HG_IN_OTHER;
+        char *named = hg_format("%s: ", source->label); // the report names it already
+        hg_source_reject(source, is_known ? HG_DAMAGED : HG_NOT_ELEVATION,
+                         error.message +
+                             (hg_starts_with(error.message, named) ? strlen(named) : 0));
+        free(named);
+    }
+}
+
+static void describe_own_samples(const hg_source_overrides *overrides, hg_source *source) {
+    const hg_sidecar *sidecar = &source->heightmap.sidecar;
+    const hg_scale scale = hg_sidecar_scale(sidecar);
+    hg_error error;
+    source->crs =
+        overrides->crs || !sidecar->crs ? overrides->crs : hg_crs_parse(sidecar->crs, &error);
+    if (sidecar->crs && !source->crs) {
+        hg_source_reject(source, HG_DAMAGED, error.message);
+    }
+    source->width = sidecar->width;
+    source->height = sidecar->height;
+    hg_geotransform(sidecar, source->affine);
+    source->decoding = (hg_decoding){
+        .scale = 1,
+        .encoding = sidecar->encoding,
+        .has_nodata = overrides->has_nodata,
+        .nodata = (float)hg_clampd(overrides->nodata * scale.step_m + scale.offset_m, -3e38, 3e38)};
+}
+
+/// A GeoTIFF keeps its own position and unit; its sidecar adds the kind, the credit and the mask.
+static void apply_own_sidecar(hg_source *source) {
+    const hg_sidecar *sidecar = &source->heightmap.sidecar;
+    if (source->width != sidecar->width || source->height != sidecar->height) {
+        hg_source_reject(source, HG_DAMAGED, "its size is not the one in its sidecar");
+    }
+    if (hg_has_own_samples(source) || source->heightmap.mask_path) {
+        const int rows =
+            hg_has_own_samples(source) ? TILE_CELLS / source->width : source->tiling.height;
+        source->tiling = (hg_tiling){source->width, hg_max(1, rows), true, true};
+    }
+    hg_source_set_kind(source, sidecar->height_kind);
+}
+
 static void find_box(hg_source *source) {
     source->box = HG_EMPTY_BOX;
-    bool ok = isfinite(source->scale + source->offset_m) && hg_source_cell(source) > 1e-10;
+    bool ok = isfinite(source->decoding.scale + source->decoding.offset_m) &&
+              hg_source_cell(source) > 1e-10;
     for (int corner = 0; corner < 4; corner++) {
         double x = 0;
         double y = 0;
@@ -211,9 +261,11 @@ static void find_box(hg_source *source) {
 
 void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
     hg_gdal_reset();
-    source->encoding = overrides->encoding;
-    hg_find_own_sidecar(source);
-    if (source->state == HG_USABLE && !source->is_raw) {
+    find_own_sidecar(source);
+    source->decoding.encoding = source->heightmap.has_sidecar ? HG_FLOAT32 : overrides->encoding;
+    if (hg_has_own_samples(source)) {
+        describe_own_samples(overrides, source);
+    } else if (source->state == HG_USABLE) {
         hg_handle handle;
         if (!hg_borrow_handle(source, &handle)) {
             explain_failed_open(source);
@@ -222,8 +274,8 @@ void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
         read_header(handle.dataset, overrides, source);
         hg_return_handle(&handle);
     }
-    if (source->state == HG_USABLE && source->is_heightmap) {
-        hg_apply_own_sidecar(source, overrides);
+    if (source->state == HG_USABLE && source->heightmap.has_sidecar) {
+        apply_own_sidecar(source);
     }
     if (source->state == HG_USABLE) {
         VSIStatBufL status;

@@ -16,7 +16,7 @@ static const hg_source *find_twin(const hg_source_list *all, const hg_source *so
     for (int i = 0; i < all->count; i++) {
         const hg_source *other = all->items[i];
         if (other != source && other->state == HG_USABLE &&
-            (other->traits.model == HG_MODEL_UNKNOWN) == is_unknown &&
+            (other->hints.model == HG_MODEL_UNKNOWN) == is_unknown &&
             show_same_place(source, other)) {
             return other;
         }
@@ -29,14 +29,15 @@ static void pass_over_own_outputs(const hg_source_list *all) {
     bool has_other = false;
     for (int i = 0; i < all->count; i++) {
         const hg_source *source = all->items[i];
-        has_other |= source->state == HG_USABLE && !source->is_heightmap && !source->lacks_position;
+        has_other |=
+            source->state == HG_USABLE && !source->heightmap.has_sidecar && !source->lacks_position;
     }
     for (int i = 0; has_other && i < all->count; i++) {
         hg_source *source = all->items[i];
         if (source->state != HG_USABLE || source->is_named) {
             continue;
         }
-        if (source->is_heightmap && !source->is_stated) {
+        if (source->heightmap.has_sidecar && !source->is_stated) {
             hg_source_reject(source, HG_PASSED_OVER, "a result of Hoogte; name it to use it");
         } else if (source->lacks_position) {
             hg_source_reject(source, HG_PASSED_OVER, "it has no position on the map");
@@ -47,15 +48,15 @@ static void pass_over_own_outputs(const hg_source_list *all) {
 static int count_model(const hg_source_list *all, hg_model model) {
     int count = 0;
     for (int i = 0; i < all->count; i++) {
-        count += all->items[i]->state == HG_USABLE && all->items[i]->traits.model == model;
+        count += all->items[i]->state == HG_USABLE && all->items[i]->hints.model == model;
     }
     return count;
 }
 
 static void relabel(const hg_source_list *all, hg_model from, hg_model to) {
     for (int i = 0; i < all->count; i++) {
-        if (all->items[i]->state == HG_USABLE && all->items[i]->traits.model == from) {
-            all->items[i]->traits.model = to;
+        if (all->items[i]->state == HG_USABLE && all->items[i]->hints.model == from) {
+            all->items[i]->hints.model = to;
         }
     }
 }
@@ -80,7 +81,7 @@ bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_
         (count_model(all, HG_MODEL_SURFACE) > 0) + (count_model(all, HG_MODEL_TERRAIN) > 0);
     for (int i = 0; i < all->count; i++) {
         hg_source *source = all->items[i];
-        if (source->state != HG_USABLE || source->traits.model != HG_MODEL_UNKNOWN) {
+        if (source->state != HG_USABLE || source->hints.model != HG_MODEL_UNKNOWN) {
             continue;
         }
         if (known_models == 0

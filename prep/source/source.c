@@ -11,25 +11,21 @@ hg_source *hg_source_create(char *path, const char *label, const char *file) {
     source->label = hg_copy_text(label);
     source->name = hg_copy_text(hg_base_name(label));
     source->file = hg_copy_text(file);
-    source->traits = hg_read_name(source->name);
-    source->scale = 1;
+    source->hints = hg_read_name(source->name);
+    source->decoding.scale = 1;
     return source;
 }
 
 void hg_source_destroy(hg_source *source) {
-    while (source) {
-        hg_source *marks = source->marks;
-        free(source->path);
-        free(source->label);
-        free(source->name);
-        free(source->file);
-        free(source->reason);
-        free(source->credit);
-        hg_text_list_free(&source->parts);
-        hg_sidecar_free(&source->sidecar);
-        free(source);
-        source = marks;
-    }
+    free(source->path);
+    free(source->label);
+    free(source->name);
+    free(source->file);
+    free(source->reason);
+    free(source->credit);
+    hg_text_list_free(&source->parts);
+    hg_heightmap_free(&source->heightmap);
+    free(source);
 }
 
 void hg_source_reject(hg_source *source, hg_source_state state, const char *reason) {
@@ -41,7 +37,7 @@ void hg_source_reject(hg_source *source, hg_source_state state, const char *reas
 void hg_source_set_kind(hg_source *source, hg_height_kind kind) {
     source->is_above_ground = kind == HG_ABOVE_GROUND;
     if (!source->is_stated) {
-        source->traits.model = kind == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE;
+        source->hints.model = kind == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE;
     }
 }
 

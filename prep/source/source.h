@@ -2,12 +2,10 @@
 #pragma once
 
 #include "common/base/text.h"
-#include "common/format/sidecar.h"
-#include "common/raster/grid.h"
+#include "common/format/heightmap.h"
+#include "common/raster/tiled.h"
 #include "prep/source/geo/crs.h"
 #include "prep/source/names.h"
-
-#include <stdatomic.h>
 
 /// What the user states about all files.
 typedef struct {
@@ -23,8 +21,16 @@ typedef struct {
 
 typedef enum { HG_USABLE, HG_DAMAGED, HG_NOT_ELEVATION, HG_PASSED_OVER } hg_source_state;
 
-typedef struct hg_source hg_source;
-struct hg_source {
+/// How a file's numbers become metres.
+typedef struct HG_STAMPED {
+    double scale, offset_m;
+    float nodata;
+    hg_encoding encoding;
+    int mask_band; ///< 0 for none, -1 for GDAL's mask of band 1
+    bool has_nodata, has_nan_tag, trusts_nodata, is_south_up;
+} hg_decoding;
+
+typedef struct {
     // Where it is.
     char *path;               ///< as GDAL opens it
     char *label;              ///< as the user knows it
@@ -32,7 +38,7 @@ struct hg_source {
     char *file;               ///< the local file or zip that holds it, or NULL
     int rank;                 ///< the input that it came from; earlier ones win where tiles overlap
     bool is_named, is_stated; ///< the user named this very file; the user stated its model
-    hg_name_traits traits;
+    hg_name_hints hints;
     hg_source_state state;
     char *reason; ///< why it is not usable
 
@@ -42,27 +48,25 @@ struct hg_source {
     hg_box box;
     const hg_crs *crs;
     bool lacks_position, lacks_crs, lacks_z_unit;
-    bool is_south_up, is_sequential, is_raw, is_remote;
-    int tile_width, tile_height;
+    bool is_remote;
+    hg_tiling tiling;
     uint64_t bytes;
     char *credit;       ///< as the file states it, or NULL
     hg_text_list parts; ///< the files that a VRT draws on
-
-    // How cells become metres.
-    hg_encoding encoding;
-    double scale, offset_m;
-    bool has_nodata, has_nan_tag, trusts_nodata;
-    float nodata;
-    int mask_band;        ///< 0 for none, -1 for GDAL's mask of band 1
-    bool is_above_ground; ///< the ground was subtracted already
-    bool is_heightmap;    ///< Hoogte wrote it
-    hg_sidecar sidecar;
-    hg_source *marks; ///< the heightmap's mask, or NULL
+    hg_decoding decoding;
+    bool is_above_ground;   ///< the ground was subtracted already
+    hg_heightmap heightmap; ///< with a sidecar when Hoogte wrote it
 
     // State of a run.
     bool is_needed; ///< it lies in an area that was asked for, and not just beside it
     atomic_bool has_warned, has_failed;
-};
+    _Atomic hg_stamp files_stamp; ///< 0 until it is asked for
+} hg_source;
+
+/// True when its samples are read by its sidecar, and not through GDAL.
+static inline bool hg_has_own_samples(const hg_source *source) {
+    return source->heightmap.has_sidecar && source->heightmap.container != HG_IN_OTHER;
+}
 
 /// Takes over `path`.
 hg_source *hg_source_create(char *path, const char *label, const char *file);

@@ -1,192 +1,105 @@
 #include "prep/stage/layer.h"
 
 #include "common/base/memory.h"
+#include "prep/source/decode.h"
+#include "prep/stage/mosaic.h"
 #include "prep/stage/warp.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-enum { WARP_TILE = 256, WARP_CACHE_BYTES = 48 << 20 };
+#define SHRINKING 1.25 // working cells this much larger than a source's take its average
 
+/// Sources whose cells line up. They are joined before they are warped.
 typedef struct {
-    hg_mosaic mosaic;
-    double cell_m;
-    bool is_direct;
-    hg_rect *footprints; ///< of its members, in working cells
-    int footprint_count;
+    hg_raster *mosaic;
+    bool is_direct, has_lattice; ///< a rotated source has none, and stays alone
+    hg_lattice lattice;
+    hg_warp_settings settings;
+    hg_warp_target target;
 } group;
 
-struct hg_layer {
-    hg_reader reader;
-    const hg_placement *placement;
-    hg_layer_content content;
-    group *groups; ///< best first
-    int group_count;
-    hg_cache *warped; ///< a key's kind is the group
-};
-
-static bool group_touches(const group *g, hg_rect rect) {
-    for (int i = 0; i < g->footprint_count; i++) {
-        if (hg_rects_overlap(g->footprints[i], rect)) {
-            return true;
-        }
-    }
-    return false;
+static bool fits(const group *g, const hg_source *source, hg_rect *rect) {
+    return g->has_lattice && source->crs == g->target.from && hg_source_is_north_up(source) &&
+           hg_lattice_fits(g->lattice, source->box, source->width, source->height, rect);
 }
 
-static bool layer_touches(const void *context, hg_rect rect) {
-    const hg_layer *layer = context;
-    for (int i = 0; i < layer->group_count; i++) {
-        if (group_touches(&layer->groups[i], rect)) {
-            return true;
-        }
+static bool overlaps(const group *g, hg_rect footprint) {
+    bool is_found = false;
+    for (int i = 0; i < g->target.footprint_count; i++) {
+        is_found |= hg_rects_overlap(g->target.footprints[i], hg_rect_grown(footprint, -1));
     }
-    return false;
+    return is_found;
 }
 
-static hg_rect warp_tile_rect(hg_key key) {
-    return (hg_rect){key.x * WARP_TILE, key.y * WARP_TILE, WARP_TILE, WARP_TILE};
+static group start_group(const hg_placement *placement, const hg_placed *placed, hg_rect *rect) {
+    const hg_source *source = placed->source;
+    const double *affine = source->affine;
+    group g = {.has_lattice = true,
+               .lattice = placement->lattice,
+               .settings.shrinks = placed->cell_m * SHRINKING < placement->cell_m,
+               .target = {source->crs, placement->crs, placement->lattice}};
+    g.is_direct = source->crs == placement->crs && fits(&g, source, rect);
+    if (!g.is_direct && hg_source_is_north_up(source)) {
+        g.lattice = hg_lattice_through(affine[0], affine[3], affine[1], -affine[5]);
+    }
+    g.has_lattice = fits(&g, source, rect);
+    const double regular[] = {g.lattice.origin_x, g.lattice.cell_x, 0, g.lattice.origin_y, 0,
+                              -g.lattice.cell_y};
+    memcpy(g.settings.affine, g.has_lattice ? regular : affine, sizeof regular);
+    *rect = g.has_lattice ? *rect : (hg_rect){0, 0, source->width, source->height};
+    return g;
 }
 
-static void *make_warped_tile(void *context, hg_key key, size_t *bytes, hg_error *error) {
-    const hg_layer *layer = context;
-    const group *g = &layer->groups[key.kind];
-    const hg_resampling smooth =
-        g->cell_m * 1.25 < layer->placement->cell_m ? HG_AVERAGE : HG_BILINEAR;
-    const hg_warp warp = {&g->mosaic, layer->placement->crs, layer->placement->lattice,
-                          layer->content == HG_LAYER_MARKS ? HG_NEAREST : smooth};
-    *bytes = sizeof(float) * WARP_TILE * WARP_TILE;
-    float *heights_m = hg_alloc(*bytes, 1);
-    if (!hg_warp_read(&warp, warp_tile_rect(key), heights_m, error)) {
-        free(heights_m);
-        return NULL;
+/// Sources that may fill each other's holes.
+static hg_raster *join_peers(const hg_placement *placement, const hg_placed *peers, int count,
+                             hg_layer_caches caches) {
+    group *groups = NULL;
+    int group_count = 0;
+    for (const hg_placed *placed = peers; placed < peers + count; placed++) {
+        const hg_rect footprint = placed->footprint;
+        hg_rect rect;
+        // Joining an earlier group must not lift it over a source that comes before it.
+        int i = group_count - 1;
+        while (i >= 0 && !fits(&groups[i], placed->source, &rect)) {
+            i = overlaps(&groups[i], footprint) ? -1 : i - 1;
+        }
+        if (i < 0) {
+            i = group_count;
+            HG_APPEND(groups, group_count, start_group(placement, placed, &rect));
+        }
+        group *g = &groups[i];
+        g->mosaic = hg_mosaic_add(g->mosaic, hg_decode(placed, g->lattice, rect, caches.decoded),
+                                  HG_FILL_HOLES);
+        HG_APPEND(g->target.footprints, g->target.footprint_count, footprint);
     }
-    return heights_m;
+    hg_raster *joined = NULL;
+    for (int i = 0; i < group_count; i++) {
+        const group *g = &groups[i];
+        if (g->is_direct) {
+            free(g->target.footprints);
+        }
+        joined = hg_mosaic_add(
+            joined,
+            g->is_direct ? g->mosaic : hg_warp(g->mosaic, g->settings, g->target, caches.warped),
+            HG_FILL_HOLES);
+    }
+    free(groups);
+    return joined;
 }
 
-static bool read_group(hg_layer *layer, int index, hg_rect rect, float *heights_m,
-                       hg_error *error) {
-    const group *g = &layer->groups[index];
-    if (g->is_direct) {
-        return hg_mosaic_read(&g->mosaic, rect, heights_m, error);
-    }
-    hg_set_floats(heights_m, hg_rect_cells(rect), HG_NO_INPUT);
-    const hg_rect tiles = hg_rect_tiles(rect, WARP_TILE, WARP_TILE);
-    for (int i = 0; i < tiles.width * tiles.height; i++) {
-        const hg_key key = {index, tiles.x + i % tiles.width, tiles.y + i / tiles.width};
-        if (!group_touches(g, warp_tile_rect(key))) {
-            continue;
+hg_raster *hg_layer(const hg_placement *placement, const hg_placed_list *sources,
+                    hg_layer_caches caches) {
+    hg_raster *layer = NULL;
+    for (int first = 0, end = 0; first < sources->count; first = end) {
+        // A much coarser source stays out of the finer ones' holes: it would put the banks'
+        // heights into a canal.
+        while (end < sources->count &&
+               sources->items[end].cell_m < HG_SIMILAR_CELLS * sources->items[first].cell_m) {
+            end++;
         }
-        hg_cached *entry = hg_cache_get(layer->warped, key, error);
-        if (!entry) {
-            return false;
-        }
-        hg_copy_overlap(hg_cached_value(entry), warp_tile_rect(key), heights_m, rect,
-                        sizeof(float));
-        hg_cache_release(entry);
-    }
-    return true;
-}
-
-/// A much coarser source reaches where the finer ones do not, but stays out of their holes: it
-/// would put the banks' heights into a canal.
-static void extend_heights(float *heights_m, const float *coarse_m, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        heights_m[i] = heights_m[i] == HG_NO_INPUT ? coarse_m[i] : heights_m[i];
-    }
-}
-
-static bool read_layer(void *context, hg_rect rect, float *heights_m, hg_error *error) {
-    hg_layer *layer = context;
-    const size_t cells = hg_rect_cells(rect);
-    const group *best = NULL;
-    float *more_m = NULL;
-    bool ok = true;
-    for (int i = 0; ok && i < layer->group_count; i++) {
-        const group *g = &layer->groups[i];
-        if (!group_touches(g, rect)) {
-            continue;
-        }
-        if (!best) {
-            best = g;
-            ok = read_group(layer, i, rect, heights_m, error);
-            continue;
-        }
-        more_m = more_m ? more_m : hg_alloc(cells, sizeof *more_m);
-        ok = read_group(layer, i, rect, more_m, error);
-        if (ok && g->cell_m < HG_SIMILAR_CELLS * best->cell_m) {
-            hg_merge_heights(heights_m, more_m, cells);
-        } else if (ok) {
-            extend_heights(heights_m, more_m, cells);
-        }
-    }
-    if (!best) {
-        hg_set_floats(heights_m, cells, HG_NO_INPUT);
-    }
-    free(more_m);
-    return ok;
-}
-
-static group *join_group(hg_layer *layer, const hg_placed *placed, hg_source *source,
-                         hg_tile_cache *tiles) {
-    for (int i = 0; i < layer->group_count; i++) {
-        if (hg_mosaic_join(&layer->groups[i].mosaic, placed->source, source)) {
-            return &layer->groups[i];
-        }
-    }
-    group g = {.mosaic = hg_mosaic_on(tiles, layer->placement->crs, layer->placement->lattice),
-               .cell_m = placed->cell_m};
-    g.is_direct = hg_mosaic_join(&g.mosaic, placed->source, source);
-    if (!g.is_direct) {
-        g.mosaic = hg_mosaic_of(tiles, placed->source, source);
-    }
-    HG_APPEND(layer->groups, layer->group_count, g);
-    return &layer->groups[layer->group_count - 1];
-}
-
-hg_layer *hg_layer_create(const hg_placement *placement, const hg_placed_list *sources,
-                          hg_layer_content content, hg_tile_cache *tiles) {
-    hg_layer *layer = hg_alloc(1, sizeof *layer);
-    *layer = (hg_layer){.reader = {read_layer, layer_touches, layer},
-                        .placement = placement,
-                        .content = content,
-                        .warped = hg_cache_create(WARP_CACHE_BYTES, make_warped_tile, layer)};
-    for (int i = 0; i < sources->count; i++) {
-        const hg_placed *placed = &sources->items[i];
-        hg_source *source = content == HG_LAYER_MARKS ? placed->source->marks : placed->source;
-        hg_rect footprint;
-        if (!source || !hg_lattice_cover(placement->lattice, placed->box, &footprint)) {
-            continue;
-        }
-        group *g = join_group(layer, placed, source, tiles);
-        footprint = g->is_direct ? g->mosaic.members[g->mosaic.member_count - 1].rect : footprint;
-        HG_APPEND(g->footprints, g->footprint_count, footprint);
-        layer->reader.bounds = hg_rect_union(layer->reader.bounds, footprint);
-        layer->reader.name = layer->reader.name ? layer->reader.name : source->label;
-    }
-    if (layer->group_count == 0) {
-        hg_layer_destroy(layer);
-        return NULL;
+        hg_raster *peers = join_peers(placement, sources->items + first, end - first, caches);
+        layer = hg_mosaic_add(layer, peers, HG_KEEP_HOLES);
     }
     return layer;
-}
-
-void hg_layer_destroy(hg_layer *layer) {
-    if (!layer) {
-        return;
-    }
-    for (int i = 0; i < layer->group_count; i++) {
-        free(layer->groups[i].mosaic.members);
-        free(layer->groups[i].footprints);
-    }
-    free(layer->groups);
-    hg_cache_destroy(layer->warped);
-    free(layer);
-}
-
-bool hg_layer_is_plain(const hg_layer *layer) {
-    return layer->group_count == 1 && layer->groups[0].is_direct;
-}
-
-const hg_reader *hg_layer_reader(const hg_layer *layer) {
-    return layer ? &layer->reader : NULL;
 }

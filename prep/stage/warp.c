@@ -12,9 +12,9 @@
 
 #define TOLERANCE_CELLS 0.01 // of the straight lines that stand in for the exact transform
 #define FAR_CELLS 1e9
-enum { MAX_WINDOW_CELLS = 2048 * 2048 };
+enum { TILE = 256, MAX_WINDOW_CELLS = 2048 * 2048 };
 
-/// Between the cells of a target rectangle and those of a window of the mosaic.
+/// Between the cells of a target rectangle and those of a window of the input.
 typedef struct {
     double target_affine[6], window_affine[6];
     const hg_crs *target_crs, *window_crs;
@@ -45,7 +45,7 @@ static int transform_cells(void *context, int is_to_window, int count, double *x
 }
 
 typedef struct {
-    int x, y; ///< the mosaic's cell under a target cell's centre
+    int x, y; ///< the input's cell under a target cell's centre
     bool is_valid;
 } landing;
 
@@ -94,13 +94,12 @@ static GDALDatasetH wrap_in_dataset(float *values, hg_rect rect) {
     return dataset;
 }
 
-static bool run_warper(cell_transform *t, hg_resampling resampling, float *window_m, hg_rect window,
+static bool run_warper(cell_transform *t, bool shrinks, float *window_m, hg_rect window,
                        float *heights_m, hg_rect rect) {
-    static const GDALResampleAlg algorithms[] = {GRA_NearestNeighbour, GRA_Bilinear, GRA_Average};
     GDALWarpOptions *options = GDALCreateWarpOptions();
     options->hSrcDS = wrap_in_dataset(window_m, window);
     options->hDstDS = wrap_in_dataset(heights_m, rect);
-    options->eResampleAlg = algorithms[resampling];
+    options->eResampleAlg = shrinks ? GRA_Average : GRA_Bilinear;
     options->eWorkingDataType = GDT_Float32;
     options->dfWarpMemoryLimit = 1e9; // one piece; the window is bounded already
     GDALWarpInitDefaultBandMapping(options, 1);
@@ -126,42 +125,48 @@ static bool run_warper(cell_transform *t, hg_resampling resampling, float *windo
     return ok;
 }
 
-static bool warp_window(const hg_warp *warp, cell_transform *t, hg_rect window, landing *landings,
-                        hg_rect rect, float *heights_m, hg_error *error) {
-    float *window_m = hg_alloc(hg_rect_cells(window), sizeof *window_m);
-    bool ok = hg_mosaic_read(warp->mosaic, window, window_m, error);
+/// A cell takes its mark, and whether any input covers it, from where its centre lands.
+static bool warp_window(const hg_raster *raster, cell_transform *t, hg_rect rect, landing *landings,
+                        const hg_cells *cells, hg_error *error) {
+    const size_t count = hg_rect_cells(cells->rect);
+    hg_cells *window = hg_cells_create(rect, raster->bands);
+    float *window_m = window->heights_m;
+    bool ok = hg_raster_read(raster->inputs[0], window, error);
     if (ok) {
-        for (size_t i = 0; i < hg_rect_cells(rect); i++) {
+        for (size_t i = 0; i < count; i++) {
             landing *at = &landings[i];
-            at->is_valid = at->is_valid &&
-                           hg_rect_contains(window, (hg_rect){at->x, at->y, 1, 1}) &&
-                           window_m[hg_rect_at(window, at->x, at->y)] != HG_NO_INPUT;
+            at->is_valid = at->is_valid && hg_rect_contains(rect, (hg_rect){at->x, at->y, 1, 1}) &&
+                           window_m[hg_rect_at(rect, at->x, at->y)] != HG_NO_INPUT;
         }
-        for (size_t i = 0; i < hg_rect_cells(window); i++) {
+        for (size_t i = 0; i < hg_rect_cells(rect); i++) {
             window_m[i] = hg_is_measured(window_m[i]) ? window_m[i] : NAN;
         }
         double *affine = t->window_affine;
         double corner[2];
-        GDALApplyGeoTransform(affine, window.x, window.y, &corner[0], &corner[1]);
+        GDALApplyGeoTransform(affine, rect.x, rect.y, &corner[0], &corner[1]);
         affine[0] = corner[0];
         affine[3] = corner[1];
-        hg_set_floats(heights_m, hg_rect_cells(rect), NAN);
+        hg_set_floats(cells->heights_m, count, NAN);
         hg_gdal_reset();
-        ok = run_warper(t, warp->resampling, window_m, window, heights_m, rect) ||
-             HG_FAIL(error, "%s: cannot resample: %s", warp->mosaic->members[0].source->label,
-                     hg_gdal_message());
+        const hg_warp_settings *settings = raster->settings;
+        ok = run_warper(t, settings->shrinks, window_m, rect, cells->heights_m, cells->rect) ||
+             HG_FAIL(error, "%s: cannot resample: %s", raster->name, hg_gdal_message());
     }
-    for (size_t i = 0; ok && i < hg_rect_cells(rect); i++) {
-        heights_m[i] = landings[i].is_valid ? heights_m[i] : HG_NO_INPUT;
+    for (size_t i = 0; ok && i < count; i++) {
+        const landing at = landings[i];
+        cells->heights_m[i] = at.is_valid ? cells->heights_m[i] : HG_NO_INPUT;
+        if (cells->marks) {
+            cells->marks[i] =
+                at.is_valid ? window->marks[hg_rect_at(rect, at.x, at.y)] : HG_OUTSIDE;
+        }
     }
-    free(window_m);
+    free(window);
     return ok;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): the rectangle halves each time
-static bool warp_in_halves(const hg_warp *warp, hg_rect rect, float *heights_m, hg_error *error) {
-    hg_rect halves[2] = {rect, rect};
-    if (rect.width > rect.height) {
+static bool warp_in_halves(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
+    hg_rect halves[2] = {cells->rect, cells->rect};
+    if (cells->rect.width > cells->rect.height) {
         halves[0].width /= 2;
         halves[1].x += halves[0].width;
         halves[1].width -= halves[0].width;
@@ -170,39 +175,65 @@ static bool warp_in_halves(const hg_warp *warp, hg_rect rect, float *heights_m, 
         halves[1].y += halves[0].height;
         halves[1].height -= halves[0].height;
     }
-    float *half_m = hg_alloc(hg_rect_cells(halves[1]), sizeof *half_m);
     bool ok = true;
     for (int i = 0; ok && i < 2; i++) {
-        ok = hg_warp_read(warp, halves[i], half_m, error);
-        hg_copy_overlap(half_m, halves[i], heights_m, rect, sizeof *half_m);
+        hg_cells *half = hg_cells_create(halves[i], raster->bands);
+        ok = hg_raster_read(raster, half, error);
+        hg_cells_copy(half, cells);
+        free(half);
     }
-    free(half_m);
     return ok;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion)
-bool hg_warp_read(const hg_warp *warp, hg_rect rect, float *heights_m, hg_error *error) {
-    const hg_lattice lattice = warp->lattice;
-    cell_transform t = {
-        .target_affine = {lattice.origin_x + rect.x * lattice.cell_x, lattice.cell_x, 0,
-                          lattice.origin_y - rect.y * lattice.cell_y, 0, -lattice.cell_y},
-        .target_crs = warp->crs,
-        .window_crs = warp->mosaic->crs};
-    memcpy(t.window_affine, warp->mosaic->affine, sizeof t.window_affine);
-    hg_rect reach;
-    landing *landings = find_landings(&t, rect, &reach);
-    hg_rect window = {0};
-    for (int i = 0; i < warp->mosaic->member_count; i++) {
-        window = hg_rect_union(window, hg_rect_intersection(reach, warp->mosaic->members[i].rect));
-    }
+/// The tiles above ask for all bands.
+static bool read_warped(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
+    const hg_warp_target *target = raster->state;
+    const hg_box box = hg_lattice_box(raster->lattice, cells->rect);
+    cell_transform t = {.target_affine = {box.xmin, raster->lattice.cell_x, 0, box.ymax, 0,
+                                          -raster->lattice.cell_y},
+                        .target_crs = target->to,
+                        .window_crs = target->from};
+    memcpy(t.window_affine, ((const hg_warp_settings *)raster->settings)->affine,
+           sizeof t.window_affine);
+    hg_rect window;
+    landing *landings = find_landings(&t, cells->rect, &window);
+    window = hg_rect_intersection(window, raster->inputs[0]->bounds);
     bool ok = true;
-    if (hg_rect_is_empty(window)) {
-        hg_set_floats(heights_m, hg_rect_cells(rect), HG_NO_INPUT);
-    } else if (hg_rect_cells(window) > MAX_WINDOW_CELLS && hg_rect_cells(rect) > 1) {
-        ok = warp_in_halves(warp, rect, heights_m, error);
+    if (!hg_raster_touches(raster->inputs[0], window)) {
+        hg_cells_clear(cells);
+    } else if (hg_rect_cells(window) > MAX_WINDOW_CELLS && hg_rect_cells(cells->rect) > 1) {
+        ok = warp_in_halves(raster, cells, error);
     } else {
-        ok = warp_window(warp, &t, hg_rect_grown(window, 1), landings, rect, heights_m, error);
+        ok = warp_window(raster, &t, hg_rect_grown(window, 1), landings, cells, error);
     }
     free(landings);
     return ok;
+}
+
+static bool touches_footprint(const hg_raster *raster, hg_rect rect) {
+    const hg_warp_target *target = raster->state;
+    for (int i = 0; i < target->footprint_count; i++) {
+        if (hg_rects_overlap(target->footprints[i], rect)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void free_footprints(void *target) {
+    free(((hg_warp_target *)target)->footprints);
+}
+
+hg_raster *hg_warp(hg_raster *input, hg_warp_settings settings, hg_warp_target target,
+                   hg_cache *cache) {
+    static const hg_stage stage = {"warp", read_warped, touches_footprint,
+                                   .finish = free_footprints};
+    hg_raster *raster = hg_raster_create(&stage, input, &settings, sizeof settings);
+    raster->state = memcpy(hg_alloc(1, sizeof target), &target, sizeof target);
+    raster->lattice = target.lattice;
+    raster->bounds = (hg_rect){0};
+    for (int i = 0; i < target.footprint_count; i++) {
+        raster->bounds = hg_rect_union(raster->bounds, target.footprints[i]);
+    }
+    return hg_tiled(raster, (hg_tiling){TILE, TILE}, cache);
 }

@@ -1,17 +1,21 @@
-// Brings a mosaic onto other cells or into another CRS, through GDAL's warper. It reads the
-// mosaic and not the files, so tiles join without a seam and every kind of hole stays a hole.
+// A stage that brings a raster onto other cells or into another CRS, through GDAL's warper. It
+// reads a mosaic and not the files, so tiles join without a seam and every hole stays a hole.
 #pragma once
 
-#include "prep/stage/mosaic.h"
+#include "common/raster/tiled.h"
+#include "prep/source/geo/crs.h"
 
-/// None of these overshoots at a wall.
-typedef enum { HG_NEAREST, HG_BILINEAR, HG_AVERAGE } hg_resampling;
+typedef struct HG_STAMPED {
+    double affine[6]; ///< from the input's cells to its map
+    bool shrinks;     ///< then heights are averaged, else bilinear; neither overshoots at a wall
+} hg_warp_settings;
 
 typedef struct {
-    const hg_mosaic *mosaic;
-    const hg_crs *crs;
+    const hg_crs *from, *to;
     hg_lattice lattice;
-    hg_resampling resampling;
-} hg_warp;
+    hg_rect *footprints; ///< of the input's parts on that lattice; taken over
+    int footprint_count;
+} hg_warp_target;
 
-bool hg_warp_read(const hg_warp *warp, hg_rect rect, float *heights_m, hg_error *error);
+hg_raster *hg_warp(hg_raster *input, hg_warp_settings settings, hg_warp_target target,
+                   hg_cache *cache);

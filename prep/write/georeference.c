@@ -4,15 +4,6 @@
 
 #include <stdlib.h>
 
-void hg_geotransform(const hg_sidecar *sidecar, double affine[6]) {
-    const hg_box box = sidecar->bbox;
-    affine[0] = box.xmin;
-    affine[1] = (box.xmax - box.xmin) / sidecar->width;
-    affine[2] = affine[4] = 0;
-    affine[3] = box.ymax;
-    affine[5] = (box.ymin - box.ymax) / sidecar->height;
-}
-
 char *hg_aux_xml(const hg_sidecar *sidecar, const hg_crs *crs) {
     char *xml = hg_format("<PAMDataset>\n");
     if (crs) {

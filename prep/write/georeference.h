@@ -4,7 +4,5 @@
 #include "common/format/sidecar.h"
 #include "prep/source/geo/crs.h"
 
-void hg_geotransform(const hg_sidecar *sidecar, double affine[6]);
-
 /// The .aux.xml from which GDAL and QGIS take a PNG's CRS, position and scale. The caller frees it.
 char *hg_aux_xml(const hg_sidecar *sidecar, const hg_crs *crs);

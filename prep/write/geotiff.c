@@ -5,7 +5,6 @@
 #include "common/base/text.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/source.h"
-#include "prep/write/georeference.h"
 
 #include <cpl_string.h>
 #include <gdal.h>
@@ -14,17 +13,19 @@
 enum { BLOCK = 512, DRAFT_ROWS = 64 };
 
 static bool copy_heights(GDALDatasetH draft, const hg_product *product, hg_error *error) {
-    const hg_sidecar *sidecar = product->sidecar;
+    const hg_sidecar *sidecar = &product->sidecar;
     const int width = sidecar->width;
     float *heights_m = hg_alloc(hg_at(0, DRAFT_ROWS, width), sizeof *heights_m);
     bool ok = !hg_gdal_has_failed();
     for (int y = 0; ok && y < sidecar->height; y += DRAFT_ROWS) {
         const int count = hg_min(DRAFT_ROWS, sidecar->height - y);
-        ok = hg_store_heights(product->store, y, count, heights_m, error);
+        ok = hg_read_heights(product->raster, hg_raster_rows(product->raster, y, count), heights_m,
+                             error);
         for (size_t i = 0; ok && i < hg_at(0, count, width); i++) {
-            // In this order NaN stays.
-            heights_m[i] = hg_minf((float)sidecar->max_height_m,
-                                   hg_maxf((float)sidecar->min_height_m, heights_m[i]));
+            heights_m[i] = hg_is_measured(heights_m[i])
+                               ? hg_clampf(heights_m[i], (float)sidecar->min_height_m,
+                                           (float)sidecar->max_height_m)
+                               : NAN;
         }
         ok = ok && GDALRasterIO(GDALGetRasterBand(draft, 1), GF_Write, 0, y, width, count,
                                 heights_m, width, count, GDT_Float32, 0, 0) == CE_None;
@@ -48,15 +49,15 @@ static bool build_overviews(GDALDatasetH draft, const hg_sidecar *sidecar) {
 
 static GDALDatasetH create_draft(const char *path, const hg_product *product) {
     char **options = CSLTokenizeString("TILED=YES BLOCKXSIZE=512 BLOCKYSIZE=64 BIGTIFF=YES");
-    GDALDatasetH draft = GDALCreate(GDALGetDriverByName("GTiff"), path, product->sidecar->width,
-                                    product->sidecar->height, 1, GDT_Float32, options);
+    GDALDatasetH draft = GDALCreate(GDALGetDriverByName("GTiff"), path, product->sidecar.width,
+                                    product->sidecar.height, 1, GDT_Float32, options);
     CSLDestroy(options);
     if (draft) {
         double affine[6];
-        hg_geotransform(product->sidecar, affine);
+        hg_geotransform(&product->sidecar, affine);
         GDALSetGeoTransform(draft, affine);
         GDALSetProjection(draft, product->crs ? product->crs->wkt : "");
-        GDALSetMetadataItem(draft, HG_KIND_TAG, hg_height_kind_names[product->sidecar->height_kind],
+        GDALSetMetadataItem(draft, HG_KIND_TAG, hg_height_kind_names[product->sidecar.height_kind],
                             NULL);
         GDALSetRasterNoDataValue(GDALGetRasterBand(draft, 1), (double)NAN);
         GDALSetRasterUnitType(GDALGetRasterBand(draft, 1), "m");
@@ -84,7 +85,7 @@ static bool copy_as_cog(GDALDatasetH draft, hg_staged_file *file) {
     return cog != NULL;
 }
 
-bool hg_write_geotiff(hg_staged_file *file, const hg_product *product, hg_error *error) {
+bool hg_write_geotiff(hg_staged_file *file, hg_product *product, hg_error *error) {
     hg_staged_file scratch; // the COG driver only copies, so a plain TIFF comes first
     if (!hg_stage_open(&scratch, file->path, error)) {
         return false;
@@ -95,7 +96,7 @@ bool hg_write_geotiff(hg_staged_file *file, const hg_product *product, hg_error 
     GDALDatasetH draft = create_draft(path, product);
     hg_set_error(error, HG_EXIT_FAILED, "%s: cannot write", file->path);
     bool ok = draft && copy_heights(draft, product, error) &&
-              build_overviews(draft, product->sidecar) && !hg_gdal_has_failed() &&
+              build_overviews(draft, &product->sidecar) && !hg_gdal_has_failed() &&
               copy_as_cog(draft, file);
     if (draft) {
         GDALClose(draft);

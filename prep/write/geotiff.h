@@ -4,4 +4,4 @@
 #include "common/base/staged_file.h"
 #include "prep/write/product.h"
 
-bool hg_write_geotiff(hg_staged_file *file, const hg_product *product, hg_error *error);
+bool hg_write_geotiff(hg_staged_file *file, hg_product *product, hg_error *error);

@@ -31,43 +31,41 @@ bool hg_check_preset_side(hg_preset preset, const char *option, int side, hg_err
 }
 
 /// Nine digits are more than any engine keeps, and fewer than anyone minds typing.
-static void add(json_object *json, const char *name, double value) {
-    char *text = hg_format("%.9g", value);
-    hg_json_set_number(json, name, strtod(text, NULL));
-    free(text);
+static void add(hg_preset_numbers *numbers, const char *name, double value) {
+    numbers->names[numbers->count] = name;
+    numbers->values[numbers->count++] = hg_round_digits(value, 9);
 }
 
-json_object *hg_preset_numbers(hg_preset preset, const hg_sidecar *sidecar) {
+hg_preset_numbers hg_numbers_for(hg_preset preset, const hg_sidecar *sidecar) {
     const double cell_m = sidecar->cell_size_m[0];
     const double min_m = sidecar->min_height_m;
     // Engines refuse a scale of 0. On a flat map all samples are 0, so any other will do.
     const double range_m = sidecar->max_height_m > min_m ? sidecar->max_height_m - min_m : 1;
-    json_object *json = json_object_new_object();
-    hg_json_set_text(json, "engine", hg_preset_names[preset]);
+    hg_preset_numbers numbers = {0};
     if (preset == HG_UNREAL) {
         const double z_scale = range_m * 12800 / 65535;
-        add(json, "xy_scale", 100 * cell_m);
-        add(json, "z_scale", z_scale);
-        add(json, "z_location", 100 * min_m + 256 * z_scale);
+        add(&numbers, "xy_scale", 100 * cell_m);
+        add(&numbers, "z_scale", z_scale);
+        add(&numbers, "z_location", 100 * min_m + 256 * z_scale);
     } else if (preset == HG_UNITY) {
-        add(json, "resolution", sidecar->width);
-        add(json, "terrain_width", (sidecar->width - 1) * cell_m);
-        add(json, "terrain_length", (sidecar->height - 1) * cell_m);
-        add(json, "terrain_height", range_m * 65536 / 65535);
-        add(json, "position_y", min_m);
+        add(&numbers, "resolution", sidecar->width);
+        add(&numbers, "terrain_width", (sidecar->width - 1) * cell_m);
+        add(&numbers, "terrain_length", (sidecar->height - 1) * cell_m);
+        add(&numbers, "terrain_height", range_m * 65536 / 65535);
+        add(&numbers, "position_y", min_m);
     } else if (preset == HG_TERRAIN3D) {
-        add(json, "size_x", sidecar->width);
-        add(json, "size_y", sidecar->height);
-        add(json, "range_min", min_m);
-        add(json, "range_max", sidecar->max_height_m);
-        add(json, "vertex_spacing", cell_m);
-    } else {
+        add(&numbers, "size_x", sidecar->width);
+        add(&numbers, "size_y", sidecar->height);
+        add(&numbers, "range_min", min_m);
+        add(&numbers, "range_max", sidecar->max_height_m);
+        add(&numbers, "vertex_spacing", cell_m);
+    } else if (preset == HG_BLENDER) {
         const bool holds_metres = sidecar->encoding == HG_FLOAT32;
-        add(json, "size_x", sidecar->width * cell_m);
-        add(json, "size_y", sidecar->height * cell_m);
-        add(json, "midlevel", 0);
-        add(json, "strength", holds_metres ? 1 : range_m);
-        add(json, "location_z", holds_metres ? 0 : min_m);
+        add(&numbers, "size_x", sidecar->width * cell_m);
+        add(&numbers, "size_y", sidecar->height * cell_m);
+        add(&numbers, "midlevel", 0);
+        add(&numbers, "strength", holds_metres ? 1 : range_m);
+        add(&numbers, "location_z", holds_metres ? 0 : min_m);
     }
-    return json;
+    return numbers;
 }

@@ -12,5 +12,13 @@ extern const char *const hg_preset_names[];
 const int *hg_preset_sides(hg_preset preset);
 bool hg_check_preset_side(hg_preset preset, const char *option, int side, hg_error *error);
 
-/// A new JSON object with the numbers to type in.
-json_object *hg_preset_numbers(hg_preset preset, const hg_sidecar *sidecar);
+enum { HG_MAX_PRESET_NUMBERS = 8 };
+
+/// What to type in.
+typedef struct {
+    const char *names[HG_MAX_PRESET_NUMBERS];
+    double values[HG_MAX_PRESET_NUMBERS];
+    int count;
+} hg_preset_numbers;
+
+hg_preset_numbers hg_numbers_for(hg_preset preset, const hg_sidecar *sidecar);

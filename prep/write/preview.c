@@ -21,20 +21,18 @@ typedef struct {
 } picture;
 
 static bool gather(picture *p, const hg_product *product, int stride, hg_error *error) {
-    const size_t width = (size_t)product->sidecar->width;
-    float *row_m = hg_alloc(width, sizeof *row_m);
-    uint8_t *marks = hg_alloc(width, 1);
+    hg_cells *row = hg_cells_create(hg_raster_rows(product->raster, 0, 1), product->raster->bands);
     bool ok = true;
-    for (int y = 0; ok && y < p->height; y++) {
-        ok = hg_store_heights(product->store, y * stride, 1, row_m, error) &&
-             hg_store_marks(product->store, y * stride, 1, marks, error);
+    for (int y = 0; ok && y < p->height; y++, row->rect.y += stride) {
+        ok = hg_raster_read(product->raster, row, error);
         for (int x = 0; ok && x < p->width; x++) {
-            p->heights_m[hg_at(x, y, p->width)] = row_m[hg_at(0, x, stride)];
-            p->marks[hg_at(x, y, p->width)] = marks[hg_at(0, x, stride)];
+            const size_t i = hg_at(0, x, stride);
+            p->heights_m[hg_at(x, y, p->width)] =
+                row->marks[i] == HG_OUTSIDE ? NAN : row->heights_m[i];
+            p->marks[hg_at(x, y, p->width)] = row->marks[i];
         }
     }
-    free(marks);
-    free(row_m);
+    free(row);
     return ok;
 }
 
@@ -105,7 +103,7 @@ static bool picture_rows(const void *context, int first, int count, uint8_t *row
 }
 
 bool hg_write_preview(hg_staged_file *file, const hg_product *product, hg_error *error) {
-    const hg_sidecar *sidecar = product->sidecar;
+    const hg_sidecar *sidecar = &product->sidecar;
     const int stride = hg_ceil_div(hg_max(sidecar->width, sidecar->height), MAX_SIDE_PX);
     picture p = {.width = hg_ceil_div(sidecar->width, stride),
                  .height = hg_ceil_div(sidecar->height, stride),
@@ -122,7 +120,12 @@ bool hg_write_preview(hg_staged_file *file, const hg_product *product, hg_error 
         const float span_m = p.span.high_m - p.span.low_m;
         p.relief = hg_clampf(20 * p.pixel_m[0] / span_m, 1, 5);
         cast_shadows(&p);
-        const hg_png_source source = {p.width, p.height, HG_PNG_RGB8, .rows = picture_rows,
+        const hg_png_source source = {p.width,
+                                      p.height,
+                                      HG_PNG_RGB8,
+                                      .keyword = HG_PREVIEW_KEYWORD,
+                                      .text = sidecar->job_id,
+                                      .rows = picture_rows,
                                       .context = &p};
         ok = hg_png_write(file, &source, error);
     }

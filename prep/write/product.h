@@ -1,11 +1,59 @@
-// What a format's writer is given.
+// One output: what its writer is given, and what its sidecar says.
 #pragma once
 
-#include "common/format/sidecar.h"
-#include "prep/stage/store.h"
+#include "common/base/text.h"
+#include "prep/source/geo/crs.h"
+#include "prep/stage/scan.h"
+#include "prep/write/preset.h"
 
+typedef enum {
+    HG_FORMAT_PNG,
+    HG_FORMAT_RAW,
+    HG_FORMAT_TIFF,
+    HG_FORMAT_STL,
+    HG_FORMAT_OBJ,
+    HG_FORMAT_GLB
+} hg_file_format;
+
+static inline bool hg_is_mesh(hg_file_format format) {
+    return format >= HG_FORMAT_STL;
+}
+
+typedef struct HG_STAMPED {
+    double max_error_m;
+    double base_m;        ///< 0 for none
+    double print_size_mm; ///< 0 keeps metres
+    int max_triangles;    ///< 0 for no budget
+    bool insists_on_error;
+} hg_mesh_settings;
+
+typedef struct HG_STAMPED {
+    hg_file_format format;
+    hg_encoding encoding;
+    int bits;
+    hg_preset preset;
+    bool writes_mask;
+    hg_mesh_settings mesh;
+} hg_output_settings;
+
+/// Owns all but its CRS.
 typedef struct {
-    const hg_store *store;
-    const hg_sidecar *sidecar;
+    hg_output_settings settings;
+    hg_raster *raster;
+    hg_statistics statistics;
+    hg_sidecar sidecar;
     const hg_crs *crs;
+    hg_text_list sources; ///< their names
+    struct {
+        double origin[2], units_per_m, error_m;
+        size_t triangles;
+    } mesh; ///< set by its writer
 } hg_product;
+
+/// A new JSON object: the sidecar with all further fields.
+json_object *hg_product_json(const hg_product *product);
+
+/// The same as a sidecar file has it. The caller frees it.
+char *hg_product_text(const hg_product *product);
+
+void hg_product_free(hg_product *product);

@@ -32,32 +32,38 @@ HG_VECTORIZED static void pack(const int32_t *restrict samples, size_t count, in
     }
 }
 
-/// The store's first row of `count` rows of the file.
-static int store_row(const hg_sidecar *sidecar, int first, int count) {
-    return sidecar->south_row_first ? sidecar->height - first - count : first;
-}
-
-/// Where row `y` of a band from the store goes in the file's band.
-static size_t file_cell(const hg_sidecar *sidecar, int y, int count) {
-    return hg_at(0, sidecar->south_row_first ? count - 1 - y : y, sidecar->width);
+/// Reads what goes in `count` rows of the file from row `first`, in the file's order.
+static hg_cells *read_rows(const hg_product *product, hg_band band, int first, int count,
+                           hg_error *error) {
+    const hg_sidecar *sidecar = &product->sidecar;
+    const int north = sidecar->south_row_first ? sidecar->height - first - count : first;
+    hg_cells *cells = hg_cells_create(hg_raster_rows(product->raster, north, count), 1U << band);
+    if (!hg_raster_read(product->raster, cells, error)) {
+        free(cells);
+        return NULL;
+    }
+    if (sidecar->south_row_first) {
+        hg_flip_rows(cells->planes[band], (size_t)sidecar->width * hg_cell_bytes(1U << band),
+                     count);
+    }
+    return cells;
 }
 
 static bool sample_rows(const hg_product *product, int first, int count, byte_order order,
                         uint8_t *rows, hg_error *error) {
-    const hg_sidecar *sidecar = product->sidecar;
+    const hg_sidecar *sidecar = &product->sidecar;
     const hg_scale scale = hg_sidecar_scale(sidecar);
-    float *heights_m = hg_alloc(hg_at(0, count, sidecar->width), sizeof *heights_m);
+    hg_cells *cells = read_rows(product, HG_HEIGHTS, first, count, error);
     int32_t *samples = hg_alloc((size_t)sidecar->width, sizeof *samples);
-    const bool ok =
-        hg_store_heights(product->store, store_row(sidecar, first, count), count, heights_m, error);
+    const bool ok = cells != NULL;
     for (int y = 0; ok && y < count; y++) {
-        hg_quantize(heights_m + hg_at(0, y, sidecar->width), sidecar->width, scale,
+        hg_quantize(cells->heights_m + hg_at(0, y, sidecar->width), sidecar->width, scale,
                     sidecar->min_height_m, sidecar->max_height_m, samples);
         pack(samples, (size_t)sidecar->width, sidecar->bits, order,
-             rows + file_cell(sidecar, y, count) * (size_t)(sidecar->bits / 8));
+             rows + hg_at(0, y, sidecar->width) * (size_t)(sidecar->bits / 8));
     }
     free(samples);
-    free(heights_m);
+    free(cells);
     return ok;
 }
 
@@ -65,17 +71,20 @@ static bool png_rows(const void *product, int first, int count, uint8_t *rows, h
     return sample_rows(product, first, count, BIG_FIRST, rows, error);
 }
 
-bool hg_write_png_heightmap(hg_staged_file *file, const hg_product *product,
-                            const char *sidecar_text, hg_error *error) {
-    const hg_sidecar *sidecar = product->sidecar;
+bool hg_write_png_heightmap(hg_staged_file *file, hg_product *product, hg_error *error) {
+    const hg_sidecar *sidecar = &product->sidecar;
+    char *text = hg_product_text(product);
     const hg_png_format grey = sidecar->bits == 8 ? HG_PNG_GREY8 : HG_PNG_GREY16;
     const hg_png_source source = {sidecar->width,
                                   sidecar->height,
                                   hg_is_packed_in_rgb(sidecar->encoding) ? HG_PNG_RGB8 : grey,
-                                  .sidecar_text = sidecar_text,
+                                  .keyword = HG_SIDECAR_KEYWORD,
+                                  .text = text,
                                   .rows = png_rows,
                                   .context = product};
-    return hg_png_write(file, &source, error);
+    const bool ok = hg_png_write(file, &source, error);
+    free(text);
+    return ok;
 }
 
 typedef struct {
@@ -85,11 +94,11 @@ typedef struct {
 } raw_writer;
 
 static int rows_in_band(const raw_writer *w, int band) {
-    return hg_min(w->band_rows, w->product->sidecar->height - band * w->band_rows);
+    return hg_min(w->band_rows, w->product->sidecar.height - band * w->band_rows);
 }
 
 static size_t bytes_in_band(const raw_writer *w, int band) {
-    const hg_sidecar *sidecar = w->product->sidecar;
+    const hg_sidecar *sidecar = &w->product->sidecar;
     return hg_at(0, rows_in_band(w, band), sidecar->width) * (size_t)(sidecar->bits / 8);
 }
 
@@ -110,23 +119,16 @@ static bool write_raw_band(void *context, int band, void *rows, hg_error *error)
     return hg_stage_check(w->file, error);
 }
 
-bool hg_write_raw_heightmap(hg_staged_file *file, const hg_product *product, hg_error *error) {
-    raw_writer w = {file, product, hg_max(1, RAW_BAND_CELLS / product->sidecar->width)};
-    return hg_parallel_ordered(hg_ceil_div(product->sidecar->height, w.band_rows), make_raw_band,
+bool hg_write_raw_heightmap(hg_staged_file *file, hg_product *product, hg_error *error) {
+    raw_writer w = {file, product, hg_max(1, RAW_BAND_CELLS / product->sidecar.width)};
+    return hg_parallel_ordered(hg_ceil_div(product->sidecar.height, w.band_rows), make_raw_band,
                                write_raw_band, &w, error);
 }
 
 static bool mask_rows(const void *context, int first, int count, uint8_t *rows, hg_error *error) {
-    const hg_product *product = context;
-    const hg_sidecar *sidecar = product->sidecar;
-    uint8_t *marks = hg_alloc(hg_at(0, count, sidecar->width), 1);
-    const bool ok =
-        hg_store_marks(product->store, store_row(sidecar, first, count), count, marks, error);
-    for (int y = 0; ok && y < count; y++) {
-        memcpy(rows + file_cell(sidecar, y, count), marks + hg_at(0, y, sidecar->width),
-               (size_t)sidecar->width);
-    }
-    free(marks);
+    hg_cells *cells = read_rows(context, HG_MARKS, first, count, error);
+    const bool ok = cells && memcpy(rows, cells->marks, hg_rect_cells(cells->rect));
+    free(cells);
     return ok;
 }
 
@@ -136,7 +138,7 @@ bool hg_write_mask(hg_staged_file *file, const hg_product *product, hg_error *er
                                                       [HG_WATER] = {40, 110, 200},
                                                       [HG_OUTSIDE] = {30, 30, 30}};
     const hg_png_source source = {
-        product->sidecar->width, product->sidecar->height, HG_PNG_INDEXED,    palette,
-        HG_MARK_COUNT,           .rows = mask_rows,        .context = product};
+        product->sidecar.width, product->sidecar.height, HG_PNG_INDEXED,    palette,
+        HG_MARK_COUNT,          .rows = mask_rows,       .context = product};
     return hg_png_write(file, &source, error);
 }

@@ -30,16 +30,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     uint8_t *png = memcpy(hg_alloc(size, 1), data, size);
     mend_checksums(png, size);
-    for (hg_png_mode mode = HG_READ_HEADER; mode <= HG_READ_INDICES; mode++) {
-        FILE *stream = fmemopen(png, size, "rb");
+    for (hg_png_mode mode = HG_READ_GREY; mode <= HG_READ_RGBA; mode++) {
         hg_png_image image;
         hg_error error;
-        if (hg_png_read_stream(stream, mode, &image, &error)) {
-            REQUIRE(image.width > 0 && image.height > 0 &&
-                    (image.pixels != NULL) == (mode != HG_READ_HEADER));
+        hg_png_reader *reader = hg_png_open(fmemopen(png, size, "rb"), "png", mode, &image, &error);
+        const uint32_t *row = reader ? hg_png_row(reader, 0, &error) : NULL;
+        const uint32_t first = row ? row[image.width - 1] : 0;
+        if (row && hg_png_row(reader, image.height - 1, &error)) {
+            row = hg_png_row(reader, 0, &error);
+            REQUIRE(row && row[image.width - 1] == first);
         }
+        hg_png_close(reader);
         hg_png_image_free(&image);
-        fclose(stream);
     }
     free(png);
     return 0;

@@ -2,7 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/parallel.h"
-#include "common/raster/cache.h"
+#include "common/raster/tiled.h"
 #include "prep/stage/fill/fill.h"
 
 #include <stdatomic.h>
@@ -63,48 +63,71 @@ static float plane_m(int x, int y) {
     return 20 + 0.03F * (float)x - 0.01F * (float)y;
 }
 
-/// An endless plane with one house on it. Notes how far it is read.
-static bool read_plane(void *seen, hg_rect rect, float *heights_m, hg_error *error) {
-    (void)error;
-    *(hg_rect *)seen = hg_rect_union(*(hg_rect *)seen, rect);
+/// An endless plane with one house on it.
+static bool read_plane(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
+    (void)raster, (void)error;
+    const hg_rect rect = cells->rect;
     for (int y = rect.y; y < rect.y + rect.height; y++) {
         for (int x = rect.x; x < rect.x + rect.width; x++) {
-            heights_m[hg_rect_at(rect, x, y)] =
+            cells->heights_m[hg_rect_at(rect, x, y)] =
                 abs(x) < 40 && abs(y - 100) < 30 ? NAN : plane_m(x, y);
         }
     }
     return true;
 }
 
-static bool is_everywhere(const void *context, hg_rect rect) {
-    (void)context;
-    return !hg_rect_is_empty(rect);
+static hg_stamp stamp_plane(const hg_raster *raster, hg_box box) {
+    (void)raster;
+    return hg_boxes_overlap(box, (hg_box){-1e5, -1e5, 1e5, 1e5});
+}
+
+static hg_raster *filled_plane(hg_cache *cache, bool finds_water) {
+    static const hg_stage stage = {"plane", read_plane, .stamp = stamp_plane};
+    hg_raster *plane = hg_raster_create(&stage, NULL, NULL, 0);
+    plane->lattice = (hg_lattice){0, 0, 1, 1};
+    plane->bounds = (hg_rect){-99999, -99999, 199999, 199999};
+    plane->bands = HG_HEIGHTS_ONLY;
+    return hg_fill(NULL, plane, (hg_fill_settings){HG_TERRAIN, 0.5F, finds_water}, cache);
 }
 
 TEST(a_block_is_filled_from_its_neighbours_alone) {
-    hg_rect seen = {0};
-    const hg_reader terrain = {
-        read_plane, is_everywhere, &seen, {-99999, -99999, 199999, 199999}, "plane"};
-    hg_filler *filler = hg_filler_create(
-        (hg_fill_settings){.terrain = &terrain, .kind = HG_TERRAIN, .cell_m = 0.5F});
-    hg_filled_block *filled = hg_alloc(1, sizeof *filled);
+    hg_cache *cache = hg_tile_cache_create(1 << 20);
+    hg_raster *map = filled_plane(cache, false);
+    hg_cells *filled = hg_cells_create((hg_rect){0, 0, HG_BLOCK, HG_BLOCK}, map->bands);
     hg_error error;
-    assert_true(hg_fill_block(filler, (hg_block_id){0, 0}, filled, &error));
+    for (int pass = 0; pass < 2; pass++) { // the second comes from the cache, with the same reach
+        hg_swap_reach(HG_EMPTY_BOX);
+        assert_true(hg_raster_read(map, filled, &error));
+        const hg_box reach = hg_swap_reach(HG_EMPTY_BOX);
+        assert_true(reach.xmin == -HG_BLOCK && reach.xmax == 2 * HG_BLOCK);
+    }
     for (int i = 0; i < HG_BLOCK_CELLS; i++) {
         ASSERT_NEAR(filled->heights_m[i], (double)plane_m(i % HG_BLOCK, i / HG_BLOCK), 0.001);
     }
     assert_int_equal(filled->marks[hg_at(39, 100, HG_BLOCK)], HG_FILLED);
     assert_int_equal(filled->marks[hg_at(40, 100, HG_BLOCK)], HG_MEASURED);
-    assert_true(
-        hg_rect_contains((hg_rect){-HG_BLOCK, -HG_BLOCK, 3 * HG_BLOCK, 3 * HG_BLOCK}, seen));
     free(filled);
-    hg_filler_destroy(filler);
+    hg_raster_release(map);
+    hg_cache_destroy(cache);
+}
+
+TEST(a_stamp_follows_the_settings_and_what_is_within_reach) {
+    hg_raster *maps[] = {filled_plane(NULL, false), filled_plane(NULL, false),
+                         filled_plane(NULL, true)};
+    const hg_box near = {0, 0, 1, 1};
+    assert_true(hg_raster_stamp(maps[0], near) == hg_raster_stamp(maps[1], near));
+    assert_true(hg_raster_stamp(maps[0], near) != hg_raster_stamp(maps[2], near));
+    assert_true(hg_raster_stamp(maps[0], (hg_box){1e6, 0, 2e6, 1}) == 0);
+    for (size_t i = 0; i < HG_COUNT(maps); i++) {
+        hg_raster_release(maps[i]);
+    }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cache_makes_each_value_once_and_drops_the_oldest),
         cmocka_unit_test(a_place_has_the_same_cell_whichever_file_gives_the_lattice),
-        cmocka_unit_test(a_block_is_filled_from_its_neighbours_alone)};
+        cmocka_unit_test(a_block_is_filled_from_its_neighbours_alone),
+        cmocka_unit_test(a_stamp_follows_the_settings_and_what_is_within_reach)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

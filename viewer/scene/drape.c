@@ -34,11 +34,11 @@ bool hg_load_drape(const char *path, hg_drape *drape, hg_error *error) {
         return load_with_sdl(path, drape, error);
     }
     hg_png_image image;
-    if (!hg_png_read(path, HG_READ_RGBA, &image, error)) {
+    if (!hg_png_read_rgba(path, &image, error)) {
         return false;
     }
-    *drape = (hg_drape){image.width, image.height, image.pixels};
-    image.pixels = NULL;
+    *drape = (hg_drape){image.width, image.height, image.rgba};
+    image.rgba = NULL;
     hg_png_image_free(&image);
     return true;
 }

@@ -11,7 +11,7 @@
 enum { HG_MASK_OUTSIDE = 0, HG_MASK_LAND = 128, HG_MASK_WATER = 255 };
 
 typedef struct {
-    hg_sidecar sidecar; ///< true to the samples as they are here
+    hg_sidecar sidecar; ///< its size and range are true to the samples as they are here
     uint16_t *samples;  ///< north row first; the range spans 0 to 65535
     uint8_t *mask;      ///< or NULL
     bool has_outside;   ///< the mask cuts cells away

@@ -9,5 +9,6 @@ typedef struct {
     double cell_m; ///< 0 when not given
 } hg_field_overrides;
 
+/// Release the field whether or not this succeeds.
 bool hg_load_field(const char *path, const hg_field_overrides *overrides, hg_field *field,
                    hg_error *error);

@@ -1,7 +1,7 @@
 // The unit of work: a square of cells, filled inside a window that adds a halo.
 #pragma once
 
-#include "common/raster/grid.h"
+#include "common/raster/raster.h"
 
 enum {
     HG_BLOCK = 256,

@@ -1,6 +1,8 @@
 #include "prep/stage/fill/fill.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/raster/tiled.h"
 #include "prep/stage/fill/gaps.h"
 #include "prep/stage/fill/moorings.h"
 #include "prep/stage/fill/smooth.h"
@@ -11,12 +13,13 @@
 
 #define STREET_RELIEF_M 1.0F
 
-struct hg_filler {
+typedef struct {
     hg_fill_settings settings;
+    const hg_raster *surface, *terrain;
     hg_planner *planner;
     hg_smoother *surface_smoother, *terrain_smoother;
     atomic_llong cells_above, cells_below; ///< surface against terrain, by over a metre
-};
+} fill_state;
 
 /// Windows of one block. Without an input, its window is all HG_NO_INPUT.
 typedef struct {
@@ -24,53 +27,31 @@ typedef struct {
     float terrain_m[HG_WINDOW_CELLS];
     float ground_m[HG_WINDOW_CELLS]; ///< the filled terrain
     float smooth_m[HG_WINDOW_CELLS]; ///< the surface's spline, once `is_smoothed`
-    bool is_smoothed;
+    uint8_t marks[HG_WINDOW_CELLS];  ///< of the input, when it `has_marks`
+    bool is_smoothed, has_marks;
     hg_hole_plan plan;
 } workspace;
 
-hg_filler *hg_filler_create(hg_fill_settings settings) {
-    hg_filler *filler = hg_alloc_zero(1, sizeof *filler);
-    filler->settings = settings;
-    const hg_hole_rules rules = {settings.cell_m, settings.surface != NULL,
-                                 settings.terrain != NULL, settings.finds_water};
-    if (!settings.surface && settings.finds_water) {
-        filler->planner = hg_planner_create(settings.terrain, settings.terrain, rules, true);
+/// What an earlier run filled stays marked as filled, so the main model's marks are read too.
+static bool read_windows(const fill_state *filler, hg_block_id block, workspace *w,
+                         hg_error *error) {
+    const hg_raster *models[] = {filler->surface, filler->terrain};
+    const hg_raster *main = models[filler->settings.kind == HG_TERRAIN];
+    w->has_marks = main->bands >> HG_MARKS & 1;
+    for (size_t i = 0; i < HG_COUNT(models); i++) {
+        const hg_cells window = {hg_window_rect(block),
+                                 .heights_m = i == 0 ? w->surface_m : w->terrain_m,
+                                 .marks = models[i] == main && w->has_marks ? w->marks : NULL};
+        if (!models[i]) {
+            hg_cells_clear(&window);
+        } else if (!hg_raster_read(models[i], &window, error)) {
+            return false;
+        }
     }
-    if (settings.surface) {
-        filler->planner = hg_planner_create(settings.surface, settings.terrain, rules,
-                                            settings.kind != HG_ABOVE_GROUND);
-        filler->surface_smoother = hg_smoother_create(settings.surface);
-    }
-    if (settings.terrain) {
-        filler->terrain_smoother = hg_smoother_create(settings.terrain);
-    }
-    return filler;
+    return true;
 }
 
-void hg_filler_destroy(hg_filler *filler) {
-    if (filler) {
-        hg_planner_destroy(filler->planner);
-        hg_smoother_destroy(filler->surface_smoother);
-        hg_smoother_destroy(filler->terrain_smoother);
-        free(filler);
-    }
-}
-
-bool hg_filler_looks_swapped(const hg_filler *filler) {
-    const long long below = atomic_load(&filler->cells_below);
-    return below > 20 + 4 * atomic_load(&filler->cells_above);
-}
-
-static bool read_window(const hg_reader *reader, hg_block_id block, float *window_m,
-                        hg_error *error) {
-    if (!reader) {
-        hg_set_floats(window_m, HG_WINDOW_CELLS, HG_NO_INPUT);
-        return true;
-    }
-    return reader->read(reader->context, hg_window_rect(block), window_m, error);
-}
-
-static bool plan_holes(hg_filler *filler, hg_block_id block, workspace *w, hg_error *error) {
+static bool plan_holes(fill_state *filler, hg_block_id block, workspace *w, hg_error *error) {
     if (!filler->planner) {
         memset(&w->plan, 0, sizeof w->plan);
         return true;
@@ -78,15 +59,15 @@ static bool plan_holes(hg_filler *filler, hg_block_id block, workspace *w, hg_er
     if (!hg_plan_holes(filler->planner, block, &w->plan, error)) {
         return false;
     }
-    if (w->plan.has_kind[HG_HOLE_WATER] && filler->settings.surface) {
-        hg_plan_moorings(w->surface_m, filler->settings.terrain ? w->terrain_m : NULL,
+    if (w->plan.has_kind[HG_HOLE_WATER] && filler->surface) {
+        hg_plan_moorings(w->surface_m, filler->terrain ? w->terrain_m : NULL,
                          filler->settings.cell_m, &w->plan);
     }
     return true;
 }
 
 /// Marks the cells while the windows still hold the input alone.
-HG_VECTORIZED static void mark_cells(hg_filler *filler, const workspace *restrict w,
+HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restrict w,
                                      uint8_t *restrict marks) {
     const hg_height_kind kind = filler->settings.kind;
     const float *first_m = kind == HG_TERRAIN ? w->terrain_m : w->surface_m;
@@ -106,6 +87,10 @@ HG_VECTORIZED static void mark_cells(hg_filler *filler, const workspace *restric
             above += (difference_m > 1) & (difference_m < INFINITY);
             below += (difference_m < -1) & (difference_m > -INFINITY);
         }
+    }
+    for (int i = 0; w->has_marks && i < HG_BLOCK_CELLS; i++) {
+        marks[i] =
+            marks[i] == HG_MEASURED ? w->marks[hg_window_at(i % HG_BLOCK, i / HG_BLOCK)] : marks[i];
     }
     atomic_fetch_add(&filler->cells_above, above);
     atomic_fetch_add(&filler->cells_below, below);
@@ -132,7 +117,7 @@ HG_VECTORIZED static void keep_ground_under_surface(workspace *w) {
     }
 }
 
-static bool fill_terrain(hg_filler *filler, hg_block_id block, workspace *w, hg_error *error) {
+static bool fill_terrain(fill_state *filler, hg_block_id block, workspace *w, hg_error *error) {
     if (!hg_smooth_block(filler->terrain_smoother, block, w->terrain_m, w->ground_m, error)) {
         return false;
     }
@@ -170,7 +155,7 @@ HG_VECTORIZED static void copy_row(const float *restrict from_m, float *restrict
     }
 }
 
-static bool fill_surface(hg_filler *filler, hg_block_id block, workspace *w, float *heights_m,
+static bool fill_surface(fill_state *filler, hg_block_id block, workspace *w, float *heights_m,
                          hg_error *error) {
     const bool has_ground = filler->settings.kind == HG_ABOVE_GROUND;
     for (int y = 0; y < HG_BLOCK; y++) {
@@ -197,7 +182,7 @@ static bool fill_surface(hg_filler *filler, hg_block_id block, workspace *w, flo
 }
 
 HG_VECTORIZED static void combine(hg_height_kind kind, const float *restrict ground_m,
-                                  hg_filled_block *restrict filled) {
+                                  const hg_cells *filled) {
     for (int y = 0; y < HG_BLOCK; y++) {
         float *row_m = filled->heights_m + hg_at(0, y, HG_BLOCK);
         const uint8_t *marks = filled->marks + hg_at(0, y, HG_BLOCK);
@@ -210,12 +195,12 @@ HG_VECTORIZED static void combine(hg_height_kind kind, const float *restrict gro
             }
         }
         for (size_t x = 0; x < HG_BLOCK; x++) {
-            row_m[x] = marks[x] == HG_OUTSIDE ? NAN : row_m[x];
+            row_m[x] = marks[x] == HG_OUTSIDE ? HG_NO_INPUT : row_m[x];
         }
     }
 }
 
-static bool fill_window(hg_filler *filler, hg_block_id block, workspace *w, hg_filled_block *filled,
+static bool fill_window(fill_state *filler, hg_block_id block, workspace *w, const hg_cells *filled,
                         hg_error *error) {
     const hg_fill_settings *settings = &filler->settings;
     if (!plan_holes(filler, block, w, error)) {
@@ -236,19 +221,55 @@ static bool fill_window(hg_filler *filler, hg_block_id block, workspace *w, hg_f
     return true;
 }
 
-bool hg_fill_block(hg_filler *filler, hg_block_id block, hg_filled_block *filled, hg_error *error) {
-    const hg_fill_settings *settings = &filler->settings;
-    const hg_reader *main = settings->kind == HG_TERRAIN ? settings->terrain : settings->surface;
-    if (!main->touches(main->context, hg_block_rect(block))) {
-        hg_set_floats(filled->heights_m, HG_BLOCK_CELLS, NAN);
-        memset(filled->marks, HG_OUTSIDE, sizeof filled->marks);
-        return true;
-    }
+/// The tiles above ask for whole blocks.
+static bool fill_block(const hg_raster *raster, const hg_cells *filled, hg_error *error) {
+    const hg_block_id block = {filled->rect.x / HG_BLOCK, filled->rect.y / HG_BLOCK};
     workspace *w = hg_alloc(1, sizeof *w);
     w->is_smoothed = false;
-    const bool ok = read_window(settings->surface, block, w->surface_m, error) &&
-                    read_window(settings->terrain, block, w->terrain_m, error) &&
-                    fill_window(filler, block, w, filled, error);
+    const bool ok = read_windows(raster->state, block, w, error) &&
+                    fill_window(raster->state, block, w, filled, error);
     free(w);
     return ok;
+}
+
+static bool touches_main(const hg_raster *raster, hg_rect rect) {
+    return hg_raster_touches(raster->inputs[0], rect);
+}
+
+static void finish(void *state) {
+    fill_state *filler = state;
+    if (filler->cells_below > 20 + 4 * filler->cells_above) {
+        hg_warn("the terrain stands above the surface; are the two models swapped?");
+    }
+    hg_planner_destroy(filler->planner);
+    hg_smoother_destroy(filler->surface_smoother);
+    hg_smoother_destroy(filler->terrain_smoother);
+}
+
+hg_raster *hg_fill(hg_raster *surface, hg_raster *terrain, hg_fill_settings settings,
+                   hg_cache *cache) {
+    static const hg_stage stage = {"fill", fill_block, touches_main, .finish = finish};
+    hg_raster *main = settings.kind == HG_TERRAIN ? terrain : surface;
+    hg_raster *other = settings.kind == HG_TERRAIN ? surface : terrain;
+    hg_raster *raster = hg_raster_create(&stage, main, &settings, sizeof settings);
+    main->is_watched = true;
+    if (other) {
+        other->is_watched = true;
+        hg_raster_add_input(raster, other);
+    }
+    raster->bounds = main->bounds;
+    raster->bands = HG_HEIGHTS_ONLY | 1U << HG_MARKS;
+    const hg_hole_rules rules = {settings.cell_m, surface != NULL, terrain != NULL,
+                                 settings.finds_water};
+    fill_state *filler = raster->state = hg_alloc(1, sizeof *filler);
+    *filler = (fill_state){
+        settings,
+        surface,
+        terrain,
+        surface || settings.finds_water
+            ? hg_planner_create(surface, terrain, rules, settings.kind != HG_ABOVE_GROUND)
+            : NULL,
+        surface ? hg_smoother_create(surface) : NULL,
+        terrain ? hg_smoother_create(terrain) : NULL};
+    return hg_tiled(raster, (hg_tiling){HG_BLOCK, HG_BLOCK}, cache);
 }

@@ -22,6 +22,11 @@ typedef struct {
     int sample_count;
 } hg_hole;
 
+/// Of a long hole. Infinite without a rim.
+static inline double hg_hole_width_cells(const hg_hole *hole) {
+    return hole->rim_cells > 0 ? 2 * hole->cells / hole->rim_cells : HUGE_VAL;
+}
+
 /// Follows a piece through the blocks of `window`, and stops early when the hole spans more than
 /// `max_span` blocks. `surveys` holds a hg_survey for each key {0, x, y}.
 bool hg_follow_hole(hg_cache *surveys, hg_piece_id seed, hg_rect window, int max_span,

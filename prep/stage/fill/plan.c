@@ -8,15 +8,11 @@
 
 // In blocks.
 enum { SECOND_LOOK = 4, FURTHEST_LOOK = 128, WHOLE_WATER_SPAN = 12, CORNER_LOOK = 2 };
-enum {
-    RIM_CELLS_PER_BLOCK = 96,
-    CLEAR_WATER_CELLS = 2000,
-    CANAL_WIDTH_CELLS = 96,
-    HOUSES_WIDTH_M = 40
-};
+enum { CLEAR_WATER_CELLS = 2000, CANAL_WIDTH_CELLS = 96, HOUSES_WIDTH_M = 40 };
+enum { ENOUGH_RIM_CELLS = 96 }; ///< to judge by, for each square block of the first look's reach
 
 struct hg_planner {
-    const hg_reader *surface, *terrain;
+    const hg_raster *surface, *terrain;
     hg_hole_rules rules;
     bool levels_whole_waters;
     hg_cache *surveys;
@@ -32,10 +28,11 @@ static void *make_survey(void *context, hg_key key, size_t *bytes, hg_error *err
     const hg_planner *planner = context;
     const hg_rect rect = hg_rect_grown(hg_block_rect((hg_block_id){key.x, key.y}), HG_RIM_REACH);
     float *surface_m = hg_alloc(2 * hg_rect_cells(rect), sizeof *surface_m);
-    float *terrain_m = planner->terrain ? surface_m + hg_rect_cells(rect) : NULL;
+    float *terrain_m = planner->surface ? surface_m + hg_rect_cells(rect) : surface_m;
+    terrain_m = planner->terrain ? terrain_m : NULL;
     hg_survey *survey = NULL;
-    if (planner->surface->read(planner->surface->context, rect, surface_m, error) &&
-        (!terrain_m || planner->terrain->read(planner->terrain->context, rect, terrain_m, error))) {
+    if ((!planner->surface || hg_read_heights(planner->surface, rect, surface_m, error)) &&
+        (!planner->terrain || hg_read_heights(planner->terrain, rect, terrain_m, error))) {
         hg_rim_scene scene = {surface_m, terrain_m, planner->rules.cell_m, {0}};
         survey = hg_survey_block(&scene, hg_smallest_judged_cells(planner->rules), bytes);
     }
@@ -50,7 +47,7 @@ static hg_rect blocks_around(hg_block_id block, int reach) {
 /// Follows a hole `reach` blocks from `centre`, and further until some of its rim is in sight.
 static bool follow_to_rim(hg_planner *planner, hg_piece_id piece, hg_rect centre, int reach,
                           hg_hole *hole, hg_error *error) {
-    const int enough_cells = RIM_CELLS_PER_BLOCK * reach * reach;
+    const int enough_cells = ENOUGH_RIM_CELLS * reach * reach;
     for (;; reach *= 2) {
         const bool ok = hg_follow_hole(planner->surveys, piece, hg_rect_grown(centre, reach),
                                        INT_MAX, hole, error);
@@ -83,7 +80,7 @@ static void *make_levels(void *context, hg_key key, size_t *bytes, hg_error *err
     return ok ? memcpy(hg_alloc(1, sizeof levels), &levels, sizeof levels) : NULL;
 }
 
-hg_planner *hg_planner_create(const hg_reader *surface, const hg_reader *terrain,
+hg_planner *hg_planner_create(const hg_raster *surface, const hg_raster *terrain,
                               hg_hole_rules rules, bool levels_whole_waters) {
     hg_planner *planner = hg_alloc(1, sizeof *planner);
     *planner = (hg_planner){surface,
@@ -137,7 +134,7 @@ static void paint(const neighbourhood *n, hg_piece_id id, hg_hole_kind kind,
     const hg_rect window = window_from(n, id.block);
     n->plan->has_kind[kind] = true;
     for (int i = piece->first_run; i < piece->first_run + piece->run_count; i++) {
-        const hg_run run = survey->runs[i];
+        const hg_stretch run = survey->runs[i];
         const hg_rect part =
             hg_rect_intersection((hg_rect){run.from, run.y, run.to - run.from, 1}, window);
         if (hg_rect_is_empty(part)) {
@@ -179,13 +176,12 @@ static bool plan_piece(const neighbourhood *n, hg_piece_id id, hg_verdict verdic
 /// A canal shows both its banks nearby. One level edge of something wider proves nothing.
 static bool is_clearly_water(const hg_hole *hole, hg_verdict verdict) {
     return verdict.kind == HG_HOLE_WATER && hole->cells >= CLEAR_WATER_CELLS &&
-           2 * hole->cells < CANAL_WIDTH_CELLS * hole->rim_cells;
+           hg_hole_width_cells(hole) < CANAL_WIDTH_CELLS;
 }
 
 /// In a terrain alone, a town's houses and canals make one endless hole, which is dear to follow.
 static bool is_clearly_town(const hg_hole *hole, hg_hole_rules rules) {
-    return !rules.has_surface &&
-           2 * hole->cells * (double)rules.cell_m < HOUSES_WIDTH_M * hole->rim_cells;
+    return !rules.has_surface && hg_hole_width_cells(hole) * (double)rules.cell_m < HOUSES_WIDTH_M;
 }
 
 static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error) {
@@ -193,10 +189,10 @@ static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error)
     hg_hole hole;
     bool ok =
         hg_follow_hole(planner->surveys, seed, blocks_around(n->centre, 1), INT_MAX, &hole, error);
-    hg_verdict verdict = hg_judge_hole(&hole, planner->rules);
-    if (hole.goes_on && is_clearly_town(&hole, planner->rules)) {
-        verdict.kind = HG_HOLE_GAP;
-    } else if (ok && hole.goes_on && !is_clearly_water(&hole, verdict)) {
+    const bool is_town = hole.goes_on && is_clearly_town(&hole, planner->rules);
+    hg_verdict verdict =
+        is_town ? (hg_verdict){HG_HOLE_GAP, 0} : hg_judge_hole(&hole, planner->rules);
+    if (ok && hole.goes_on && !is_town && !is_clearly_water(&hole, verdict)) {
         hg_hole wider;
         ok = follow_to_rim(planner, seed, blocks_around(n->centre, 0), SECOND_LOOK, &wider, error);
         verdict = hg_judge_hole(&wider, planner->rules);

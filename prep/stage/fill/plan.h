@@ -11,9 +11,9 @@ typedef struct {
 
 typedef struct hg_planner hg_planner;
 
-/// Borrows the readers; `terrain` may be NULL. With `levels_whole_waters`, water is followed far
+/// Borrows the models, one of which may be NULL. With `levels_whole_waters`, water is followed far
 /// past the block to give it one level. Without, its level is that of the banks nearby.
-hg_planner *hg_planner_create(const hg_reader *surface, const hg_reader *terrain,
+hg_planner *hg_planner_create(const hg_raster *surface, const hg_raster *terrain,
                               hg_hole_rules rules, bool levels_whole_waters);
 void hg_planner_destroy(hg_planner *planner);
 

@@ -26,7 +26,7 @@ static const hg_relaxation patch_relaxation[STEPS] = {
 
 // In both caches a key's kind is the tier.
 struct hg_smoother {
-    const hg_reader *reader;
+    const hg_raster *input;
     hg_cache *summaries; ///< the three planes of a hg_level
     hg_cache *patches;   ///< solutions
 };
@@ -72,10 +72,10 @@ static hg_level coarsened(const hg_level *fine, int size) {
 
 static void *make_summary(void *context, hg_key key, size_t *bytes, hg_error *error) {
     hg_smoother *smoother = context;
-    const hg_reader *reader = smoother->reader;
+    const hg_raster *input = smoother->input;
     const hg_rect cells = cells_of((hg_rect){key.x, key.y, 1, 1}, key.kind);
     *bytes = sizeof(float) * 3 * SUMMARY_CELLS;
-    if (!reader->touches(reader->context, cells)) {
+    if (!hg_raster_touches(input, cells)) {
         float *planes = hg_alloc_zero(*bytes, 1);
         hg_set_floats(planes, SUMMARY_CELLS, HG_NO_INPUT);
         return planes;
@@ -84,7 +84,7 @@ static void *make_summary(void *context, hg_key key, size_t *bytes, hg_error *er
     bool ok = false;
     if (key.kind == 0) {
         fine = (hg_level){.size = HG_BLOCK, .heights_m = hg_alloc(HG_BLOCK_CELLS, sizeof(float))};
-        ok = reader->read(reader->context, cells, fine.heights_m, error);
+        ok = hg_read_heights(input, cells, fine.heights_m, error);
     } else {
         fine = hg_level_create(PATCH);
         ok = gather(smoother, (hg_key){key.kind - 1, 2 * key.x, 2 * key.y}, &fine, error);
@@ -195,16 +195,19 @@ static bool solve_top(hg_smoother *smoother, hg_key key, const hg_level *level, 
     const hg_level top = coarsened(level, TOP);
     const bool has_data = has_measurement(&top, (hg_rect){0, 0, TOP, TOP});
     const bool sees_all = hg_rect_contains(
-        cells_of((hg_rect){key.x - 1, key.y - 1, 2, 2}, key.kind), smoother->reader->bounds);
-    const bool asks =
-        !sees_all && (!has_data || (key.kind < LAST_EAGER_TIER && has_wide_hole(&top)));
+        cells_of((hg_rect){key.x - 1, key.y - 1, 2, 2}, key.kind), smoother->input->bounds);
+    const bool needs_more = !has_data || (key.kind < LAST_EAGER_TIER && has_wide_hole(&top));
+    const bool asks = needs_more && !sees_all;
+    if (needs_more && sees_all) {
+        hg_extend_reach(HG_EVERYWHERE); // a new file anywhere would make it ask
+    }
     bool ok = true;
     if (asks) {
         ok = ask_next_tier(smoother, key, has_data, top_m, error);
     } else if (has_data) {
         hg_trend_fit_plane(level, TOP, top_m);
     } else {
-        ok = HG_FAIL(error, "%s: no measured cell; every cell is nodata", smoother->reader->name);
+        ok = HG_FAIL(error, "%s: no measured cell; every cell is nodata", smoother->input->name);
     }
     if (ok) {
         hg_trend_bend(&top, asks, top_m);
@@ -228,9 +231,9 @@ static void *make_patch(void *context, hg_key key, size_t *bytes, hg_error *erro
     return solution_m;
 }
 
-hg_smoother *hg_smoother_create(const hg_reader *reader) {
+hg_smoother *hg_smoother_create(const hg_raster *input) {
     hg_smoother *smoother = hg_alloc(1, sizeof *smoother);
-    *smoother = (hg_smoother){reader, hg_cache_create(12 << 20, make_summary, smoother),
+    *smoother = (hg_smoother){input, hg_cache_create(12 << 20, make_summary, smoother),
                               hg_cache_create(6 << 20, make_patch, smoother)};
     return smoother;
 }

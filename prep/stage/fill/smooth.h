@@ -10,12 +10,12 @@
 
 typedef struct hg_smoother hg_smoother;
 
-/// Borrows the reader.
-hg_smoother *hg_smoother_create(const hg_reader *reader);
+/// Borrows the input.
+hg_smoother *hg_smoother_create(const hg_raster *input);
 void hg_smoother_destroy(hg_smoother *smoother);
 
 /// Writes the block's window, with every hole filled, to `solution_m`. `window_m` is that window
-/// of the reader, to which the caller may have added heights; it is not changed. Fails when the
-/// reader has no measured cell.
+/// of the input, to which the caller may have added heights; it is not changed. Fails when the
+/// input has no measured cell.
 bool hg_smooth_block(hg_smoother *smoother, hg_block_id block, float *window_m, float *solution_m,
                      hg_error *error);

@@ -1,7 +1,7 @@
 #include "prep/stage/fill/spline.h"
 
 #include "common/base/memory.h"
-#include "common/raster/grid.h"
+#include "common/raster/cells.h"
 
 #include <assert.h>
 #include <stdlib.h>

@@ -10,7 +10,7 @@ enum { MAX_RUNS = HG_BLOCK_CELLS / 2 };
 typedef struct {
     const hg_rim_scene *scene;
     int run_count;
-    hg_run runs[MAX_RUNS];
+    hg_stretch runs[MAX_RUNS];
     int parents[MAX_RUNS]; ///< union-find over runs; a root is the first run of its piece
     int cells[MAX_RUNS];   ///< by root
     int pieces[MAX_RUNS];  ///< by root: its piece, or -1 when it is left out
@@ -49,7 +49,7 @@ static void find_runs(labelling *l) {
         for (int from = next_flag(is_hole, 0, 1); from < HG_BLOCK;) {
             const int to = next_flag(is_hole, from, 0);
             const int run = l->run_count++;
-            l->runs[run] = (hg_run){(int16_t)y, (int16_t)from, (int16_t)to};
+            l->runs[run] = (hg_stretch){(int16_t)y, (int16_t)from, (int16_t)to};
             l->parents[run] = run;
             while (above < row_start && l->runs[above].to <= from) {
                 above++;
@@ -65,7 +65,7 @@ static void find_runs(labelling *l) {
     }
 }
 
-static bool lies_on(hg_run run, hg_side side) {
+static bool lies_on(hg_stretch run, hg_side side) {
     const bool on_side[] = {[HG_WEST] = run.from == 0,
                             [HG_EAST] = run.to == HG_BLOCK,
                             [HG_NORTH] = run.y == 0,
@@ -76,7 +76,7 @@ static bool lies_on(hg_run run, hg_side side) {
 /// Numbers the pieces that are large, or may be part of something large.
 static int choose_pieces(labelling *l, int min_cells) {
     for (int i = 0; i < l->run_count; i++) {
-        const hg_run run = l->runs[i];
+        const hg_stretch run = l->runs[i];
         const int root = l->parents[i] = find_root(l, i);
         if (root == i) {
             l->cells[root] = 0;
@@ -98,7 +98,7 @@ static int piece_of(const labelling *l, int run) {
 }
 
 /// Measures the pieces and returns their runs, piece by piece.
-static hg_run *sort_runs(const labelling *l, hg_piece *pieces, int piece_count, int *total) {
+static hg_stretch *sort_runs(const labelling *l, hg_piece *pieces, int piece_count, int *total) {
     for (int i = 0; i < l->run_count; i++) {
         if (piece_of(l, i) >= 0) {
             pieces[piece_of(l, i)].run_count++;
@@ -110,10 +110,10 @@ static hg_run *sort_runs(const labelling *l, hg_piece *pieces, int piece_count, 
         *total += pieces[i].run_count;
         pieces[i].run_count = 0;
     }
-    hg_run *sorted = hg_alloc((size_t)*total, sizeof *sorted);
+    hg_stretch *sorted = hg_alloc((size_t)*total, sizeof *sorted);
     for (int i = 0; i < l->run_count; i++) {
         if (piece_of(l, i) >= 0) {
-            const hg_run run = l->runs[i];
+            const hg_stretch run = l->runs[i];
             hg_piece *piece = &pieces[piece_of(l, i)];
             sorted[piece->first_run + piece->run_count++] = run;
             piece->cells += run.to - run.from;
@@ -131,7 +131,7 @@ static inline void look_beside(labelling *l, hg_piece *piece, int hole, int outw
     }
 }
 
-static void sample_rim(labelling *l, hg_piece *piece, const hg_run *runs) {
+static void sample_rim(labelling *l, hg_piece *piece, const hg_stretch *runs) {
     piece->first_sample = l->sample_count;
     for (int i = piece->first_run; i < piece->first_run + piece->run_count; i++) {
         const int first = scene_index(runs[i].from, runs[i].y);
@@ -149,7 +149,7 @@ static void sample_rim(labelling *l, hg_piece *piece, const hg_run *runs) {
 static int find_contacts(const labelling *l, hg_side side, hg_contact *contacts) {
     int count = 0;
     for (int i = 0; i < l->run_count; i++) {
-        const hg_run run = l->runs[i];
+        const hg_stretch run = l->runs[i];
         if (!lies_on(run, side)) {
             continue;
         }
@@ -183,7 +183,7 @@ hg_survey *hg_survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes) {
     hg_survey counts = {.piece_count = choose_pieces(l, min_cells)};
     hg_piece *pieces = hg_alloc_zero((size_t)counts.piece_count, sizeof *pieces);
     int run_count = 0;
-    hg_run *runs = sort_runs(l, pieces, counts.piece_count, &run_count);
+    hg_stretch *runs = sort_runs(l, pieces, counts.piece_count, &run_count);
     if (counts.piece_count > 0) {
         hg_rim_find_ground(scene);
     }

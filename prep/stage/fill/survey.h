@@ -8,7 +8,7 @@ typedef enum { HG_WEST, HG_EAST, HG_NORTH, HG_SOUTH, HG_SIDE_COUNT } hg_side;
 /// Cells `from` up to `to` of row `y`.
 typedef struct {
     int16_t y, from, to;
-} hg_run;
+} hg_stretch;
 
 /// A stretch along which a piece lies on the block's edge.
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     int piece_count;
     hg_piece *pieces;
-    hg_run *runs;
+    hg_stretch *runs;
     hg_rim_sample *samples;
     hg_contact *contacts[HG_SIDE_COUNT]; ///< in order along each side
     int contact_count[HG_SIDE_COUNT];

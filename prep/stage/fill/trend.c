@@ -1,7 +1,7 @@
 #include "prep/stage/fill/trend.h"
 
 #include "common/base/memory.h"
-#include "common/raster/grid.h"
+#include "common/raster/cells.h"
 
 #include <stdlib.h>
 

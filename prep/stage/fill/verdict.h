@@ -2,7 +2,7 @@
 // rules in words.
 #pragma once
 
-#include "prep/stage/fill/traits.h"
+#include "prep/stage/fill/measures.h"
 
 typedef enum {
     HG_HOLE_GAP,    ///< takes after the roofs or streets beside it; the default

@@ -2,6 +2,7 @@
 
 #include "common/base/numeric.h"
 #include "common/base/text.h"
+#include "common/raster/cells.h"
 #include "prep/write/mesh/creases.h"
 
 #include <stdlib.h>
@@ -13,6 +14,9 @@ enum {
     BINARY_CHUNK = 0x004E4942,
     VERTICES_AT_ONCE = 1024
 };
+// As OpenGL numbers them.
+enum { UNSIGNED_BYTE = 5121, UNSIGNED_INT = 5125, FLOAT = 5126 };
+enum { ARRAY_BUFFER = 34962, ELEMENT_ARRAY_BUFFER = 34963 };
 #define WALL_UPNESS 0.25F
 
 typedef struct {
@@ -66,61 +70,78 @@ static void write_vertices(hg_staged_file *file, const hg_mesh *mesh, const hg_s
     }
 }
 
-static char *describe_bounds(const hg_mesh *mesh) {
-    float low[3] = {INFINITY, INFINITY, INFINITY};
-    float high[3] = {-INFINITY, -INFINITY, -INFINITY};
+static json_object *whole(size_t number) {
+    return hg_json_number((double)number);
+}
+
+static json_object *accessor(size_t view, size_t offset, size_t component, const char *type,
+                             size_t count) {
+    return HG_JSON({"bufferView", whole(view)}, {"byteOffset", whole(offset)},
+                   {"componentType", whole(component)},
+                   {"normalized", json_object_new_boolean(component == UNSIGNED_BYTE)},
+                   {"type", hg_json_text(type)}, {"count", whole(count)});
+}
+
+static json_object *describe_positions(const hg_mesh *mesh, size_t count) {
+    double low[3] = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    double high[3] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
     for (size_t i = 0; i < mesh->vertex_count; i++) {
         float position[3];
         turn_y_up(mesh->positions[i], position);
         for (int axis = 0; axis < 3; axis++) {
-            low[axis] = hg_minf(position[axis], low[axis]);
-            high[axis] = hg_maxf(position[axis], high[axis]);
+            low[axis] = (double)hg_minf(position[axis], (float)low[axis]);
+            high[axis] = (double)hg_maxf(position[axis], (float)high[axis]);
         }
     }
-    return hg_format("\"min\":[%.17g,%.17g,%.17g],\"max\":[%.17g,%.17g,%.17g]", (double)low[0],
-                     (double)low[1], (double)low[2], (double)high[0], (double)high[1],
-                     (double)high[2]);
+    return HG_JSON_ADD(accessor(0, 0, FLOAT, "VEC3", count), {"min", hg_json_numbers(low, 3)},
+                       {"max", hg_json_numbers(high, 3)});
 }
 
 /// Padded to whole words.
-static char *describe(const hg_mesh *mesh, size_t vertices, json_object *sidecar) {
+static char *describe(const hg_mesh *mesh, size_t vertices, const char *credit,
+                      json_object *sidecar) {
     const size_t vertex_bytes = vertices * sizeof(vertex);
     const size_t index_bytes = mesh->triangle_count * sizeof *mesh->triangles;
-    json_object *asset = json_object_new_object();
-    hg_json_set_text(asset, "version", "2.0");
-    hg_json_set_text(asset, "generator", "hoogte-prep " HG_VERSION);
-    hg_json_set_text(asset, "copyright", hg_json_get_text(sidecar, "credit"));
-    char *bounds = describe_bounds(mesh);
-    char *json = hg_format(
-        "{\"asset\":%s,\"scene\":0,\"scenes\":[{\"nodes\":[0]}],"
-        "\"nodes\":[{\"name\":\"heightmap\",\"mesh\":0,\"extras\":%s}],"
-        "\"meshes\":[{\"primitives\":[{\"attributes\":{\"POSITION\":0,\"NORMAL\":1,\"COLOR_0\":2},"
-        "\"indices\":3,\"material\":0}]}],"
-        "\"materials\":[{\"name\":\"ground\",\"pbrMetallicRoughness\":{\"metallicFactor\":0,"
-        "\"roughnessFactor\":0.9}}],"
-        "\"accessors\":[{\"bufferView\":0,\"componentType\":5126,\"type\":\"VEC3\",\"count\":%zu,%"
-        "s},"
-        "{\"bufferView\":0,\"byteOffset\":%zu,\"componentType\":5126,\"type\":\"VEC3\",\"count\":%"
-        "zu},"
-        "{\"bufferView\":0,\"byteOffset\":%zu,\"componentType\":5121,\"normalized\":true,\"type\":"
-        "\"VEC4\",\"count\":%zu},"
-        "{\"bufferView\":1,\"componentType\":5125,\"type\":\"SCALAR\",\"count\":%zu}],"
-        "\"bufferViews\":[{\"buffer\":0,\"byteLength\":%zu,\"byteStride\":%zu,\"target\":34962},"
-        "{\"buffer\":0,\"byteOffset\":%zu,\"byteLength\":%zu,\"target\":34963}],"
-        "\"buffers\":[{\"byteLength\":%zu}]}",
-        hg_json_line(asset), hg_json_line(sidecar), vertices, bounds, offsetof(vertex, normal),
-        vertices, offsetof(vertex, colour), vertices, 3 * mesh->triangle_count, vertex_bytes,
-        sizeof(vertex), vertex_bytes, index_bytes, vertex_bytes + index_bytes);
-    hg_append_text(&json, "%*s", (int)(3 - (strlen(json) + 3) % 4), "");
-    free(bounds);
-    json_object_put(asset);
-    return json;
+    json_object *asset = HG_JSON({"version", hg_json_text("2.0")},
+                                 {"generator", hg_json_text("hoogte-prep " HG_VERSION)},
+                                 {"copyright", hg_json_text(credit)});
+    json_object *node = HG_JSON({"name", hg_json_text("heightmap")}, {"mesh", whole(0)},
+                                {"extras", json_object_get(sidecar)});
+    json_object *attributes =
+        HG_JSON({"POSITION", whole(0)}, {"NORMAL", whole(1)}, {"COLOR_0", whole(2)});
+    json_object *primitive =
+        HG_JSON({"attributes", attributes}, {"indices", whole(3)}, {"material", whole(0)});
+    json_object *matt =
+        HG_JSON({"metallicFactor", whole(0)}, {"roughnessFactor", hg_json_number(0.9)});
+    json_object *accessors =
+        HG_JSON_LIST(describe_positions(mesh, vertices),
+                     accessor(0, offsetof(vertex, normal), FLOAT, "VEC3", vertices),
+                     accessor(0, offsetof(vertex, colour), UNSIGNED_BYTE, "VEC4", vertices),
+                     accessor(1, 0, UNSIGNED_INT, "SCALAR", 3 * mesh->triangle_count));
+    json_object *views = HG_JSON_LIST(
+        HG_JSON({"buffer", whole(0)}, {"byteLength", whole(vertex_bytes)},
+                {"byteStride", whole(sizeof(vertex))}, {"target", whole(ARRAY_BUFFER)}),
+        HG_JSON({"buffer", whole(0)}, {"byteOffset", whole(vertex_bytes)},
+                {"byteLength", whole(index_bytes)}, {"target", whole(ELEMENT_ARRAY_BUFFER)}));
+    json_object *json = HG_JSON(
+        {"asset", asset}, {"scene", whole(0)},
+        {"scenes", HG_JSON_LIST(HG_JSON({"nodes", HG_JSON_LIST(whole(0))}))},
+        {"nodes", HG_JSON_LIST(node)},
+        {"meshes", HG_JSON_LIST(HG_JSON({"primitives", HG_JSON_LIST(primitive)}))},
+        {"materials",
+         HG_JSON_LIST(HG_JSON({"name", hg_json_text("ground")}, {"pbrMetallicRoughness", matt}))},
+        {"accessors", accessors}, {"bufferViews", views},
+        {"buffers", HG_JSON_LIST(HG_JSON({"byteLength", whole(vertex_bytes + index_bytes)}))});
+    char *text = hg_copy_text(hg_json_line(json));
+    hg_append_text(&text, "%*s", (int)(3 - (strlen(text) + 3) % 4), "");
+    json_object_put(json);
+    return text;
 }
 
 bool hg_write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_mesh_paint *paint,
-                  json_object *sidecar, hg_error *error) {
+                  const char *credit, json_object *sidecar, hg_error *error) {
     hg_shaded_mesh shaded = hg_split_creases(mesh);
-    char *json = describe(mesh, shaded.vertex_count, sidecar);
+    char *json = describe(mesh, shaded.vertex_count, credit, sidecar);
     const size_t index_bytes = mesh->triangle_count * sizeof *mesh->triangles;
     const size_t binary_bytes = shaded.vertex_count * sizeof(vertex) + index_bytes;
     const size_t total_bytes = 7 * sizeof(uint32_t) + strlen(json) + binary_bytes;

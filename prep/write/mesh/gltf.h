@@ -13,6 +13,6 @@ typedef struct {
     int stride;
 } hg_mesh_paint;
 
-/// `sidecar` goes along in the node's extras.
+/// `credit` may be NULL. `sidecar` goes along in the node's extras.
 bool hg_write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_mesh_paint *paint,
-                  json_object *sidecar, hg_error *error);
+                  const char *credit, json_object *sidecar, hg_error *error);

@@ -5,6 +5,7 @@
 
 #define HG_LAKE_M2 500.0F
 #define HG_TALL_M 2.5F
+#define HG_MEDIAN 0.5F
 
 typedef struct {
     float cell_m;
@@ -25,9 +26,9 @@ typedef struct {
     float bank_rise_m;     ///< typical rise of the ground behind the rim
     float outlet_rise_m;   ///< the same behind its lowest part
     bool has_steps;
-} hg_rim_traits;
+} hg_rim_measures;
 
-hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules);
+hg_rim_measures hg_measure_rim(const hg_hole *hole, hg_hole_rules rules);
 
 /// The height below which that share of the rim lies.
 float hg_rim_quantile(const hg_hole *hole, float share);

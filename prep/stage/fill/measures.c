@@ -1,7 +1,13 @@
-#include "prep/stage/fill/traits.h"
+#include "prep/stage/fill/measures.h"
 
 #define NEAR_GROUND_M 1.5F
+#define ROUGH_GROUND_M 2.0F
+#define ROUGH_LAKESIDE_M 4.0F
 #define TALLEST_M 300.0F
+// Quantiles of the ground along the rim.
+#define WATERLINE 0.02F
+#define LOWEST_GROUND 0.05F
+#define OUTLET 0.15F
 
 /// Hoare's selection. Reorders the values; there is at least one.
 static float quantile(float *values, int count, float share) {
@@ -49,7 +55,7 @@ float hg_water_level(const hg_hole *hole) {
     for (int i = 0; i < hole->sample_count; i++) {
         feet_m[i] = foot_of(&hole->samples[i]);
     }
-    return quantile(feet_m, hg_max(hole->sample_count, 1), 0.02F);
+    return quantile(feet_m, hg_max(hole->sample_count, 1), WATERLINE);
 }
 
 static bool shows_ground(const hg_rim_sample *sample, float near_ground_m) {
@@ -67,7 +73,7 @@ static float rise_below(const hg_hole *hole, float near_ground_m, float top_m) {
             rises_m[count++] = sample->rise_m;
         }
     }
-    return count >= 2 ? quantile(rises_m, count, 0.5F) : 0;
+    return count >= 2 ? quantile(rises_m, count, HG_MEDIAN) : 0;
 }
 
 float hg_rim_rise(const hg_hole *hole) {
@@ -75,12 +81,12 @@ float hg_rim_rise(const hg_hole *hole) {
 }
 
 /// How far above the estimated ground a rim cell may lie and still be ground.
-static float near_ground(const hg_hole *hole, const hg_rim_traits *traits, hg_hole_rules rules) {
+static float near_ground(const hg_hole *hole, const hg_rim_measures *rim, hg_hole_rules rules) {
     if (rules.has_terrain) {
         return NEAR_GROUND_M;
     }
     // A surface alone gives a rougher ground, and Dutch canals may run metres above their polder.
-    const float rough_m = traits->area_m2 >= HG_LAKE_M2 ? 4.0F : 2.0F;
+    const float rough_m = rim->area_m2 >= HG_LAKE_M2 ? ROUGH_LAKESIDE_M : ROUGH_GROUND_M;
     int lows = 0, climbs = 0, steps = 0;
     for (int i = 0; i < hole->sample_count; i++) {
         const float over_m = hole->samples[i].above_ground_m - rough_m;
@@ -92,7 +98,7 @@ static float near_ground(const hg_hole *hole, const hg_rim_traits *traits, hg_ho
     return lows > 0 && climbs > 0 && steps < 2 ? INFINITY : rough_m;
 }
 
-static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_traits *traits) {
+static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_measures *rim) {
     float feet_m[HG_MAX_RIM_SAMPLES];
     int count = 0;
     for (int i = 0; i < hole->sample_count; i++) {
@@ -101,17 +107,17 @@ static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_trai
         }
     }
     if (count > 0) {
-        traits->ground_m = quantile(feet_m, count, 0.5F);
-        traits->ground_spread_m = traits->ground_m - quantile(feet_m, count, 0.05F);
-        traits->bank_rise_m = rise_below(hole, near_ground_m, INFINITY);
-        traits->outlet_rise_m = rise_below(hole, near_ground_m, quantile(feet_m, count, 0.15F));
+        rim->ground_m = quantile(feet_m, count, HG_MEDIAN);
+        rim->ground_spread_m = rim->ground_m - quantile(feet_m, count, LOWEST_GROUND);
+        rim->bank_rise_m = rise_below(hole, near_ground_m, INFINITY);
+        rim->outlet_rise_m = rise_below(hole, near_ground_m, quantile(feet_m, count, OUTLET));
     }
 }
 
-hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
-    hg_rim_traits traits = {.area_m2 = (float)hole->cells * rules.cell_m * rules.cell_m,
-                            .width_m = (float)(2 * hole->cells / hole->rim_cells) * rules.cell_m};
-    const float near_ground_m = near_ground(hole, &traits, rules);
+hg_rim_measures hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
+    hg_rim_measures rim = {.area_m2 = (float)hole->cells * rules.cell_m * rules.cell_m,
+                           .width_m = (float)hg_hole_width_cells(hole) * rules.cell_m};
+    const float near_ground_m = near_ground(hole, &rim, rules);
     float low_way[2] = {0}, tall_way[2] = {0};
     int lows = 0, talls = 0, walls = 0, terrains = 0, steps = 0;
     for (int i = 0; i < hole->sample_count; i++) {
@@ -123,7 +129,7 @@ hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
         } else if (sample->above_ground_m > HG_TALL_M) {
             talls++;
             walls += sample->is_built;
-            traits.tall_height_m += hg_minf(sample->above_ground_m, TALLEST_M);
+            rim.tall_height_m += hg_minf(sample->above_ground_m, TALLEST_M);
             tall_way[0] += (float)sample->east;
             tall_way[1] += (float)sample->south;
         }
@@ -131,17 +137,17 @@ hg_rim_traits hg_measure_rim(const hg_hole *hole, hg_hole_rules rules) {
         steps += sample->is_step;
     }
     const float count = (float)hole->sample_count;
-    traits.low_share = (float)lows / count;
-    traits.wall_share = (float)walls / count;
-    traits.terrain_share = (float)terrains / count;
-    traits.tall_height_m /= (float)hg_max(talls, 1);
+    rim.low_share = (float)lows / count;
+    rim.wall_share = (float)walls / count;
+    rim.terrain_share = (float)terrains / count;
+    rim.tall_height_m /= (float)hg_max(talls, 1);
     if (talls > lows / 4 && lows > 0) {
-        traits.one_sidedness = hypotf(tall_way[0] / (float)talls - low_way[0] / (float)lows,
-                                      tall_way[1] / (float)talls - low_way[1] / (float)lows) /
-                               2;
+        rim.one_sidedness = hypotf(tall_way[0] / (float)talls - low_way[0] / (float)lows,
+                                   tall_way[1] / (float)talls - low_way[1] / (float)lows) /
+                            2;
     }
-    traits.has_steps = steps >= 2;
-    traits.low_facing = hypotf(low_way[0], low_way[1]) / (float)hg_max(lows, 1);
-    measure_ground(hole, near_ground_m, &traits);
-    return traits;
+    rim.has_steps = steps >= 2;
+    rim.low_facing = hypotf(low_way[0], low_way[1]) / (float)hg_max(lows, 1);
+    measure_ground(hole, near_ground_m, &rim);
+    return rim;
 }

@@ -1,0 +1,57 @@
+#include "common/raster/cells.h"
+
+#include "common/base/memory.h"
+
+#include <string.h>
+
+/// Widest first, so that planes in a row stay aligned.
+static const size_t band_bytes[HG_BAND_COUNT] = {[HG_HEIGHTS] = sizeof(float), [HG_MARKS] = 1};
+
+size_t hg_cell_bytes(hg_bands bands) {
+    size_t bytes = 0;
+    for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
+        bytes += bands >> band & 1 ? band_bytes[band] : 0;
+    }
+    return bytes;
+}
+
+hg_bands hg_bands_of(const hg_cells *cells) {
+    hg_bands bands = 0;
+    for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
+        bands |= cells->planes[band] ? 1U << band : 0;
+    }
+    return bands;
+}
+
+hg_cells hg_cells_in(void *memory, hg_rect rect, hg_bands bands) {
+    hg_cells cells = {rect};
+    for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
+        const size_t before = hg_rect_cells(rect) * hg_cell_bytes(bands & ((1U << band) - 1));
+        cells.planes[band] = bands >> band & 1 ? (char *)memory + before : NULL;
+    }
+    return cells;
+}
+
+hg_cells *hg_cells_create(hg_rect rect, hg_bands bands) {
+    hg_cells *cells = hg_alloc(sizeof *cells + hg_rect_cells(rect) * hg_cell_bytes(bands), 1);
+    *cells = hg_cells_in(cells + 1, rect, bands);
+    return cells;
+}
+
+void hg_cells_clear(const hg_cells *cells) {
+    if (cells->heights_m) {
+        hg_set_floats(cells->heights_m, hg_rect_cells(cells->rect), HG_NO_INPUT);
+    }
+    if (cells->marks) {
+        memset(cells->marks, HG_OUTSIDE, hg_rect_cells(cells->rect));
+    }
+}
+
+void hg_cells_copy(const hg_cells *from, const hg_cells *to) {
+    for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
+        if (from->planes[band] && to->planes[band]) {
+            hg_copy_overlap(from->planes[band], from->rect, to->planes[band], to->rect,
+                            band_bytes[band]);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+// A rectangle of cells in memory, with a plane for each band.
+#pragma once
+
+#include "common/raster/grid.h"
+
+/// Among heights, NaN marks a hole and this marks a cell that no input covers.
+#define HG_NO_INPUT INFINITY
+
+static inline bool hg_is_measured(float height_m) {
+    return fabsf(height_m) < INFINITY;
+}
+
+/// What a cell of a mask says. These values are the file format.
+typedef enum { HG_MEASURED, HG_FILLED, HG_WATER, HG_OUTSIDE, HG_MARK_COUNT } hg_mark;
+
+typedef enum { HG_HEIGHTS, HG_MARKS, HG_BAND_COUNT } hg_band;
+
+/// A bit for each hg_band.
+typedef unsigned hg_bands;
+enum { HG_HEIGHTS_ONLY = 1 << HG_HEIGHTS, HG_ALL_BANDS = (1 << HG_BAND_COUNT) - 1 };
+
+typedef struct {
+    hg_rect rect;
+    /// North row first; NULL for a band that is left out.
+    union {
+        void *planes[HG_BAND_COUNT];
+        struct {
+            float *heights_m;
+            uint8_t *marks; ///< hg_mark
+        };
+    };
+} hg_cells;
+
+size_t hg_cell_bytes(hg_bands bands);
+hg_bands hg_bands_of(const hg_cells *cells);
+
+/// The planes one after another in `memory`, which has hg_cell_bytes for each cell.
+hg_cells hg_cells_in(void *memory, hg_rect rect, hg_bands bands);
+
+/// Likewise in the same allocation as the result, which free() releases.
+hg_cells *hg_cells_create(hg_rect rect, hg_bands bands);
+
+/// Makes every cell one that no input covers.
+void hg_cells_clear(const hg_cells *cells);
+
+/// Copies the cells and bands that the two have in common.
+void hg_cells_copy(const hg_cells *from, const hg_cells *to);

@@ -1,0 +1,146 @@
+#include "common/raster/resample.h"
+
+#include "common/base/memory.h"
+
+#include <stdlib.h>
+
+#define SLIVER 1e-7 // of a cell; less overlap than this is rounding
+
+enum { PIECE = 256 }; // the input is read in such squares, however far the map shrinks
+
+_Static_assert(sizeof(hg_frame) == 4 * sizeof(double) + sizeof(hg_rect), "it is stamped");
+
+typedef struct {
+    double from, to;
+} interval;
+
+typedef struct {
+    double height_m;
+    double weights[HG_MARK_COUNT];
+} cell_sum;
+
+static interval interval_of(double origin, double step, int index) {
+    const double centre = origin + (index + 0.5) * step;
+    const double reach = fmax(step, 1) / 2;
+    return (interval){centre - reach, centre + reach};
+}
+
+/// The part that lies in a piece, in that piece's cells.
+static interval within(interval whole, int start, int length) {
+    return (interval){hg_clampd(whole.from - start, 0, length),
+                      hg_clampd(whole.to - start, 0, length)};
+}
+
+static void add_cells(const hg_cells *piece, interval across, interval down, cell_sum *sum) {
+    for (int y = (int)(down.from + SLIVER); y < down.to - SLIVER; y++) {
+        const double row_weight = hg_clampd(down.to, y, y + 1) - hg_clampd(down.from, y, y + 1);
+        for (int x = (int)(across.from + SLIVER); x < across.to - SLIVER; x++) {
+            const double weight =
+                row_weight * (hg_clampd(across.to, x, x + 1) - hg_clampd(across.from, x, x + 1));
+            const size_t i = hg_at(x, y, piece->rect.width);
+            sum->weights[piece->marks[i]] += weight;
+            sum->height_m +=
+                piece->marks[i] == HG_OUTSIDE ? 0 : weight * (double)piece->heights_m[i];
+        }
+    }
+}
+
+static void add_piece(const hg_frame *frame, hg_rect cells, const hg_cells *piece, cell_sum *sums) {
+    const hg_rect rect = piece->rect;
+    for (int row = 0; row < cells.height; row++) {
+        const interval down =
+            within(interval_of(frame->y, frame->step_y, cells.y + row), rect.y, rect.height);
+        for (int column = 0; down.from < down.to && column < cells.width; column++) {
+            const interval across =
+                within(interval_of(frame->x, frame->step_x, cells.x + column), rect.x, rect.width);
+            if (across.from < across.to) {
+                add_cells(piece, across, down, &sums[hg_at(column, row, cells.width)]);
+            }
+        }
+    }
+}
+
+static hg_mark mark_of(const double weights[HG_MARK_COUNT], double inside) {
+    if (inside <= 0) {
+        return HG_OUTSIDE;
+    }
+    if (weights[HG_WATER] > inside / 2) {
+        return HG_WATER;
+    }
+    return weights[HG_MEASURED] >= inside * (1 - SLIVER) ? HG_MEASURED : HG_FILLED;
+}
+
+/// Each band has its own rule.
+static void finish_cell(const cell_sum *sum, const hg_cells *cells, size_t i) {
+    const double inside =
+        sum->weights[HG_MEASURED] + sum->weights[HG_FILLED] + sum->weights[HG_WATER];
+    if (cells->heights_m) {
+        cells->heights_m[i] = inside > 0 ? (float)(sum->height_m / inside) : HG_NO_INPUT;
+    }
+    if (cells->marks) {
+        cells->marks[i] = (uint8_t)mark_of(sum->weights, inside);
+    }
+}
+
+/// The cells of the input that `cells` draw on.
+static hg_rect cells_under(const hg_frame *frame, hg_rect cells, hg_rect bounds) {
+    const double east = bounds.x + bounds.width;
+    const double south = bounds.y + bounds.height;
+    const interval first_x = interval_of(frame->x, frame->step_x, cells.x);
+    const interval first_y = interval_of(frame->y, frame->step_y, cells.y);
+    const interval last_x = interval_of(frame->x, frame->step_x, cells.x + cells.width - 1);
+    const interval last_y = interval_of(frame->y, frame->step_y, cells.y + cells.height - 1);
+    const int x = (int)floor(hg_clampd(first_x.from + SLIVER, bounds.x, east));
+    const int y = (int)floor(hg_clampd(first_y.from + SLIVER, bounds.y, south));
+    return (hg_rect){x, y, (int)ceil(hg_clampd(last_x.to - SLIVER, bounds.x, east)) - x,
+                     (int)ceil(hg_clampd(last_y.to - SLIVER, bounds.y, south)) - y};
+}
+
+static bool read_resampled(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
+    const hg_frame *frame = raster->settings;
+    const hg_raster *input = raster->inputs[0];
+    if (!hg_is_resampled(frame)) {
+        return hg_raster_read(input, cells, error);
+    }
+    const hg_rect under = cells_under(frame, cells->rect, input->bounds);
+    const hg_rect pieces =
+        hg_rect_is_empty(under) ? (hg_rect){0} : hg_rect_tiles(under, PIECE, PIECE);
+    cell_sum *sums = hg_alloc_zero(hg_rect_cells(cells->rect), sizeof *sums);
+    void *memory = hg_alloc((size_t)PIECE * PIECE, hg_cell_bytes(HG_ALL_BANDS));
+    bool ok = true;
+    for (int y = pieces.y; ok && y < pieces.y + pieces.height; y++) {
+        for (int x = pieces.x; ok && x < pieces.x + pieces.width; x++) {
+            const hg_rect square = {x * PIECE, y * PIECE, PIECE, PIECE};
+            const hg_cells piece =
+                hg_cells_in(memory, hg_rect_intersection(square, under), HG_ALL_BANDS);
+            ok = hg_raster_read(input, &piece, error);
+            if (ok) {
+                add_piece(frame, cells->rect, &piece, sums);
+            }
+        }
+    }
+    for (size_t i = 0; i < hg_rect_cells(cells->rect); i++) {
+        finish_cell(&sums[i], cells, i);
+    }
+    free(memory);
+    free(sums);
+    return ok;
+}
+
+hg_box hg_frame_box(const hg_frame *frame, hg_lattice lattice) {
+    const hg_rect cells = frame->cells;
+    return hg_lattice_span(lattice, frame->x + cells.x * frame->step_x,
+                           frame->y + cells.y * frame->step_y, cells.width * frame->step_x,
+                           cells.height * frame->step_y);
+}
+
+hg_raster *hg_resample(hg_raster *input, hg_frame frame) {
+    static const hg_stage stage = {"resample", read_resampled};
+    hg_raster *raster = hg_raster_create(&stage, input, &frame, sizeof frame);
+    const hg_lattice from = input->lattice;
+    raster->lattice =
+        (hg_lattice){from.origin_x + frame.x * from.cell_x, from.origin_y - frame.y * from.cell_y,
+                     from.cell_x * frame.step_x, from.cell_y * frame.step_y};
+    raster->bounds = frame.cells;
+    return raster;
+}

@@ -1,0 +1,77 @@
+#include "prep/cli/pipeline.h"
+
+#include "prep/stage/fill/fill.h"
+
+enum { MIN_DECODED_BYTES = 32 << 20, MAX_DECODED_BYTES = 300 << 20 };
+enum { WARPED_BYTES = 48 << 20, FILLED_BYTES = 48 << 20 };
+
+/// The way of every height: decode, mosaic and warp each model, then fill and subtract.
+static hg_raster *build_map(const hg_run *run) {
+    const hg_job *job = run->job;
+    const hg_placement *placement = &job->placement;
+    hg_raster *surface = hg_layer(placement, &placement->surface, run->caches);
+    hg_raster *terrain = hg_layer(placement, &placement->terrain, run->caches);
+    const hg_fill_settings fill = {job->catalog.fill_kind, (float)placement->cell_m,
+                                   job->options->finds_water};
+    return hg_fill(surface, terrain, fill, run->filled);
+}
+
+/// From there each output goes on alone, to the store and its writer.
+hg_raster *hg_output_raster(const hg_run *run, hg_frame frame) {
+    return hg_resample(hg_raster_share(run->map), frame);
+}
+
+/// Room for the tiles under three rows of blocks across a strip, so that each is decoded once.
+static double tile_bytes_for(const hg_placed_list *sources, double width) {
+    double most = 0;
+    for (int i = 0; i < sources->count; i++) {
+        const hg_tiling tiling = sources->items[i].source->tiling;
+        const double across = hg_clampd(width, 1, HG_STRIP_CELLS) + 2.0 * (HG_BLOCK + tiling.width);
+        const double down = 2.0 * (HG_BLOCK + tiling.height) + 2 * HG_HALO;
+        most = fmax(most, across * down * sizeof(float));
+    }
+    return most;
+}
+
+static void create_caches(hg_run *run) {
+    const hg_placement *placement = &run->job->placement;
+    hg_box region = HG_EMPTY_BOX;
+    bool rereads = run->targets->count > 1;
+    for (int i = 0; i < run->targets->count; i++) {
+        const hg_target *target = &run->targets->items[i];
+        if (!target->problem) {
+            region = hg_box_union(region, hg_frame_box(&target->frame, placement->lattice));
+            rereads |= hg_is_resampled(&target->frame);
+        }
+    }
+    const double width = (region.xmax - region.xmin) / placement->lattice.cell_x;
+    const double bytes =
+        tile_bytes_for(&placement->surface, width) + tile_bytes_for(&placement->terrain, width);
+    const size_t models = 1U + (placement->surface.count > 0 && placement->terrain.count > 0);
+    run->caches = (hg_layer_caches){
+        hg_tile_cache_create((size_t)hg_clampd(bytes, MIN_DECODED_BYTES, MAX_DECODED_BYTES)),
+        hg_tile_cache_create(models * WARPED_BYTES)};
+    run->filled = hg_tile_cache_create(rereads ? FILLED_BYTES : 0);
+}
+
+hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
+    const hg_prep_options *o = job->options;
+    const hg_mesh_settings mesh = {o->max_error_m, o->base_m, o->print_size_mm, o->max_triangles,
+                                   o->has_max_error};
+    hg_run run = {job,
+                  targets,
+                  {o->format, o->encoding, o->bits, o->preset, o->writes_mask, mesh},
+                  .has_range = o->has_range,
+                  {o->range_m[0], o->range_m[1]},
+                  HG_EMPTY_BOX};
+    create_caches(&run);
+    run.map = build_map(&run);
+    return run;
+}
+
+void hg_run_close(hg_run *run) {
+    hg_raster_release(run->map);
+    hg_cache_destroy(run->filled);
+    hg_cache_destroy(run->caches.warped);
+    hg_cache_destroy(run->caches.decoded);
+}

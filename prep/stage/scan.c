@@ -1,0 +1,122 @@
+#include "prep/stage/scan.h"
+
+#include "common/base/parallel.h"
+#include "common/base/progress.h"
+#include "prep/stage/fill/block.h"
+
+#include <isa-l/crc.h>
+#include <stdlib.h>
+
+enum { MIN_SIDE = 4, MAX_CHUNKS = 1000000000 };
+
+typedef struct {
+    const hg_raster *raster;
+    const hg_scan_plan *plan;
+    hg_chunk_taker take;
+    void *context;
+    hg_statistics *statistics;
+} scan;
+
+hg_scan_plan hg_plan_scan(const hg_frame *frame, const double *clip_m) {
+    const hg_rect bounds = frame->cells;
+    const double step = fmax(frame->step_x, frame->step_y);
+    hg_scan_plan plan = {
+        bounds, (int)hg_clampd(HG_BLOCK / step, MIN_SIDE, HG_BLOCK), .lanes = hg_thread_count(),
+        .clip_m = {clip_m ? (float)clip_m[0] : -INFINITY, clip_m ? (float)clip_m[1] : INFINITY}};
+    while (hg_rect_cells(hg_rect_tiles(bounds, plan.side, plan.side)) > MAX_CHUNKS) {
+        plan.side *= 2;
+    }
+    plan.chunks = hg_rect_tiles(bounds, plan.side, plan.side);
+    plan.strip_width =
+        (int)ceil(plan.chunks.width / fmax(ceil(bounds.width * frame->step_x / HG_STRIP_CELLS), 1));
+    return plan;
+}
+
+hg_rect hg_chunk_rect(const hg_scan_plan *plan, int x, int y) {
+    return hg_rect_intersection((hg_rect){x * plan->side, y * plan->side, plan->side, plan->side},
+                                plan->bounds);
+}
+
+size_t hg_chunk_start(const hg_scan_plan *plan, hg_rect chunk) {
+    const hg_rect all = plan->bounds;
+    return hg_at(0, chunk.y - all.y, all.width) + hg_at(0, chunk.x - all.x, chunk.height);
+}
+
+/// Goes down one strip after another. Within a row, consecutive steps lie in different lanes.
+static hg_rect cells_of_step(const hg_scan_plan *plan, int step) {
+    const int per_strip = plan->strip_width * plan->chunks.height;
+    const int first = step / per_strip * plan->strip_width;
+    const int width = hg_min(plan->strip_width, plan->chunks.width - first);
+    const int turn = step % per_strip % width;
+    const int lane = turn % plan->lanes;
+    const int column =
+        lane * (width / plan->lanes) + hg_min(lane, width % plan->lanes) + turn / plan->lanes;
+    return hg_chunk_rect(plan, plan->chunks.x + first + column,
+                         plan->chunks.y + step % per_strip / width);
+}
+
+HG_VECTORIZED static hg_statistics measure(const float *restrict heights_m,
+                                           const uint8_t *restrict marks, size_t count,
+                                           const float clip_m[2]) {
+    const float lowest_m = clip_m[0];
+    const float highest_m = clip_m[1];
+    float min_m = INFINITY;
+    float max_m = -INFINITY;
+    unsigned clipped = 0, filled = 0, water = 0, outside = 0;
+#pragma omp simd reduction(min : min_m) reduction(max : max_m) reduction(+ : clipped)
+    for (size_t i = 0; i < count; i++) {
+        const bool is_inside = hg_is_measured(heights_m[i]);
+        min_m = hg_minf(is_inside ? heights_m[i] : INFINITY, min_m);
+        max_m = hg_maxf(is_inside ? heights_m[i] : -INFINITY, max_m);
+        clipped += is_inside & ((heights_m[i] < lowest_m) | (heights_m[i] > highest_m));
+    }
+    for (size_t i = 0; i < count; i++) {
+        filled += marks[i] == HG_FILLED;
+        water += marks[i] == HG_WATER;
+        outside += marks[i] == HG_OUTSIDE;
+    }
+    return (hg_statistics){
+        min_m, max_m, {count - filled - water - outside, filled, water, outside}, clipped};
+}
+
+static void add_statistics(hg_statistics *all, const hg_statistics *part) {
+    all->min_m = hg_minf(part->min_m, all->min_m);
+    all->max_m = hg_maxf(part->max_m, all->max_m);
+    for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
+        all->cells[mark] += part->cells[mark];
+    }
+    all->clipped += part->clipped;
+    all->checksum += part->checksum; // a sum, as chunks come in any order
+    all->reach = hg_box_union(all->reach, part->reach);
+}
+
+static bool scan_chunk(void *context, int step, hg_error *error) {
+    const scan *s = context;
+    hg_cells *chunk = hg_cells_create(cells_of_step(s->plan, step), s->raster->bands);
+    const size_t count = hg_rect_cells(chunk->rect);
+    // Where no input is yet, a new file would show; also one cell beside the chunk.
+    hg_swap_reach(hg_lattice_box(s->raster->lattice, hg_rect_grown(chunk->rect, 1)));
+    const bool ok =
+        hg_raster_read(s->raster, chunk, error) && (!s->take || s->take(s->context, chunk, error));
+    if (ok) {
+        hg_statistics part = measure(chunk->heights_m, chunk->marks, count, s->plan->clip_m);
+        for (size_t i = 0; part.cells[HG_OUTSIDE] > 0 && i < count; i++) { // as a GeoTIFF has them
+            chunk->heights_m[i] = chunk->marks[i] == HG_OUTSIDE ? NAN : chunk->heights_m[i];
+        }
+        part.checksum = crc32_gzip_refl((uint32_t)hg_chunk_start(s->plan, chunk->rect),
+                                        (uint8_t *)chunk->heights_m, count * sizeof(float));
+        part.reach = hg_swap_reach(HG_EMPTY_BOX);
+#pragma omp critical(hg_statistics)
+        add_statistics(s->statistics, &part);
+    }
+    free(chunk);
+    hg_progress_advance((double)count * HG_SCAN_EFFORT);
+    return ok;
+}
+
+bool hg_scan(const hg_raster *raster, const hg_scan_plan *plan, hg_chunk_taker take, void *context,
+             hg_statistics *statistics, hg_error *error) {
+    *statistics = (hg_statistics){INFINITY, -INFINITY, .reach = HG_EMPTY_BOX};
+    scan s = {raster, plan, take, context, statistics};
+    return hg_parallel_for((int)hg_rect_cells(plan->chunks), scan_chunk, &s, error);
+}

@@ -1,0 +1,46 @@
+// Reads all of a raster on all threads, in an order that keeps the stages' caches small, and sums
+// it up.
+#pragma once
+
+#include "common/raster/resample.h"
+
+enum {
+    /// Work goes down strips of at most this many working cells, so that the rows of decoded tiles
+    /// that must stay in memory do not grow with the area.
+    HG_STRIP_CELLS = 12288,
+    /// For the progress bar: making a cell counts this many times as much as writing it.
+    HG_SCAN_EFFORT = 6,
+};
+
+typedef struct {
+    float min_m, max_m;            ///< of the cells inside the input
+    uint64_t cells[HG_MARK_COUNT]; ///< by hg_mark
+    uint64_t clipped;              ///< outside the range that was given
+    uint32_t checksum;
+    hg_box reach; ///< see stamp.h
+} hg_statistics;
+
+/// Square chunks. Threads keep to lanes of their own, and so seldom wait for the same tile.
+typedef struct {
+    hg_rect bounds;
+    int side;
+    hg_rect chunks;
+    int strip_width; ///< in chunks
+    int lanes;
+    float clip_m[2];
+} hg_scan_plan;
+
+/// For a raster that was cut to this frame. `clip_m` is a range to count cells
+/// against, or NULL.
+hg_scan_plan hg_plan_scan(const hg_frame *frame, const double *clip_m);
+
+hg_rect hg_chunk_rect(const hg_scan_plan *plan, int x, int y);
+
+/// The cells before a chunk, when chunks lie one after another, row by row.
+size_t hg_chunk_start(const hg_scan_plan *plan, hg_rect chunk);
+
+typedef bool (*hg_chunk_taker)(void *context, const hg_cells *chunk, hg_error *error);
+
+/// `take` may be NULL.
+bool hg_scan(const hg_raster *raster, const hg_scan_plan *plan, hg_chunk_taker take, void *context,
+             hg_statistics *statistics, hg_error *error);

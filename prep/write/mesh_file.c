@@ -1,0 +1,117 @@
+#include "prep/write/mesh_file.h"
+
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "prep/write/mesh/gltf.h"
+#include "prep/write/mesh/obj.h"
+#include "prep/write/mesh/stl.h"
+
+#include <float.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LEAST_ERROR_M 1e-5 // less is rounding
+enum { LEAST_SOLID_TRIANGLES = 2 + 4 * HG_BASE_TRIANGLES_PER_BORDER_POINT };
+
+static bool check_size(const char *path, const hg_sidecar *sidecar, hg_mesh_settings settings,
+                       hg_error *error) {
+    if (hg_min(sidecar->width, sidecar->height) < 2 ||
+        hg_max(sidecar->width, sidecar->height) > HG_MAX_MESH_SIDE) {
+        return HG_FAIL(error, "%s: a mesh needs from 2 to %d cells a side, not %d x %d", path,
+                       HG_MAX_MESH_SIDE, sidecar->width, sidecar->height);
+    }
+    return settings.base_m == 0 || !settings.max_triangles ||
+           settings.max_triangles >= LEAST_SOLID_TRIANGLES ||
+           HG_FAIL(error, "%s: a solid needs at least %d triangles", path, LEAST_SOLID_TRIANGLES);
+}
+
+static hg_mesh build_mesh(const char *path, hg_patch_heights map, hg_product *product) {
+    const hg_sidecar *sidecar = &product->sidecar;
+    const hg_mesh_settings settings = product->settings.mesh;
+    // The file's own floats must not push a cell past the bound.
+    const double rounding_m =
+        1e-6 + (double)FLT_EPSILON * (fmax(-sidecar->min_height_m, sidecar->max_height_m) +
+                                      4 * (sidecar->max_height_m - sidecar->min_height_m));
+    hg_tin tin = hg_triangulate(
+        map, (hg_mesh_goal){fmax(settings.max_error_m - rounding_m, LEAST_ERROR_M),
+                            settings.max_triangles,
+                            settings.base_m > 0 ? HG_BASE_TRIANGLES_PER_BORDER_POINT : 0});
+    if (settings.insists_on_error && tin.error_m > fmax(settings.max_error_m, LEAST_ERROR_M)) {
+        hg_warn("%s: --max-triangles stops at an error of %.4g m, short of --max-error", path,
+                tin.error_m);
+    }
+    const hg_mesh mesh =
+        hg_shape_mesh(&tin, map,
+                      (hg_mesh_shape){{sidecar->cell_size_m[0], sidecar->cell_size_m[1]},
+                                      settings.base_m,
+                                      settings.print_size_mm});
+    const hg_box box = sidecar->bbox;
+    product->mesh.origin[0] = box.xmin + (box.xmax - box.xmin) / sidecar->width / 2;
+    product->mesh.origin[1] = box.ymin + (box.ymax - box.ymin) / sidecar->height / 2;
+    product->mesh.units_per_m = mesh.units_per_m;
+    product->mesh.triangles = mesh.triangle_count;
+    product->mesh.error_m = hg_widen_float((float)tin.error_m);
+    hg_tin_free(&tin);
+    return mesh;
+}
+
+static bool write_stl(hg_staged_file *file, const hg_mesh *mesh, const hg_product *product,
+                      hg_error *error) {
+    const char *crs = product->sidecar.crs;
+    char *title =
+        hg_format("hoogte %s origin %.12g %.12g %.6g %s/m", crs && !strchr(crs, '[') ? crs : "",
+                  product->mesh.origin[0], product->mesh.origin[1], mesh->units_per_m,
+                  product->settings.mesh.print_size_mm > 0 ? "mm" : "m");
+    const bool ok = hg_write_stl(file, mesh, title, error);
+    free(title);
+    return ok;
+}
+
+static bool write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_product *product,
+                      const float *heights_m, json_object *json, hg_error *error) {
+    const char *ramp = hg_default_ramp_name(&product->sidecar);
+    hg_cells *cells = hg_cells_create(product->raster->bounds, 1U << HG_MARKS);
+    hg_mesh_paint paint = {
+        .has_walls = strcmp(ramp, "city") == 0, .marks = cells->marks, .stride = cells->rect.width};
+    bool ok =
+        hg_raster_read(product->raster, cells, error) && hg_ramp_load(ramp, &paint.ramp, error);
+    if (ok) {
+        paint.span = hg_ramp_span_of(&paint.ramp,
+                                     hg_summarize_heights(heights_m, hg_rect_cells(cells->rect)));
+        ok = hg_write_glb(file, mesh, &paint, product->sidecar.credit, json, error);
+    }
+    free(cells);
+    return ok;
+}
+
+bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_error *error) {
+    const hg_sidecar *sidecar = &product->sidecar;
+    if (!check_size(file->path, sidecar, product->settings.mesh, error)) {
+        return false;
+    }
+    const hg_rect rect = product->raster->bounds;
+    float *heights_m = hg_alloc_zero(hg_rect_cells(rect) + HG_SCAN_LANES, sizeof *heights_m);
+    bool ok = hg_read_heights(product->raster, rect, heights_m, error);
+    // Cells outside the input lie at the bottom of the range, so that a solid stays closed.
+    for (size_t i = 0; i < hg_rect_cells(rect); i++) {
+        heights_m[i] = hg_clampf(hg_is_measured(heights_m[i]) ? heights_m[i] : NAN,
+                                 (float)sidecar->min_height_m, (float)sidecar->max_height_m);
+    }
+    if (ok) {
+        const hg_point last = {(uint16_t)(rect.width - 1), (uint16_t)(rect.height - 1)};
+        hg_mesh mesh =
+            build_mesh(file->path, (hg_patch_heights){heights_m, rect.width, last}, product);
+        json_object *json = hg_product_json(product);
+        if (product->settings.format == HG_FORMAT_STL) {
+            ok = write_stl(file, &mesh, product, error);
+        } else if (product->settings.format == HG_FORMAT_OBJ) {
+            ok = hg_write_obj(file, &mesh, hg_json_line(json), error);
+        } else {
+            ok = write_glb(file, &mesh, product, heights_m, json, error);
+        }
+        json_object_put(json);
+        hg_mesh_free(&mesh);
+    }
+    free(heights_m);
+    return ok;
+}

@@ -1,0 +1,8 @@
+// A heightmap as an STL, OBJ or glTF file.
+#pragma once
+
+#include "common/base/staged_file.h"
+#include "prep/write/product.h"
+
+/// Sets the product's `mesh`.
+bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_error *error);

@@ -1,0 +1,14 @@
+// An output with its companions, which appear together or not at all.
+#pragma once
+
+#include "common/base/staged_file.h"
+#include "prep/write/product.h"
+
+/// In the order of committing. The sidecar is last: where it stands, all the others do.
+enum { HG_MAIN_FILE, HG_MASK_FILE, HG_AUX_FILE, HG_PREVIEW_FILE, HG_SIDECAR_FILE, HG_FILE_COUNT };
+
+/// By the name's extension.
+bool hg_find_format(const char *path, hg_file_format *format, hg_error *error);
+
+/// The main file is open, and the preview if there is to be one.
+bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, hg_error *error);

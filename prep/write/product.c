@@ -1,0 +1,53 @@
+#include "prep/write/product.h"
+
+static void add_mesh(json_object *json, const hg_product *product) {
+    json_object_object_del(json, "bits");
+    json_object_object_del(json, "encoding");
+    json_object_object_del(json, "row_order");
+    HG_JSON_ADD(json, {"format", hg_json_text("hoogte-mesh")},
+                {"origin", hg_json_numbers(product->mesh.origin, 2)},
+                {"up", hg_json_text(product->settings.format == HG_FORMAT_GLB ? "y" : "z")},
+                {"unit", hg_json_text(product->settings.mesh.print_size_mm > 0 ? "mm" : "m")},
+                {"units_per_m", hg_json_number(product->mesh.units_per_m)},
+                {"triangles", hg_json_number((double)product->mesh.triangles)},
+                {"max_error_m", hg_json_number(product->mesh.error_m)});
+}
+
+json_object *hg_product_json(const hg_product *product) {
+    static const char *const mark_names[HG_MARK_COUNT] = {"measured", "filled", "water", "outside"};
+    json_object *cells = json_object_new_object();
+    for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
+        hg_json_set_number(cells, mark_names[mark], (double)product->statistics.cells[mark]);
+    }
+    hg_json_set_number(cells, "clipped", (double)product->statistics.clipped);
+    json_object *sources = json_object_new_array();
+    for (int i = 0; i < product->sources.count; i++) {
+        json_object_array_add(sources, hg_json_text(product->sources.items[i]));
+    }
+    const hg_preset engine = product->settings.preset;
+    json_object *preset =
+        engine ? HG_JSON({"engine", hg_json_text(hg_preset_names[engine])}) : NULL;
+    const hg_preset_numbers numbers = hg_numbers_for(engine, &product->sidecar);
+    for (int i = 0; i < numbers.count; i++) {
+        hg_json_set_number(preset, numbers.names[i], numbers.values[i]);
+    }
+    json_object *json = HG_JSON_ADD(hg_sidecar_to_json(&product->sidecar), {"cells", cells},
+                                    {"sources", sources}, {"preset", preset});
+    if (hg_is_mesh(product->settings.format)) {
+        add_mesh(json, product);
+    }
+    return json;
+}
+
+char *hg_product_text(const hg_product *product) {
+    json_object *json = hg_product_json(product);
+    char *text = hg_json_page(json);
+    json_object_put(json);
+    return text;
+}
+
+void hg_product_free(hg_product *product) {
+    hg_raster_release(product->raster);
+    hg_sidecar_free(&product->sidecar);
+    hg_text_list_free(&product->sources);
+}
