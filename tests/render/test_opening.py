@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from support import rasters
 from support.heightmap import write_heightmap
@@ -84,7 +85,9 @@ def test_without_metadata_the_guess_is_stated():
 def test_odd_sizes(shape):
     heightmap = write_heightmap("map.png", rasters.hills(*shape))
     assert np.abs(elevations("map.png", "--top") - heightmap.heights).max() < 0.01
-    assert screenshot("map.png", "--size", "640x360", "--samples", 1).std() > 1
+    Image.new("RGB", (1, 1), "red").save("red.png")
+    picture = screenshot("map.png", "--size", "640x360", "--samples", 1, "--ramp", "red.png")
+    assert (picture[..., 0] - picture[..., 2]).max() > 100  # which no sky is
 
 
 def test_a_map_past_the_texture_limit_is_reduced_with_a_notice():
