@@ -34,13 +34,11 @@ static bool same_inode(const char *a, const char *b) {
 }
 
 bool hg_same_file(const char *a, const char *b) {
-    if (strcmp(a, b) == 0 || same_inode(a, b)) {
-        return true;
-    }
     char *folder_a = hg_folder_of(a);
     char *folder_b = hg_folder_of(b);
     const bool same =
-        strcmp(hg_base_name(a), hg_base_name(b)) == 0 && same_inode(folder_a, folder_b);
+        strcmp(a, b) == 0 || same_inode(a, b) ||
+        (strcmp(hg_base_name(a), hg_base_name(b)) == 0 && same_inode(folder_a, folder_b));
     free(folder_a);
     free(folder_b);
     return same;

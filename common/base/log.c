@@ -39,35 +39,21 @@ static void print_line(const char *label, char *text) {
     funlockfile(stderr);
 }
 
-__attribute__((format(printf, 3, 0))) static void
-print_from(hg_log_level level, const char *label, const char *format, va_list arguments) {
-    if (log_level >= level) {
-        char text[2048];
-        vsnprintf(text, sizeof text, format, arguments);
-        print_line(label, text);
+#define DEFINE_MESSAGE(name, least_level, label)                                                   \
+    void name(const char *format, ...) {                                                           \
+        if (log_level >= (least_level)) {                                                          \
+            char text[2048];                                                                       \
+            va_list arguments;                                                                     \
+            va_start(arguments, format);                                                           \
+            vsnprintf(text, sizeof text, format, arguments);                                       \
+            va_end(arguments);                                                                     \
+            print_line(label, text);                                                               \
+        }                                                                                          \
     }
-}
 
-void hg_detail(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    print_from(HG_LOG_VERBOSE, "", format, arguments);
-    va_end(arguments);
-}
-
-void hg_note(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    print_from(HG_LOG_NORMAL, "", format, arguments);
-    va_end(arguments);
-}
-
-void hg_warn(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    print_from(HG_LOG_QUIET, "warning: ", format, arguments);
-    va_end(arguments);
-}
+DEFINE_MESSAGE(hg_detail, HG_LOG_VERBOSE, "")
+DEFINE_MESSAGE(hg_note, HG_LOG_NORMAL, "")
+DEFINE_MESSAGE(hg_warn, HG_LOG_QUIET, "warning: ")
 
 hg_exit_status hg_report(const hg_error *error) {
     hg_error shown = *error;

@@ -46,9 +46,8 @@ bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error) {
     if (!file->stream) {
         cannot_write(path, errno, error);
         hg_stage_discard(file, 1);
-        return false;
     }
-    return true;
+    return file->stream != NULL;
 }
 
 const char *hg_stage_lend_name(hg_staged_file *file) {

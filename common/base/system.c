@@ -74,11 +74,6 @@ void hg_keep_freed_memory(void) {
     mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES);
 }
 
-/// More than INT_MAX is what a damaged file claims, and its reader refuses that by name.
-static bool is_fatal(double bytes) {
-    return bytes > 0 && bytes <= INT_MAX;
-}
-
 /// Defines `name` for the whole process: the usual function, and then a look at its `result`.
 #define WATCH(type, name, parameters, arguments, is_short, shortage)                               \
     type name parameters {                                                                         \
@@ -94,13 +89,15 @@ static bool is_fatal(double bytes) {
         return result;                                                                             \
     }
 
-WATCH(void *, malloc, (size_t size), (size), !result && is_fatal((double)size), HG_NO_MEMORY)
-WATCH(void *, calloc, (size_t nmemb, size_t size), (nmemb, size),
-      !result && is_fatal((double)nmemb * (double)size), HG_NO_MEMORY)
-WATCH(void *, realloc, (void *ptr, size_t size), (ptr, size), !result && is_fatal((double)size),
+// More than INT_MAX is what a damaged file claims, and its reader refuses that by name.
+#define IS_SANE(bytes) ((bytes) > 0 && (bytes) <= INT_MAX)
+WATCH(void *, malloc, (size_t size), (size), !result && IS_SANE(size), HG_NO_MEMORY)
+WATCH(void *, calloc, (size_t nmemb, size_t size), (nmemb, size), !result && IS_SANE(nmemb * size),
+      HG_NO_MEMORY)
+WATCH(void *, realloc, (void *ptr, size_t size), (ptr, size), !result && IS_SANE(size),
       HG_NO_MEMORY)
 WATCH(int, posix_memalign, (void **memptr, size_t alignment, size_t size),
-      (memptr, alignment, size), result == ENOMEM && is_fatal((double)size), HG_NO_MEMORY)
+      (memptr, alignment, size), result == ENOMEM && IS_SANE(size), HG_NO_MEMORY)
 WATCH(int, pthread_create,
       (pthread_t * newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),
        void *arg),
