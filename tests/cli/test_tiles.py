@@ -94,14 +94,6 @@ def test_resume_redoes_only_what_is_missing_damaged_or_different(town, extension
     assert resume("--water", "off") == everything
 
 
-def test_resume_notices_another_source():
-    rasters.write("dsm.tif", np.ones((20, 20)))
-    assert written(prep("dsm.tif", "-o", "a.png", "--resume", "--json")) == ["a"]
-    assert written(prep("dsm.tif", "-o", "a.png", "--resume", "--json")) == []
-    rasters.write("dsm.tif", rasters.hills(20, 20))
-    assert written(prep("dsm.tif", "-o", "a.png", "--resume", "--json")) == ["a"]
-
-
 def test_resume_after_kill(town):
     arguments = [town.tiles, "--bbox", BOX, "--tile", 40, "--json", "--resume", "-o"]
     prep(*arguments, "whole/{x}_{y}.png")

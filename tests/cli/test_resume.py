@@ -1,0 +1,132 @@
+"""--resume never keeps a stale height, range or picture, and redoes no more than it must."""
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from osgeo import gdal
+
+from support import rasters
+from support.heightmap import Heightmap
+from support.programs import contents, json_lines, prep
+
+LONG_AGO = (1e9, 1e9)
+
+
+def resume(*arguments, output="out/a.png"):
+    """The names that were written."""
+    lines = json_lines(prep(*arguments, "--resume", "--json", "-o", output))
+    return [Path(line["output"]).stem for line in lines if line["status"] == "written"]
+
+
+def replace(path, heights, **options):
+    """With the same size and an old time, so that only its content tells."""
+    os.utime(rasters.write(path, heights, **options), LONG_AGO)
+
+
+def assert_as_if_new(*arguments, pattern):
+    prep(*arguments, "-o", f"new/{pattern}")
+    assert contents("out") == contents("new")
+
+
+def test_a_new_building_changes_the_range_of_all_tiles():
+    ground = rasters.hills(100, 100)
+    for column in range(3):
+        replace(f"in/dsm_{column}.tif", ground, west=81000 + 500 * column)
+    job = ["in", "--tile", 100]
+    tiles = resume(*job, output="out/{x}_{y}.png")
+    assert len(tiles) == 3 and resume(*job, output="out/{x}_{y}.png") == []
+    ground[40:50, 40:50] = 100
+    replace("in/dsm_2.tif", ground, west=82000)
+    assert resume(*job, output="out/{x}_{y}.png") == tiles
+    Heightmap("out/20_0.png").assert_equals(ground)
+    assert_as_if_new(*job, pattern="{x}_{y}.png")
+
+
+def test_with_a_fixed_range_only_tiles_near_a_change_are_redone():
+    for column in range(2):
+        replace(f"in/dsm_{column}.tif", rasters.hills(100, 100), west=81000 + 2000 * column)
+    job = ["in", "--tile", 100, "--range", "0,50"]
+    assert resume(*job, output="out/{x}_{y}.png") == ["0_0", "40_0"]
+    replace("in/dsm_1.tif", rasters.hills(100, 100, seed=2), west=83000)
+    assert resume(*job, output="out/{x}_{y}.png") == ["40_0"]
+    assert_as_if_new(*job, pattern="{x}_{y}.png")
+
+
+def test_a_change_on_the_far_shore_of_a_lake_counts():
+    lake = np.full((120, 2400), 5.0)
+    lake[20:100, 20:2380] = np.nan
+    job = ["in", "--bbox", (81000, 454940, 81050, 455000), "--range", "0,10"]
+    replace("in/dsm_west.tif", lake[:, :1800])
+    replace("in/dsm_east.tif", lake[:, 1800:], west=81900)
+    assert resume(*job) == ["a"] and Heightmap("out/a.png").heights.min() == pytest.approx(5, abs=0.01)
+    replace("in/dsm_east.tif", lake[:, 1800:] - 1, west=81900)
+    assert resume(*job) == ["a"] and Heightmap("out/a.png").heights.min() == pytest.approx(4, abs=0.01)
+
+
+def test_a_new_file_where_there_was_none():
+    replace("in/dsm_0.tif", rasters.hills(100, 100))
+    job = ["in", "--bbox", (81000, 454950, 81400, 455000)]
+    assert resume(*job) == ["a"] and resume(*job) == []
+    replace("in/dsm_1.tif", rasters.hills(100, 100), west=81350)
+    assert resume(*job) == ["a"]
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_the_member_of_a_vrt(nested):
+    replace("member.tif", rasters.hills(20, 20))
+    gdal.BuildVRT("inner.vrt", ["member.tif"]).FlushCache()
+    gdal.BuildVRT("dsm.vrt", ["inner.vrt" if nested else "member.tif"]).FlushCache()
+    assert resume("dsm.vrt") == ["a"] and resume("dsm.vrt") == []
+    replace("member.tif", rasters.hills(20, 20, seed=2))
+    assert resume("dsm.vrt") == ["a"]
+    Heightmap("out/a.png").assert_equals(rasters.hills(20, 20, seed=2))
+
+
+@pytest.mark.parametrize("side", [20, 2100], ids=["by-content", "by-time"])
+def test_another_folder_with_the_same_names(side):
+    heights = np.ones((side, side))
+    replace("first/dsm.tif", heights)
+    shutil.copytree("first", "copy")
+    heights[side // 2, side // 2] = 2
+    os.utime(rasters.write("second/dsm.tif", heights), None if side > 20 else LONG_AGO)
+    assert [resume(folder) for folder in ("first", "copy", "second")] == [["a"], [], ["a"]]
+
+
+def test_the_bytes_do_not_depend_on_when_a_small_source_was_saved():
+    replace("dsm.tif", rasters.hills(20, 20))
+    resume("dsm.tif")
+    os.utime("dsm.tif")
+    assert resume("dsm.tif") == []
+    assert_as_if_new("dsm.tif", pattern="a.png")
+
+
+def test_a_preview_of_an_earlier_result():
+    replace("dsm.tif", rasters.hills(20, 20))
+    assert resume("dsm.tif", "--preview", "look.png") == ["a"]
+    old = Path("look.png").read_bytes()
+    replace("dsm.tif", rasters.hills(20, 20, seed=2))
+    assert resume("dsm.tif") == ["a"]
+    assert resume("dsm.tif", "--preview", "look.png") == ["a"] and Path("look.png").read_bytes() != old
+    assert resume("dsm.tif", "--preview", "look.png") == []
+
+
+@pytest.mark.parametrize(
+    "output, option",
+    [
+        ("a.png", "--z-unit cm"),
+        ("a.png", "--nodata 3"),
+        ("a.png", "--src-crs EPSG:32631"),
+        ("a.png", "--resolution 1"),
+        ("a.png", "--range 0,30"),
+        ("a.png", "--height terrain"),
+        ("a.png", "--preset blender"),
+        ("a.tif", "--mask"),
+        ("a.stl", "--base 2"),
+    ],
+)
+def test_an_option_that_changes_the_result(output, option):
+    replace("heights.tif", rasters.hills(20, 20))
+    calls = [[], [], option.split(), option.split()]
+    assert [resume("heights.tif", *call, output=output) for call in calls] == [["a"], [], ["a"], []]
