@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/parallel.h"
+#include "prep/source/extensions.h"
 #include "prep/source/handles.h"
 #include "prep/source/probe.h"
 #include "prep/source/sort.h"

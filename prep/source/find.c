@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
+#include "prep/source/extensions.h"
 #include "prep/source/geo/gdal.h"
 
 #include <cpl_string.h>

@@ -142,26 +142,3 @@ bool hg_name_has_word(const char *file_name, const char *word) {
     }
     return false;
 }
-
-static bool has_extension(const char *file_name, const char *choices) {
-    const char *dot = strrchr(file_name, '.');
-    if (!dot) {
-        return false;
-    }
-    const word_list list = split(dot);
-    char *extension = hg_format("%s%s", list.words[0], list.words[1]);
-    const bool found = is_one_of(extension, choices);
-    free(extension);
-    return found;
-}
-
-bool hg_is_companion_name(const char *file_name) {
-    return hg_ends_with(file_name, ".mask.png") ||
-           has_extension(file_name, " xml json geojson aux ovr rrd msk tfw pgw jgw wld prj hdr stx "
-                                    "txt md csv pdf html htm las laz lax shp shx dbf cpg qml qgz "
-                                    "jpg jpeg gif glb stl obj part crdownload tmp log md5 ");
-}
-
-bool hg_is_raster_name(const char *file_name) {
-    return has_extension(file_name, " tif tiff asc hgt img bil flt dem vrt zip ");
-}

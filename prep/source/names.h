@@ -22,9 +22,3 @@ hg_name_hints hg_read_name(const char *file_name);
 hg_model hg_read_folder_name(const char *folder_name);
 
 bool hg_name_has_word(const char *file_name, const char *word);
-
-/// Metadata, overviews, point clouds and the like, which lie between tiles.
-bool hg_is_companion_name(const char *file_name);
-
-/// A file with such a name that does not open is damaged, and not just something else.
-bool hg_is_raster_name(const char *file_name);
