@@ -48,8 +48,9 @@ target_compile_options(
   INTERFACE -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion -Wformat=2 -Wvla
             -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wcast-qual -Wundef
             -Wno-missing-field-initializers $<$<BOOL:${HOOGTE_WERROR}>:-Werror>
-            # & and | keep hot loops free of branches, and `omp simd` is only a wish.
-            "$<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-bitwise-instead-of-logical;-Wno-pass-failed>"
+            # For clang; gcc passes over them. & and | keep hot loops free of branches,
+            # enums are C's named integers, and `omp simd` is only a wish.
+            -Wno-bitwise-instead-of-logical -Wno-enum-float-conversion -Wno-pass-failed
             # The same bits on every CPU, and loops with a test for NaN that still vectorize.
             -ffp-contract=off -fno-trapping-math -fno-math-errno
             "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")

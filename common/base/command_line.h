@@ -17,10 +17,10 @@ typedef struct {
     int *integer;
     double low, high; ///< limits of a number or an integer
     int count;        ///< of numbers, when there are several between commas
+    char letter;      ///< the short form, or 0
     unsigned *choice; ///< an enum, by its names in `choices`
     const char *const *choices;
     hg_option_taker take;
-    char letter; ///< the short form, or 0
 } hg_option;
 
 typedef struct {

@@ -22,7 +22,7 @@ HG_VECTORIZED void hg_quantize(const float *heights_m, int count, hg_scale scale
     const double highest = hg_clampd((max_m - scale.offset_m) * per_metre, 0, scale.max_sample);
     for (int i = 0; i < count; i++) {
         double sample = ((double)heights_m[i] - scale.offset_m) * per_metre;
-        sample = (sample > lowest) & (heights_m[i] != HG_NO_INPUT) ? sample : lowest;
+        sample = ((sample > lowest) & (heights_m[i] != HG_NO_INPUT)) ? sample : lowest;
         sample = sample < highest ? sample : highest;
         samples[i] = (int32_t)(sample + 0.5); // NOLINT(bugprone-incorrect-roundings): not negative
     }

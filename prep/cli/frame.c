@@ -32,8 +32,8 @@ static layout as_legal_square(const hg_prep_options *options, hg_rect area,
         side_m / (keeps_resolution ? options->resolution_m : fmin(cell_m[0], cell_m[1]));
     int side = sides[0];
     for (int i = 1; sides[i]; i++) {
-        const bool is_better =
-            keeps_resolution ? side < wanted - ROUNDING : wanted * wanted > (double)side * sides[i];
+        const bool is_better = keeps_resolution ? (side < wanted - ROUNDING)
+                                                : (wanted * wanted > (double)side * sides[i]);
         side = is_better ? sides[i] : side;
     }
     side = options->pixels[0] ? options->pixels[0] : side;
