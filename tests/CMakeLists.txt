@@ -29,18 +29,23 @@ endforeach()
 set_tests_properties(unit/test_drop PROPERTIES ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 
 # These drive the programs as a user would, and check them against GDAL and NumPy.
-file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" cli/test_*.py
-     render/test_*.py)
-if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
-  # These build afresh, run JavaScript, and repeat other tests at a larger size.
-  list(REMOVE_ITEM program_tests cli/test_install.py render/test_web_browser.py cli/test_docs.py
-       cli/test_real_data.py cli/test_properties.py render/test_web_page.py)
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
+if(CMAKE_BUILD_TYPE STREQUAL SanitizeThreads)
+  # Those that cover the threaded stages, and the calls that HOOGTE_PORTABLE replaces.
+  list(FILTER scripts INCLUDE REGEX "test_(properties|tiles|mesh|web_page|files|safety|commit)")
+  # GDAL takes its locks in both orders, and Mesa's threads are not ours to check.
+  set(tsan "exitcode=99:halt_on_error=1:detect_deadlocks=0")
+  set(environment "TSAN_OPTIONS=${tsan}:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp'"
+                  LP_NUM_THREADS=0)
 endif()
-foreach(script IN LISTS program_tests)
+foreach(script IN LISTS scripts)
   string(REPLACE .py "" name ${script})
   add_test(NAME ${name} COMMAND "${SYSTEM_PYTHON}" -B -m pytest tests/${script}
            WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
-  set_tests_properties(
-    ${name} PROPERTIES ENVIRONMENT "HOOGTE_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 900
-                       SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
 endforeach()
+
+# Tests share the cores, so a thread that waits must sleep. The time limit only ends a hang.
+list(APPEND environment "HOOGTE_BUILD=${PROJECT_BINARY_DIR}" OMP_WAIT_POLICY=passive)
+get_directory_property(all_tests TESTS)
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT ${environment})
+set_property(TEST ${all_tests} PROPERTY TIMEOUT 3600)

@@ -9,13 +9,28 @@ from support.programs import BUILD, IS_SANITIZED, PATIENCE_S, run
 from support.town import Town
 
 
+# Sanitizers are slow, so under them a test runs its first case only, but for these files.
+SANITIZED_IN_FULL = {"test_properties"}
+NOT_SANITIZED = {
+    "test_install": "makes its own build",
+    "test_includes": "runs no C",
+    "test_tally": "runs no C",
+    "test_web_browser": "tests JavaScript",
+    "test_docs": "repeats other tests at a larger size",
+    "test_real_data": "repeats other tests at a larger size",
+}
+
+
 def pytest_collection_modifyitems(items):
-    """Sanitizers are slow, so under them each test runs its first case, unless all are asked for."""
-    if IS_SANITIZED and not os.environ.get("HOOGTE_ALL_CASES"):
-        kept = {}
-        for item in items:
-            kept.setdefault(item.function, item)
-        items[:] = kept.values()
+    if not IS_SANITIZED or os.environ.get("HOOGTE_ALL_CASES"):
+        return
+    first = {}
+    for item in items:
+        reason = NOT_SANITIZED.get(item.path.stem)
+        if item.path.stem not in SANITIZED_IN_FULL and first.setdefault(item.function, item) is not item:
+            reason = reason or "is not its test's first case"
+        if reason:
+            item.add_marker(pytest.mark.skip(reason=f"under sanitizers, as it {reason}"))
 
 
 def pytest_configure():

@@ -1,4 +1,5 @@
 """The programs as users get them: from a package, and from a clone."""
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -67,13 +68,28 @@ def test_the_package():
     assert_does_the_main_job(Path("root/usr").resolve())
 
 
-def test_a_clone_builds_with_plain_cmake_and_runs_with_the_checkout_gone():
+@pytest.mark.parametrize("compiler", ["gcc-11" if shutil.which("gcc-11") else "cc"])
+def test_a_clone_builds_with_plain_cmake_and_runs_with_the_checkout_gone(compiler):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     call("git", "-c", "safe.directory=*", "clone", "--quiet", ROOT.as_uri(), "clone")
-    call("cmake", "-S", "clone", "-B", "clone/build", "-G", "Ninja")
+    strict = ["-DHOOGTE_WERROR=ON", "-DHOOGTE_TESTS=ON"]
+    call("cmake", "-S", "clone", "-B", "clone/build", "-GNinja", *strict, f"-DCMAKE_C_COMPILER={compiler}")
     assert "CMAKE_BUILD_TYPE:STRING=Release" in Path("clone/build/CMakeCache.txt").read_text()
     call("cmake", "--build", "clone/build")
     call("cmake", "--install", "clone/build", "--prefix", "installed")
     shutil.rmtree("clone")
     assert_does_the_main_job(Path("installed").resolve())
+
+
+def test_cmake_names_all_that_is_too_old_or_missing():
+    Path("gdal.pc").write_text("Name: gdal\nDescription: old\nVersion: 3.2.2\n")
+    Path("glad.py").write_text("__version__ = '0.1.36'")
+    Path("old-gcc").write_text('#!/bin/sh\nexec gcc -U__GNUC__ -D__GNUC__=10 "$@"')
+    Path("old-gcc").chmod(0o755)
+    here = str(Path.cwd())
+    env = {**os.environ, "PKG_CONFIG_LIBDIR": here, "PYTHONPATH": here, "CC": f"{here}/old-gcc"}
+    result = subprocess.run(["cmake", ROOT, "-GNinja", "-Bbuild"], env=env, capture_output=True, text=True)
+    assert result.returncode == 1
+    for words in ("gcc 10.", "gdal 3.2.2 is too old: 3.4 or newer", "0.1.36 is too old", "cglm is missing"):
+        assert words in result.stderr
