@@ -8,7 +8,7 @@
 
 static const char *program_name = "hoogte";
 static hg_log_level log_level = HG_LOG_NORMAL;
-static bool status_shown; // guarded by the lock of stderr
+static _Atomic bool status_shown; // under the lock of stderr, which ThreadSanitizer cannot see
 
 void hg_log_set_program(const char *name) {
     program_name = name;
