@@ -21,28 +21,19 @@ void hg_picture_size(const hg_viewer_options *options, const hg_field *field, in
     }
 }
 
-/// A frame of a moving camera has fewer pixels, each of which then counts for several.
 static bool save_elevations(const hg_renderer *renderer, hg_frame_request request, const char *path,
                             hg_error *error) {
-    const uint16_t probe = 1;
-    const bool is_little_endian = *(const uint8_t *)&probe == 1;
     char *header = hg_format("Pf\n%d %d\n%s\n", request.width_px, request.height_px,
-                             is_little_endian ? "-1.0" : "1.0");
-    int drawn_px[2];
-    float *elevations_m = hg_renderer_elevations(renderer, drawn_px);
-    float *row_m = hg_alloc((size_t)request.width_px, sizeof *row_m);
+                             __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "-1.0" : "1.0");
+    float *elevations_m = hg_renderer_elevations(renderer, request);
     hg_staged_file file = {0};
     bool ok = hg_check_gl("the elevations", error) && hg_stage_text(&file, path, header, error);
-    for (int y = 0; ok && y < request.height_px; y++) {
-        for (int x = 0; x < request.width_px; x++) {
-            row_m[x] = elevations_m[hg_at(x * drawn_px[0] / request.width_px,
-                                          y * drawn_px[1] / request.height_px, drawn_px[0])];
-        }
-        hg_stage_write(&file, row_m, (size_t)request.width_px * sizeof *row_m);
+    if (ok) {
+        hg_stage_write(&file, elevations_m,
+                       hg_at(0, request.height_px, request.width_px) * sizeof *elevations_m);
     }
     ok = ok && hg_stage_commit(&file, 1, error);
     hg_stage_discard(&file, 1);
-    free(row_m);
     free(elevations_m);
     free(header);
     return ok;
@@ -52,8 +43,8 @@ static int compare_doubles(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static double milliseconds(double seconds) {
-    return round(seconds * 1e6) / 1e3;
+static json_object *milliseconds(double seconds) {
+    return hg_json_number(round(seconds * 1e6) / 1e3);
 }
 
 /// Each frame is drawn whole. The first, which also compiles and bakes, is not among them.
@@ -68,14 +59,13 @@ static bool bench(hg_renderer *renderer, const hg_camera *camera, hg_frame_reque
     }
     if (ok) {
         qsort(times_s, (size_t)count, sizeof *times_s, compare_doubles);
-        hg_json_set_number(json, "frames", count);
-        hg_json_set_number(json, "median_ms",
-                           milliseconds((times_s[(count - 1) / 2] + times_s[count / 2]) / 2));
-        hg_json_set_number(json, "min_ms", milliseconds(times_s[0]));
-        hg_json_set_number(json, "max_ms", milliseconds(times_s[count - 1]));
-        hg_json_set_number(json, "triangles", hg_renderer_triangles(renderer));
-        hg_json_set_numbers(json, "size_px", (double[]){request.width_px, request.height_px}, 2);
-        hg_json_set_number(json, "render_scale", request.scale);
+        HG_JSON_ADD(
+            json, {"frames", hg_json_number(count)},
+            {"median_ms", milliseconds((times_s[(count - 1) / 2] + times_s[count / 2]) / 2)},
+            {"min_ms", milliseconds(times_s[0])}, {"max_ms", milliseconds(times_s[count - 1])},
+            {"triangles", hg_json_number(hg_renderer_triangles(renderer))},
+            {"size_px", hg_json_numbers((double[]){request.width_px, request.height_px}, 2)},
+            {"render_scale", hg_json_number(request.scale)});
         puts(hg_json_line(json));
     }
     free(times_s);
@@ -101,9 +91,9 @@ bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene 
         hg_renderer_draw(renderer, &camera, request, error) &&
         (!options->elevations || save_elevations(renderer, request, options->elevations, error));
     if (ok && options->bench_frames > 0) {
-        json_object *json = json_object_new_object();
-        hg_json_set_text(json, "renderer", hg_renderer_names[scene->look.renderer]);
-        hg_json_set_text(json, "gl_renderer", context->renderer_name);
+        json_object *json =
+            HG_JSON({"renderer", hg_json_text(hg_renderer_names[scene->look.renderer])},
+                    {"gl_renderer", hg_json_text(context->renderer_name)});
         ok = bench(renderer, &camera, request, options->bench_frames, json, error);
         json_object_put(json);
     }

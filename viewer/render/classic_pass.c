@@ -21,18 +21,11 @@ static void upload_corners(const hg_sidecar *sidecar, int columns, int count) {
     free(corners);
 }
 
-bool hg_classic_pass_draw(hg_geometry *pass, const hg_field *field, hg_draw_style style,
-                          bool is_software, hg_error *error) {
-    bool is_new = false;
-    if (!hg_geometry_use(pass, "classic.vert classic.tesc classic.tese", "mesh.frag", style,
-                         &is_new, error)) {
-        return false;
-    }
+void hg_classic_pass_draw(hg_geometry *pass, const hg_field *field, bool is_software) {
     const int columns = hg_ceil_div(field->sidecar.width, PATCH_CELLS);
     const int count = columns * hg_ceil_div(field->sidecar.height, PATCH_CELLS);
-    if (is_new) {
+    if (hg_geometry_bind(pass)) {
         upload_corners(&field->sidecar, columns, count);
     }
     hg_draw_patches(count, 4, is_software);
-    return true;
 }

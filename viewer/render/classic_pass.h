@@ -4,5 +4,4 @@
 #include "viewer/render/geometry.h"
 #include "viewer/terrain/field.h"
 
-bool hg_classic_pass_draw(hg_geometry *pass, const hg_field *field, hg_draw_style style,
-                          bool is_software, hg_error *error);
+void hg_classic_pass_draw(hg_geometry *pass, const hg_field *field, bool is_software);

@@ -1,6 +1,7 @@
 #include "viewer/render/context.h"
 
-#include <glad/gl.h>
+#include "viewer/render/program.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -83,6 +84,7 @@ bool hg_context_open(hg_context_request request, hg_context *context, hg_error *
 }
 
 void hg_context_close(hg_context *context) {
+    hg_forget_programs();
     if (context->gl) {
         SDL_GL_DeleteContext(context->gl);
     }

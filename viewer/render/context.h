@@ -1,4 +1,5 @@
-// An OpenGL core context, with or without a window on a display.
+// An OpenGL core context, with or without a window on a display. All that is made in it goes
+// when it closes, so no pass deletes its own objects.
 #pragma once
 
 #include "common/base/error.h"

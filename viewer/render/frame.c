@@ -1,7 +1,5 @@
 #include "viewer/render/frame.h"
 
-#include "common/base/numeric.h"
-
 #include <cglm/cglm.h>
 #include <string.h>
 

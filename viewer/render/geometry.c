@@ -1,38 +1,21 @@
 #include "viewer/render/geometry.h"
 
 #include "common/base/numeric.h"
-#include "common/base/text.h"
-
-#include <stdlib.h>
 
 enum { SOFTWARE_BATCH = 4 };
 
-bool hg_geometry_use(hg_geometry *geometry, const char *stages, const char *fragment,
-                     hg_draw_style style, bool *is_new, hg_error *error) {
-    char *all = hg_format("%s %s", stages, style == HG_WIRES ? "wire.frag" : fragment);
-    const bool ok = hg_use_program(&geometry->programs[style], all, "", error);
-    free(all);
-    *is_new = !geometry->is_filled;
-    geometry->is_filled |= ok;
+bool hg_geometry_bind(hg_geometry *geometry) {
     if (!geometry->layout) {
         glGenVertexArrays(1, &geometry->layout);
         glGenBuffers(1, &geometry->vertices);
         glGenBuffers(1, &geometry->indices);
     }
-    if (ok) {
-        glBindVertexArray(geometry->layout);
-        glBindBuffer(GL_ARRAY_BUFFER, geometry->vertices);
-        glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry->indices);
-    }
-    return ok;
-}
-
-void hg_geometry_destroy(hg_geometry *geometry) {
-    glDeleteProgram(geometry->programs[HG_SOLID]);
-    glDeleteProgram(geometry->programs[HG_WIRES]);
-    glDeleteVertexArrays(1, &geometry->layout);
-    glDeleteBuffers(1, &geometry->vertices);
-    glDeleteBuffers(1, &geometry->indices);
+    glBindVertexArray(geometry->layout);
+    glBindBuffer(GL_ARRAY_BUFFER, geometry->vertices);
+    glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry->indices);
+    const bool is_new = !geometry->is_filled;
+    geometry->is_filled = true;
+    return is_new;
 }
 
 void hg_set_attribute(GLuint index, int floats, size_t stride, size_t offset) {

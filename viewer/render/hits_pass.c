@@ -2,45 +2,41 @@
 
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
+#include "common/base/text.h"
 #include "viewer/render/classic_pass.h"
+#include "viewer/render/hull_pass.h"
 #include "viewer/render/strips_pass.h"
 
-hg_hits_pass hg_hits_pass_create(bool is_software) {
-    hg_hits_pass pass = {.is_software = is_software};
-    glGenQueries(1, &pass.counter);
-    return pass;
-}
+#include <stdlib.h>
 
 void hg_hits_pass_load(hg_hits_pass *pass, const hg_maxima *maxima) {
-    hg_patch_grid_free(&pass->hull.patches);
-    pass->hull.patches = hg_patch_grid_create(maxima);
+    hg_patch_grid_free(&pass->patches);
+    pass->patches = hg_patch_grid_create(maxima);
     pass->classic.is_filled = pass->strips.is_filled = false;
 }
 
-void hg_hits_pass_destroy(hg_hits_pass *pass) {
-    hg_hull_pass_destroy(&pass->hull);
-    hg_geometry_destroy(&pass->classic);
-    hg_geometry_destroy(&pass->strips);
-    glDeleteProgram(pass->trace);
-    glDeleteProgram(pass->walk);
-    glDeleteProgram(pass->edge);
-    glDeleteQueries(1, &pass->counter);
-    hg_target_destroy(&pass->starts);
-    hg_target_destroy(&pass->hits);
-}
-
-static bool draw_triangles(hg_hits_pass *pass, const hg_scene *scene, hg_draw_style style,
+static bool draw_triangles(hg_hits_pass *pass, const hg_scene *scene, const char *fragment,
                            hg_error *error) {
+    static const char *const vertex_stages[] = {[HG_TESS] = "hull.vert hull.tesc hull.tese",
+                                                [HG_CLASSIC] =
+                                                    "classic.vert classic.tesc classic.tese",
+                                                [HG_STRIPS] = "strips.vert"};
+    const hg_renderer_kind kind = scene->look.renderer;
+    if (kind == HG_TRACE) {
+        return true;
+    }
+    char *stages = hg_format("%s %s", vertex_stages[kind], fragment);
+    bool ok = hg_use_program(stages, "", error);
+    free(stages);
     GLint screen_layout = 0;
     glGetIntegerv(GL_VERTEX_ARRAY_BINDING, &screen_layout);
     glEnable(GL_DEPTH_TEST);
-    bool ok = true;
-    if (scene->look.renderer == HG_TESS) {
-        ok = hg_hull_pass_draw(&pass->hull, style, pass->is_software, error);
-    } else if (scene->look.renderer == HG_CLASSIC) {
-        ok = hg_classic_pass_draw(&pass->classic, &scene->field, style, pass->is_software, error);
-    } else if (scene->look.renderer == HG_STRIPS) {
-        ok = hg_strips_pass_draw(&pass->strips, &scene->field, style, error);
+    if (ok && kind == HG_TESS) {
+        hg_hull_pass_draw(&pass->hull, &pass->patches, pass->is_software);
+    } else if (ok && kind == HG_CLASSIC) {
+        hg_classic_pass_draw(&pass->classic, &scene->field, pass->is_software);
+    } else if (ok) {
+        ok = hg_strips_pass_draw(&pass->strips, &scene->field, error);
     }
     glDisable(GL_DEPTH_TEST);
     glBindVertexArray((GLuint)screen_layout);
@@ -54,7 +50,7 @@ bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view 
                                     (int)view->height_px};
     const bool is_mesh = kind == HG_CLASSIC || kind == HG_STRIPS;
     if (kind == HG_TESS) {
-        hg_select_patches(&pass->hull.patches, &scene->field, view, scene->look.exaggeration,
+        hg_select_patches(&pass->patches, &scene->field, view, scene->look.exaggeration,
                           scene->look.detail);
         hg_draw_to(&pass->starts, HG_UNIT_HULL, shape, true);
     } else {
@@ -65,20 +61,13 @@ bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view 
         glClear(GL_DEPTH_BUFFER_BIT);
     }
     glBeginQuery(GL_PRIMITIVES_GENERATED, pass->counter);
-    bool ok = draw_triangles(pass, scene, HG_SOLID, error);
+    const bool ok = draw_triangles(pass, scene, is_mesh ? "mesh.frag" : "hull.frag", error);
     glEndQuery(GL_PRIMITIVES_GENERATED);
     if (kind == HG_TESS) {
         hg_draw_to(&pass->hits, HG_UNIT_HITS, shape, false);
-        ok = ok &&
-             hg_use_program(&pass->walk, "screen.vert trace.frag", "#define FROM_HULL\n", error);
-    } else {
-        ok = ok && (is_mesh ? hg_use_program(&pass->edge, "screen.vert edge.frag", "", error)
-                            : hg_use_program(&pass->trace, "screen.vert trace.frag", "", error));
     }
-    if (ok) {
-        hg_draw_screen();
-    }
-    return ok;
+    return ok && hg_draw_screen(is_mesh ? "screen.vert edge.frag" : "screen.vert trace.frag",
+                                kind == HG_TESS ? "#define FROM_HULL\n" : "", error);
 }
 
 bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error *error) {
@@ -87,32 +76,31 @@ bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error
     glColorMask(GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
     glEnable(GL_POLYGON_OFFSET_FILL);
     glPolygonOffset(1.5F, 4);
-    bool ok = draw_triangles(pass, scene, HG_WIRES, error);
+    bool ok = draw_triangles(pass, scene, "wire.frag", error);
     glDisable(GL_POLYGON_OFFSET_FILL);
     glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
     glEnable(GL_BLEND);
     glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
     glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
-    ok = ok && draw_triangles(pass, scene, HG_WIRES, error);
+    ok = ok && draw_triangles(pass, scene, "wire.frag", error);
     glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
     glDisable(GL_BLEND);
     return ok;
 }
 
-unsigned hg_hits_pass_triangles(const hg_hits_pass *pass) {
-    GLuint count = 0;
-    glGetQueryObjectuiv(pass->counter, GL_QUERY_RESULT, &count);
-    return count;
-}
-
-float *hg_hits_pass_elevations(const hg_hits_pass *pass) {
-    const hg_texture_shape shape = pass->hits.shape;
-    const size_t pixels = hg_at(0, shape.height, shape.width);
-    float *values = hg_alloc(2 * pixels, sizeof *values);
+float *hg_hits_pass_elevations(const hg_hits_pass *pass, int width_px, int height_px) {
+    const hg_texture_shape drawn = pass->hits.shape;
+    float(*hits)[2] = hg_alloc(hg_at(0, drawn.height, drawn.width), sizeof *hits);
     glBindFramebuffer(GL_READ_FRAMEBUFFER, pass->hits.framebuffer);
-    glReadPixels(0, 0, shape.width, shape.height, GL_RG, GL_FLOAT, values);
-    for (size_t i = 0; i < pixels; i++) {
-        values[i] = values[2 * i] < 0 ? NAN : values[2 * i + 1];
+    glReadPixels(0, 0, drawn.width, drawn.height, GL_RG, GL_FLOAT, hits);
+    float *elevations_m = hg_alloc(hg_at(0, height_px, width_px), sizeof *elevations_m);
+    for (int y = 0; y < height_px; y++) {
+        for (int x = 0; x < width_px; x++) {
+            const float *hit =
+                hits[hg_at(x * drawn.width / width_px, y * drawn.height / height_px, drawn.width)];
+            elevations_m[hg_at(x, y, width_px)] = hit[0] < 0 ? NAN : hit[1];
+        }
     }
-    return values;
+    free(hits);
+    return elevations_m;
 }

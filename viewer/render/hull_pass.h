@@ -4,11 +4,5 @@
 #include "viewer/render/geometry.h"
 #include "viewer/scene/patches.h"
 
-typedef struct {
-    hg_geometry geometry;
-    hg_patch_grid patches;
-} hg_hull_pass;
-
 /// Draws the patches that were last selected.
-bool hg_hull_pass_draw(hg_hull_pass *pass, hg_draw_style style, bool is_software, hg_error *error);
-void hg_hull_pass_destroy(hg_hull_pass *pass);
+void hg_hull_pass_draw(hg_geometry *pass, const hg_patch_grid *patches, bool is_software);

@@ -17,33 +17,26 @@ static void upload_drape(GLuint *texture, const hg_scene *scene) {
     }
 }
 
-hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_maxima *maxima) {
+void hg_map_textures_load(hg_map_textures *textures, const hg_scene *scene,
+                          const hg_maxima *maxima) {
     const hg_field *field = &scene->field;
     const int width = field->sidecar.width;
     const int height = field->sidecar.height;
-    hg_map_textures textures = {.pyramid_width = maxima->width};
-    hg_upload_texture(&textures.heights, HG_UNIT_HEIGHTS,
+    textures->pyramid_width = maxima->width;
+    textures->look = (hg_look){0};
+    hg_upload_texture(&textures->heights, HG_UNIT_HEIGHTS,
                       (hg_texture_shape){GL_R16, GL_LINEAR, width, height}, field->samples);
-    glGenSamplers(1, &textures.unfiltered);
-    const GLenum settings[] = {GL_TEXTURE_MIN_FILTER, GL_TEXTURE_MAG_FILTER, GL_TEXTURE_WRAP_S,
-                               GL_TEXTURE_WRAP_T};
-    for (int i = 0; i < 4; i++) {
-        glSamplerParameteri(textures.unfiltered, settings[i],
-                            i < 2 ? GL_NEAREST : GL_CLAMP_TO_EDGE);
-    }
-    hg_bind_texture(HG_UNIT_CELLS, textures.heights);
-    glBindSampler(HG_UNIT_CELLS, textures.unfiltered);
-    hg_upload_texture(&textures.maxima, HG_UNIT_PYRAMID,
+    hg_bind_texture(HG_UNIT_CELLS, textures->heights);
+    hg_upload_texture(&textures->maxima, HG_UNIT_PYRAMID,
                       (hg_texture_shape){GL_R16, GL_NEAREST, maxima->width, maxima->height},
                       maxima->highest);
     if (field->mask) {
-        hg_upload_texture(&textures.mask, HG_UNIT_MASK,
+        hg_upload_texture(&textures->mask, HG_UNIT_MASK,
                           (hg_texture_shape){GL_R8, GL_LINEAR, width, height}, field->mask);
     }
     if (scene->drape.rgba) {
-        upload_drape(&textures.drape, scene);
+        upload_drape(&textures->drape, scene);
     }
-    return textures;
 }
 
 void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene) {
@@ -65,10 +58,4 @@ void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene) {
         free(shadows.samples);
     }
     textures->look = *look;
-}
-
-void hg_map_textures_destroy(hg_map_textures *textures) {
-    glDeleteSamplers(1, &textures->unfiltered);
-    glDeleteTextures(6, (GLuint[]){textures->heights, textures->maxima, textures->mask,
-                                   textures->drape, textures->ramp, textures->shadows});
 }

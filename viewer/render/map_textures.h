@@ -7,13 +7,13 @@
 
 typedef struct {
     GLuint heights, maxima, mask, drape, ramp, shadows;
-    GLuint unfiltered; ///< a sampler
     int pyramid_width, shadow_stride;
     hg_look look; ///< that the ramp and the shadows were made for
 } hg_map_textures;
 
-hg_map_textures hg_map_textures_create(const hg_scene *scene, const hg_maxima *maxima);
+/// Replaces the last map.
+void hg_map_textures_load(hg_map_textures *textures, const hg_scene *scene,
+                          const hg_maxima *maxima);
 
 /// Follows the ramp, the sun and the exaggeration.
 void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene);
-void hg_map_textures_destroy(hg_map_textures *textures);

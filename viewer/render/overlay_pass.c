@@ -35,7 +35,8 @@ static TTF_Font *open_font(int size_px) {
 
 bool hg_overlay_begin(hg_overlay_pass *pass, int width_px, int height_px, double px_per_point,
                       hg_error *error) {
-    if (!hg_use_program(&pass->program, "overlay.vert overlay.frag", "", error)) {
+    pass->program = hg_use_program("overlay.vert overlay.frag", "", error);
+    if (!pass->program) {
         return false;
     }
     if (pass->px_per_point != px_per_point) {
@@ -45,10 +46,6 @@ bool hg_overlay_begin(hg_overlay_pass *pass, int width_px, int height_px, double
     pass->px_per_point = px_per_point;
     pass->width = width_px / px_per_point;
     pass->height = height_px / px_per_point;
-    if (!pass->layout) {
-        glGenVertexArrays(1, &pass->layout);
-    }
-    glBindVertexArray(pass->layout);
     glEnable(GL_BLEND);
     glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);
     return true;
@@ -59,9 +56,6 @@ void hg_overlay_end(void) {
 }
 
 void hg_overlay_pass_destroy(hg_overlay_pass *pass) {
-    glDeleteProgram(pass->program);
-    glDeleteVertexArrays(1, &pass->layout);
-    glDeleteTextures(1, &pass->texture);
     if (pass->font) {
         TTF_CloseFont(pass->font);
         TTF_Quit();

@@ -10,7 +10,7 @@ typedef struct {
 } hg_colour;
 
 typedef struct {
-    GLuint program, layout, texture;
+    GLuint program, texture;
     TTF_Font *font; ///< NULL when the system has none; text is then left out
     double width, height, px_per_point;
 } hg_overlay_pass;

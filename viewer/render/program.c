@@ -7,6 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+// Like all state of OpenGL, these belong to the one context that is open.
+static hg_text_list recipes;
+static GLuint *programs; ///< by recipe
+
 static GLenum type_of(const char *name) {
     if (hg_ends_with(name, ".tesc") || hg_ends_with(name, ".tese")) {
         return hg_ends_with(name, ".tesc") ? GL_TESS_CONTROL_SHADER : GL_TESS_EVALUATION_SHADER;
@@ -14,8 +18,8 @@ static GLenum type_of(const char *name) {
     return hg_ends_with(name, ".vert") ? GL_VERTEX_SHADER : GL_FRAGMENT_SHADER;
 }
 
-static bool attach(GLuint program, const char *name, const char *version, const char *defines,
-                   hg_error *error) {
+static bool attach(GLuint program, const char *name, const char *defines, hg_error *error) {
+    const char *version = GLAD_GL_VERSION_4_1 ? "#version 410 core\n" : "#version 330 core\n";
     char *source = hg_shader_source(name);
     const GLuint shader = glCreateShader(type_of(name));
     glShaderSource(shader, 3, (const char *const[]){version, defines, source}, NULL);
@@ -30,18 +34,7 @@ static bool attach(GLuint program, const char *name, const char *version, const 
     return is_compiled || HG_FAIL(error, "the OpenGL driver refuses the shader %s: %s", name, log);
 }
 
-static bool link(GLuint program, const char *stages, const char *defines, hg_error *error) {
-    const char *version = GLAD_GL_VERSION_4_1 ? "#version 410 core\n" : "#version 330 core\n";
-    bool ok = true;
-    for (const char *at = stages; ok && *at; at += strspn(at, " ")) {
-        char *name = hg_format("%.*s", (int)strcspn(at, " "), at);
-        ok = attach(program, name, version, defines, error);
-        at += strlen(name);
-        free(name);
-    }
-    if (!ok) {
-        return false;
-    }
+static bool link(GLuint program, const char *stages, hg_error *error) {
     glLinkProgram(program);
     GLint is_linked = 0;
     char log[1024] = "";
@@ -50,27 +43,54 @@ static bool link(GLuint program, const char *stages, const char *defines, hg_err
     return is_linked || HG_FAIL(error, "the OpenGL driver cannot link %s: %s", stages, log);
 }
 
-bool hg_use_program(GLuint *program, const char *stages, const char *defines, hg_error *error) {
+static GLuint build(const char *stages, const char *defines, hg_error *error) {
     static const char *const samplers[HG_UNIT_COUNT] = {
         "u_heights", "u_cells", "u_pyramid", "u_mask", "u_traits", "u_shadows",
         "u_ramp",    "u_drape", "u_hull",    "u_hits", "u_source"};
-    if (*program) {
-        glUseProgram(*program);
-        return true;
+    const GLuint program = glCreateProgram();
+    bool ok = true;
+    for (const char *at = stages; ok && *at; at += strspn(at, " ")) {
+        char *name = hg_format("%.*s", (int)strcspn(at, " "), at);
+        ok = attach(program, name, defines, error);
+        at += strlen(name);
+        free(name);
     }
-    const GLuint built = glCreateProgram();
-    if (!link(built, stages, defines, error)) {
-        glDeleteProgram(built);
+    if (!ok || !link(program, stages, error)) {
+        return 0;
+    }
+    glUseProgram(program);
+    for (int unit = 0; unit < HG_UNIT_COUNT; unit++) {
+        glUniform1i(glGetUniformLocation(program, samplers[unit]), unit);
+    }
+    return program;
+}
+
+GLuint hg_use_program(const char *stages, const char *defines, hg_error *error) {
+    char *recipe = hg_format("%s\n%s", stages, defines);
+    int index = 0;
+    while (index < recipes.count && strcmp(recipes.items[index], recipe) != 0) {
+        index++;
+    }
+    const GLuint program = index < recipes.count ? programs[index] : build(stages, defines, error);
+    if (program && index == recipes.count) {
+        HG_APPEND(programs, index, program);
+        hg_text_list_add(&recipes, recipe);
+    }
+    free(recipe);
+    glUseProgram(program);
+    return program;
+}
+
+bool hg_draw_screen(const char *stages, const char *defines, hg_error *error) {
+    if (!hg_use_program(stages, defines, error)) {
         return false;
     }
-    glUseProgram(built);
-    for (int unit = 0; unit < HG_UNIT_COUNT; unit++) {
-        glUniform1i(glGetUniformLocation(built, samplers[unit]), unit);
-    }
-    *program = built;
+    glDrawArrays(GL_TRIANGLES, 0, 3);
     return true;
 }
 
-void hg_draw_screen(void) {
-    glDrawArrays(GL_TRIANGLES, 0, 3);
+void hg_forget_programs(void) {
+    hg_text_list_free(&recipes);
+    free(programs);
+    programs = NULL;
 }

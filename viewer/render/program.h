@@ -22,9 +22,12 @@ typedef enum {
     HG_UNIT_COUNT,
 } hg_texture_unit;
 
-/// `stages` are names in shaders/ between spaces. `defines` goes before each source. Does nothing
-/// when `*program` is there already, so that a pass can build it at its first use.
-bool hg_use_program(GLuint *program, const char *stages, const char *defines, hg_error *error);
+/// `stages` are names in shaders/ between spaces. `defines` goes before each source. A program is
+/// built at its first use, and kept. 0 on failure.
+GLuint hg_use_program(const char *stages, const char *defines, hg_error *error);
 
-/// Runs the fragment shader on the whole viewport.
-void hg_draw_screen(void);
+/// Runs a program that starts with screen.vert on the whole viewport.
+bool hg_draw_screen(const char *stages, const char *defines, hg_error *error);
+
+/// For when the context closes.
+void hg_forget_programs(void);

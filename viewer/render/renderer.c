@@ -17,20 +17,26 @@
 struct hg_renderer {
     const hg_scene *scene;
     int max_side_px;
-    GLuint screen_layout, uniforms;
     hg_map_textures textures;
     hg_traits_pass traits;
     hg_hits_pass hits;
-    hg_shade_pass shade;
+    hg_target shaded;
     hg_resolve_pass resolve;
 };
 
 hg_renderer *hg_renderer_create(const hg_context *context) {
     hg_renderer *renderer = hg_alloc(1, sizeof *renderer);
     *renderer = (hg_renderer){.max_side_px = context->max_texture_side,
-                              .hits = hg_hits_pass_create(context->is_software)};
-    glGenVertexArrays(1, &renderer->screen_layout);
-    glGenBuffers(1, &renderer->uniforms);
+                              .hits.is_software = context->is_software};
+    glGenQueries(1, &renderer->hits.counter);
+    // These stay bound for as long as the context lives.
+    GLuint screen_layout = 0;
+    glGenVertexArrays(1, &screen_layout);
+    glBindVertexArray(screen_layout);
+    GLuint uniforms = 0;
+    glGenBuffers(1, &uniforms);
+    glBindBufferBase(GL_UNIFORM_BUFFER, 0, uniforms);
+    hg_unfilter_unit(HG_UNIT_CELLS);
     return renderer;
 }
 
@@ -38,8 +44,7 @@ bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error) {
     renderer->scene = scene;
     hg_scene_fit_textures(scene, renderer->max_side_px);
     hg_maxima maxima = hg_maxima_build(&scene->field);
-    hg_map_textures_destroy(&renderer->textures);
-    renderer->textures = hg_map_textures_create(scene, &maxima);
+    hg_map_textures_load(&renderer->textures, scene, &maxima);
     hg_hits_pass_load(&renderer->hits, &maxima);
     renderer->traits.exaggeration = 0;
     hg_maxima_free(&maxima);
@@ -51,7 +56,7 @@ void hg_renderer_rehearse(hg_renderer *renderer, const hg_scene_settings *settin
     enum { SIDE = 5 }; // a power of two would be compiled as a special case
     uint16_t samples[SIDE * SIDE] = {0};
     uint8_t mask[SIDE * SIDE] = {0};
-    char *mask_path = hg_format("%s.mask.png", settings->path);
+    char *mask_path = hg_format("%s" HG_MASK_SUFFIX, settings->path);
     hg_scene scene = {.field = {{.width = SIDE,
                                  .height = SIDE,
                                  .max_height_m = 1,
@@ -73,16 +78,9 @@ void hg_renderer_rehearse(hg_renderer *renderer, const hg_scene_settings *settin
 }
 
 void hg_renderer_destroy(hg_renderer *renderer) {
-    if (!renderer) {
-        return;
+    if (renderer) {
+        hg_patch_grid_free(&renderer->hits.patches);
     }
-    hg_resolve_pass_destroy(&renderer->resolve);
-    hg_shade_pass_destroy(&renderer->shade);
-    hg_hits_pass_destroy(&renderer->hits);
-    hg_traits_pass_destroy(&renderer->traits);
-    hg_map_textures_destroy(&renderer->textures);
-    glDeleteBuffers(1, &renderer->uniforms);
-    glDeleteVertexArrays(1, &renderer->screen_layout);
     free(renderer);
 }
 
@@ -95,7 +93,6 @@ static void upload_uniforms(const hg_renderer *renderer, const hg_view *view, in
                                .pyramid_width = (float)renderer->textures.pyramid_width};
     hg_describe_scene(renderer->scene, &frame);
     hg_describe_view(renderer->scene, view, jitter_px, &frame);
-    glBindBufferBase(GL_UNIFORM_BUFFER, 0, renderer->uniforms);
     glBufferData(GL_UNIFORM_BUFFER, sizeof frame, &frame, GL_STREAM_DRAW);
 }
 
@@ -113,16 +110,15 @@ bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_r
         hg_map_textures_update(&renderer->textures, scene);
     }
     upload_uniforms(renderer, &view, request.index);
-    glBindVertexArray(renderer->screen_layout);
     if (request.skips_picture) {
         return hg_hits_pass_draw(&renderer->hits, scene, &view, error);
     }
     const bool ok =
         hg_traits_pass_draw(&renderer->traits, scene, error) &&
         hg_hits_pass_draw(&renderer->hits, scene, &view, error) &&
-        hg_shade_pass_draw(&renderer->shade, scene, &view, error) &&
+        hg_shade_pass_draw(&renderer->shaded, scene, &view, error) &&
         (!scene->look.shows_wireframe || hg_hits_pass_draw_wires(&renderer->hits, scene, error)) &&
-        hg_resolve_pass_draw(&renderer->resolve, &renderer->shade.shaded, request.width_px,
+        hg_resolve_pass_draw(&renderer->resolve, &renderer->shaded, request.width_px,
                              request.height_px, request.index, error);
     glFinish();
     return ok && hg_check_gl("the picture", error);
@@ -152,14 +148,14 @@ bool hg_renderer_save_picture(const hg_renderer *renderer, const char *path, hg_
     return ok;
 }
 
-float *hg_renderer_elevations(const hg_renderer *renderer, int size_px[2]) {
-    size_px[0] = renderer->hits.hits.shape.width;
-    size_px[1] = renderer->hits.hits.shape.height;
-    return hg_hits_pass_elevations(&renderer->hits);
+float *hg_renderer_elevations(const hg_renderer *renderer, hg_frame_request request) {
+    return hg_hits_pass_elevations(&renderer->hits, request.width_px, request.height_px);
 }
 
 unsigned hg_renderer_triangles(const hg_renderer *renderer) {
-    return hg_hits_pass_triangles(&renderer->hits);
+    GLuint count = 0;
+    glGetQueryObjectuiv(renderer->hits.counter, GL_QUERY_RESULT, &count);
+    return count;
 }
 
 int hg_default_samples(const hg_context *context) {

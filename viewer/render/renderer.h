@@ -37,9 +37,10 @@ void hg_renderer_present(const hg_renderer *renderer);
 
 bool hg_renderer_save_picture(const hg_renderer *renderer, const char *path, hg_error *error);
 
-/// Metres behind each pixel that was drawn, bottom row first, NaN for sky. The caller frees them.
-float *hg_renderer_elevations(const hg_renderer *renderer, int size_px[2]);
+/// Metres behind each pixel of that frame, bottom row first, NaN for sky. The caller frees them.
+float *hg_renderer_elevations(const hg_renderer *renderer, hg_frame_request request);
 
+/// In the last frame. Waits for the GPU.
 unsigned hg_renderer_triangles(const hg_renderer *renderer);
 
 /// Frames that a picture at rest averages, unless the user says otherwise.

@@ -1,24 +1,24 @@
 #include "viewer/render/resolve_pass.h"
 
-static bool draw(GLuint *program, const char *defines, hg_texture_shape from, hg_texture_shape to,
-                 hg_error *error) {
-    if (!hg_use_program(program, "screen.vert resolve.frag", defines, error)) {
+static bool draw(const char *defines, hg_texture_shape from, hg_texture_shape to, hg_error *error) {
+    static const char stages[] = "screen.vert resolve.frag";
+    const GLuint program = hg_use_program(stages, defines, error);
+    if (!program) {
         return false;
     }
-    glUniform2f(glGetUniformLocation(*program, "u_scale"), (float)from.width / (float)to.width,
+    glUniform2f(glGetUniformLocation(program, "u_scale"), (float)from.width / (float)to.width,
                 (float)from.height / (float)to.height);
-    hg_draw_screen();
-    return true;
+    return hg_draw_screen(stages, defines, error);
 }
 
-static bool add_to_mean(hg_resolve_pass *pass, const hg_target *frame, int index, hg_error *error) {
+static bool add_to_mean(const hg_target *frame, int index, hg_error *error) {
     hg_bind_texture(HG_UNIT_SOURCE, frame->texture);
     if (index > 0) {
         glEnable(GL_BLEND);
     }
     glBlendColor(0, 0, 0, 1.0F / (float)(index + 1));
     glBlendFunc(GL_CONSTANT_ALPHA, GL_ONE_MINUS_CONSTANT_ALPHA);
-    const bool ok = draw(&pass->copy, "", frame->shape, frame->shape, error);
+    const bool ok = draw("", frame->shape, frame->shape, error);
     glDisable(GL_BLEND);
     return ok;
 }
@@ -30,20 +30,12 @@ bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int wi
         hg_draw_to(&pass->picture, HG_UNIT_SOURCE, shape, false);
         hg_bind_texture(HG_UNIT_SOURCE, shaded->texture);
         pass->finished = &pass->picture;
-        return shaded->shape.width == width_px
-                   ? draw(&pass->smooth, "#define SMOOTH_EDGES\n", shape, shape, error)
-                   : draw(&pass->copy, "", shaded->shape, shape, error);
+        return shaded->shape.width == width_px ? draw("#define SMOOTH_EDGES\n", shape, shape, error)
+                                               : draw("", shaded->shape, shape, error);
     }
     shape.format = GL_RGB10_A2;
     hg_draw_to(&pass->mean, HG_UNIT_SOURCE, shape, false);
     pass->finished = &pass->mean;
-    return (index > 1 || add_to_mean(pass, &pass->picture, 0, error)) &&
-           add_to_mean(pass, shaded, index, error);
-}
-
-void hg_resolve_pass_destroy(hg_resolve_pass *pass) {
-    glDeleteProgram(pass->copy);
-    glDeleteProgram(pass->smooth);
-    hg_target_destroy(&pass->picture);
-    hg_target_destroy(&pass->mean);
+    return (index > 1 || add_to_mean(&pass->picture, 0, error)) &&
+           add_to_mean(shaded, index, error);
 }

@@ -5,7 +5,6 @@
 #include "viewer/render/texture.h"
 
 typedef struct {
-    GLuint copy, smooth;
     hg_target picture; ///< of one frame
     hg_target mean;    ///< of several, in more bits
     const hg_target *finished;
@@ -14,4 +13,3 @@ typedef struct {
 /// `shaded` is bound to the source unit. Frame `index` 0 starts a new picture.
 bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int width_px,
                           int height_px, int index, hg_error *error);
-void hg_resolve_pass_destroy(hg_resolve_pass *pass);

@@ -40,20 +40,15 @@ static void upload_mesh(const hg_field *field, int columns, int rows) {
     free(strip);
 }
 
-bool hg_strips_pass_draw(hg_geometry *pass, const hg_field *field, hg_draw_style style,
-                         hg_error *error) {
+bool hg_strips_pass_draw(hg_geometry *pass, const hg_field *field, hg_error *error) {
     if (!hg_fits_strips(field)) {
         return HG_FAIL(error,
                        "the strips renderer is for maps of up to %.0f million cells; use tess",
                        MAX_CELLS / 1e6);
     }
-    bool is_new = false;
-    if (!hg_geometry_use(pass, "strips.vert", "mesh.frag", style, &is_new, error)) {
-        return false;
-    }
     const int columns = field->sidecar.width + 2;
     const int rows = field->sidecar.height + 2;
-    if (is_new) {
+    if (hg_geometry_bind(pass)) {
         upload_mesh(field, columns, rows);
     }
     for (int row = 0; row + 1 < rows; row++) {

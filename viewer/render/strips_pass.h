@@ -6,5 +6,4 @@
 
 bool hg_fits_strips(const hg_field *field);
 
-bool hg_strips_pass_draw(hg_geometry *pass, const hg_field *field, hg_draw_style style,
-                         hg_error *error);
+bool hg_strips_pass_draw(hg_geometry *pass, const hg_field *field, hg_error *error);

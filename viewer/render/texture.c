@@ -27,6 +27,16 @@ void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape s
     glTexParameteri(kind_for(unit), GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
 }
 
+void hg_unfilter_unit(hg_texture_unit unit) {
+    GLuint sampler = 0;
+    glGenSamplers(1, &sampler);
+    glSamplerParameteri(sampler, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    glSamplerParameteri(sampler, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
+    glSamplerParameteri(sampler, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+    glSamplerParameteri(sampler, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+    glBindSampler(unit, sampler);
+}
+
 void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape, bool has_depth) {
     if (target->shape.width != shape.width || target->shape.height != shape.height ||
         (has_depth && !target->depth)) {

@@ -14,6 +14,9 @@ void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape s
                        const void *pixels);
 void hg_bind_texture(hg_texture_unit unit, GLuint texture);
 
+/// From here on the unit has no filter, whatever its texture asks for.
+void hg_unfilter_unit(hg_texture_unit unit);
+
 /// All zero until its first use.
 typedef struct {
     GLuint framebuffer, texture, depth;

@@ -18,23 +18,11 @@ bool hg_traits_pass_draw(hg_traits_pass *pass, const hg_scene *scene, hg_error *
     const hg_texture_shape shape = {GL_RGBA8, GL_LINEAR, hg_ceil_div(sidecar->width, cells),
                                     hg_ceil_div(sidecar->height, cells)};
     hg_target rough = {0};
-    bool ok = hg_use_program(&pass->measure, "screen.vert traits.frag", "", error);
-    if (ok) {
-        hg_draw_to(&rough, HG_UNIT_SOURCE, shape, false);
-        hg_draw_screen();
-        ok = hg_use_program(&pass->soften, "screen.vert soften.frag", "", error);
-    }
-    if (ok) {
-        hg_draw_to(&pass->traits, HG_UNIT_TRAITS, shape, false);
-        hg_draw_screen();
-        pass->exaggeration = scene->look.exaggeration;
-    }
+    hg_draw_to(&rough, HG_UNIT_SOURCE, shape, false);
+    bool ok = hg_draw_screen("screen.vert traits.frag", "", error);
+    hg_draw_to(&pass->traits, HG_UNIT_TRAITS, shape, false);
+    ok = ok && hg_draw_screen("screen.vert soften.frag", "", error);
+    pass->exaggeration = ok ? scene->look.exaggeration : 0;
     hg_target_destroy(&rough);
     return ok;
-}
-
-void hg_traits_pass_destroy(hg_traits_pass *pass) {
-    glDeleteProgram(pass->measure);
-    glDeleteProgram(pass->soften);
-    hg_target_destroy(&pass->traits);
 }

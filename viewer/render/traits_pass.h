@@ -5,7 +5,6 @@
 #include "viewer/scene/scene.h"
 
 typedef struct {
-    GLuint measure, soften;
     hg_target traits;
     double exaggeration; ///< that it was baked for
 } hg_traits_pass;
@@ -15,4 +14,3 @@ int hg_trait_cells(const hg_field *field);
 
 /// Does nothing while the bake still holds.
 bool hg_traits_pass_draw(hg_traits_pass *pass, const hg_scene *scene, hg_error *error);
-void hg_traits_pass_destroy(hg_traits_pass *pass);
