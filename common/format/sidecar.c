@@ -13,31 +13,28 @@ const char *const hg_height_kind_names[] = {"above-ground", "surface", "terrain"
 static const char *const row_order_names[] = {"north-first", "south-first", NULL};
 
 json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
-    json_object *json = json_object_new_object();
-    hg_json_set_text(json, "format", HG_SIDECAR_KEYWORD);
-    hg_json_set_number(json, "version", HG_FORMAT_VERSION);
-    hg_json_set_number(json, "width", sidecar->width);
-    hg_json_set_number(json, "height", sidecar->height);
-    hg_json_set_number(json, "bits", sidecar->bits);
-    hg_json_set_number(json, "min_height_m", sidecar->min_height_m);
-    hg_json_set_number(json, "max_height_m", sidecar->max_height_m);
-    hg_json_set_text(json, "height_kind", hg_height_kind_names[sidecar->height_kind]);
-    json_object_object_add(json, "crs", hg_json_text(sidecar->crs));
-    hg_json_set_numbers(json, "bbox", (double[]){HG_BOX_VALUES(sidecar->bbox)}, 4);
-    hg_json_set_numbers(json, "cell_size_m", sidecar->cell_size_m, 2);
-    hg_json_set_text(json, "encoding", hg_encoding_names[sidecar->encoding]);
-    hg_json_set_text(json, "row_order", row_order_names[sidecar->south_row_first]);
-    hg_json_set_text(json, "mask", sidecar->mask);
-    hg_json_set_text(json, "credit", sidecar->credit);
-    hg_json_set_text(json, "heights_id", sidecar->heights_id);
-    hg_json_set_text(json, "job_id", sidecar->job_id);
+    json_object *json = HG_JSON(
+        {"format", hg_json_text(HG_SIDECAR_KEYWORD)},
+        {"version", hg_json_number(HG_FORMAT_VERSION)}, {"width", hg_json_number(sidecar->width)},
+        {"height", hg_json_number(sidecar->height)}, {"bits", hg_json_number(sidecar->bits)},
+        {"min_height_m", hg_json_number(sidecar->min_height_m)},
+        {"max_height_m", hg_json_number(sidecar->max_height_m)},
+        {"height_kind", hg_json_text(hg_height_kind_names[sidecar->height_kind])});
+    json_object_object_add(json, "crs", hg_json_text(sidecar->crs)); // null, when it has none
+    HG_JSON_ADD(json, {"bbox", hg_json_numbers((double[]){HG_BOX_VALUES(sidecar->bbox)}, 4)},
+                {"cell_size_m", hg_json_numbers(sidecar->cell_size_m, 2)},
+                {"encoding", hg_json_text(hg_encoding_names[sidecar->encoding])},
+                {"row_order", hg_json_text(row_order_names[sidecar->south_row_first])},
+                {"mask", hg_json_text(sidecar->mask)}, {"credit", hg_json_text(sidecar->credit)},
+                {"heights_id", hg_json_text(sidecar->heights_id)},
+                {"job_id", hg_json_text(sidecar->job_id)});
     const hg_box input = sidecar->input_bbox;
     if (hg_box_has_area(input) && isfinite(input.xmax)) {
-        hg_json_set_numbers(json, "input_bbox", (double[]){HG_BOX_VALUES(input)}, 4);
+        HG_JSON_ADD(json, {"input_bbox", hg_json_numbers((double[]){HG_BOX_VALUES(input)}, 4)});
     }
     if (sidecar->file.bytes > 0) {
-        hg_json_set_number(json, "file_bytes", (double)sidecar->file.bytes);
-        hg_json_set_number(json, "file_crc32", sidecar->file.crc32);
+        HG_JSON_ADD(json, {"file_bytes", hg_json_number((double)sidecar->file.bytes)},
+                    {"file_crc32", hg_json_number(sidecar->file.crc32)});
     }
     return json;
 }

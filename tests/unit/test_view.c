@@ -47,11 +47,11 @@ TEST(changing_to_walk_glides_and_never_jumps) {
 }
 
 static double settled_scale(double full_frame_s) {
-    hg_pace pace = {0.5};
+    double scale = 0.5;
     for (int i = 0; i < 20; i++) {
-        hg_pace_observe(&pace, pace.scale, 0.004 + full_frame_s * pace.scale * pace.scale);
+        scale = hg_next_scale(scale, 0.004 + full_frame_s * scale * scale);
     }
-    return pace.scale;
+    return scale;
 }
 
 TEST(quality_drops_only_as_far_as_30_frames_a_second_need) {

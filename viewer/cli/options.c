@@ -62,8 +62,8 @@ static bool check_png(void *options, const char *value, hg_error *error) {
 }
 
 static bool check_outputs(const hg_viewer_options *o, hg_error *error) {
-    char *sidecar = hg_format("%s.json", o->scene.path);
-    char *mask = hg_format("%s.mask.png", o->scene.path);
+    char *sidecar = hg_format("%s" HG_SIDECAR_SUFFIX, o->scene.path);
+    char *mask = hg_format("%s" HG_MASK_SUFFIX, o->scene.path);
     const bool has_ramp_file = o->scene.look.ramp && hg_ends_with(o->scene.look.ramp, ".png");
     const char *paths[] = {
         o->screenshot, o->elevations, o->html,        o->scene.path,

@@ -101,9 +101,8 @@ static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
     const hg_field *field = &scene->field;
     if (hypot(eye.x - middle.x, eye.y - middle.y) >
         FAR_MAP_SIDES * fmax(hg_field_side_m(field), 300)) {
-        const hg_box box = field->sidecar.bbox;
-        hg_warn("--eye lies far from the map, which covers %.10g,%.10g,%.10g,%.10g", box.xmin,
-                box.ymin, box.xmax, box.ymax);
+        hg_warn("--eye lies far from the map, which covers " HG_BOX_FORMAT,
+                HG_BOX_VALUES(field->sidecar.bbox));
     } else if (hg_field_mask_at(field, eye.x, eye.y) != HG_MASK_OUTSIDE &&
                eye.z < hg_field_height_m(field, eye.x, eye.y) * scene->look.exaggeration) {
         hg_warn("--eye lies under the surface, which is at %.1f m there",

@@ -1,7 +1,5 @@
 #include "viewer/scene/pick.h"
 
-#include "common/base/numeric.h"
-
 #define STEP_CELLS 0.1
 enum { BISECTIONS = 24 };
 

@@ -11,18 +11,6 @@
 
 enum { SUMMARY_PICKS = 40000 };
 
-HG_VECTORIZED static void find_extremes(const hg_field *field, size_t count, int extremes[2]) {
-    uint16_t lowest = UINT16_MAX;
-    uint16_t highest = 0;
-    const uint16_t *samples = field->samples;
-    for (size_t i = 0; i < count; i++) {
-        lowest = samples[i] < lowest ? samples[i] : lowest;
-        highest = samples[i] > highest ? samples[i] : highest;
-    }
-    extremes[0] = lowest;
-    extremes[1] = highest;
-}
-
 static hg_height_summary summarize(const hg_field *field) {
     const size_t count = hg_at(0, field->sidecar.height, field->sidecar.width);
     float *picked_m = hg_alloc(SUMMARY_PICKS, sizeof *picked_m);
@@ -34,7 +22,7 @@ static hg_height_summary summarize(const hg_field *field) {
     hg_height_summary summary = hg_summarize_heights(picked_m, SUMMARY_PICKS);
     free(picked_m);
     int extremes[2];
-    find_extremes(field, count, extremes);
+    hg_field_extremes(field, extremes);
     summary.min_m = (float)hg_field_metres(field, extremes[0]);
     summary.max_m = (float)hg_field_metres(field, extremes[1]);
     return summary;

@@ -3,8 +3,6 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 
-#include <stdlib.h>
-
 #define MAX_CELLS 40e6
 enum { LINES_AT_ONCE = 256 };
 

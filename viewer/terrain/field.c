@@ -12,6 +12,18 @@ void hg_field_free(hg_field *field) {
     *field = (hg_field){0};
 }
 
+HG_VECTORIZED void hg_field_extremes(const hg_field *field, int extremes[2]) {
+    uint16_t lowest = UINT16_MAX;
+    uint16_t highest = 0;
+    const uint16_t *samples = field->samples;
+    for (size_t i = 0; i < hg_at(0, field->sidecar.height, field->sidecar.width); i++) {
+        lowest = samples[i] < lowest ? samples[i] : lowest;
+        highest = samples[i] > highest ? samples[i] : highest;
+    }
+    extremes[0] = lowest;
+    extremes[1] = highest;
+}
+
 double hg_field_height_m(const hg_field *field, double x_m, double y_m) {
     const hg_sidecar *sidecar = &field->sidecar;
     const double x = hg_clampd(x_m / sidecar->cell_size_m[0] - 0.5, 0, sidecar->width - 1);

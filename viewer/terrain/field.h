@@ -39,6 +39,9 @@ static inline double hg_field_metres(const hg_field *field, double sample) {
     return field->sidecar.min_height_m + sample / UINT16_MAX * hg_field_range_m(field);
 }
 
+/// The lowest sample and the highest.
+void hg_field_extremes(const hg_field *field, int extremes[2]);
+
 /// The bilinear surface in true metres. Past the outer cell centres it goes on level.
 double hg_field_height_m(const hg_field *field, double x_m, double y_m);
 

@@ -54,14 +54,10 @@ static bool read_field(const hg_raster *raster, hg_field *field, hg_error *error
 
 /// A range at which the image's own relief looks like hills.
 static double guess_top_m(const hg_field *field) {
-    int lowest = UINT16_MAX;
-    int highest = 0;
-    for (size_t i = 0; i < hg_at(0, field->sidecar.height, field->sidecar.width); i++) {
-        lowest = hg_min(lowest, field->samples[i]);
-        highest = hg_max(highest, field->samples[i]);
-    }
-    const double top_m = GUESSED_RELIEF * hg_field_side_m(field) * UINT16_MAX /
-                         (highest > lowest ? highest - lowest : UINT16_MAX);
+    int extremes[2];
+    hg_field_extremes(field, extremes);
+    const int relief = extremes[1] > extremes[0] ? extremes[1] - extremes[0] : UINT16_MAX;
+    const double top_m = GUESSED_RELIEF * hg_field_side_m(field) * UINT16_MAX / relief;
     const double unit_m = pow(10, floor(log10(top_m)) - 1);
     return fmin(round(top_m / unit_m) * unit_m, HG_MAX_HEIGHT_M);
 }

@@ -13,35 +13,24 @@
 
 enum { MAX_DRAPE_BYTES = 256 << 20 };
 
-/// Takes over the text.
-static void set_owned_text(json_object *json, const char *name, char *text) {
-    hg_json_set_text(json, name, text);
-    free(text);
-}
-
-static void add_ramp(json_object *ramps, const char *name, const hg_ramp *ramp,
-                     const hg_scene *scene) {
+static json_object *describe_ramp(const char *name, const hg_ramp *ramp, const hg_scene *scene) {
     const hg_ramp_span span = hg_ramp_span_of(ramp, scene->heights);
-    json_object *json = json_object_new_object();
-    hg_json_set_text(json, "name", name);
-    hg_json_set_numbers(
-        json, "span",
-        (double[]){(double)span.low_m, (double)span.knee_m, (double)span.high_m, (double)span.knee},
-        4);
-    set_owned_text(json, "colours", hg_base64(ramp->colours[0], sizeof ramp->colours));
-    json_object_array_add(ramps, json);
+    const double stops[] = {(double)span.low_m, (double)span.knee_m, (double)span.high_m,
+                            (double)span.knee};
+    return HG_JSON({"name", hg_json_text(name)}, {"span", hg_json_numbers(stops, 4)},
+                   {"colours", hg_base64(ramp->colours[0], sizeof ramp->colours)});
 }
 
 /// The scene's own comes first.
 static json_object *describe_ramps(const hg_scene *scene) {
-    json_object *ramps = json_object_new_array();
-    add_ramp(ramps, hg_base_name(scene->look.ramp), &scene->ramp, scene);
+    json_object *ramps =
+        HG_JSON_LIST(describe_ramp(hg_base_name(scene->look.ramp), &scene->ramp, scene));
     for (int i = 0; hg_ramp_names[i]; i++) {
         hg_ramp ramp;
         hg_error ignored;
         if (strcmp(hg_ramp_names[i], scene->look.ramp) != 0 &&
             hg_ramp_load(hg_ramp_names[i], &ramp, &ignored)) {
-            add_ramp(ramps, hg_ramp_names[i], &ramp, scene);
+            json_object_array_add(ramps, describe_ramp(hg_ramp_names[i], &ramp, scene));
         }
     }
     return ramps;
@@ -58,12 +47,12 @@ static json_object *describe_views(const hg_scene *scene, const hg_shot *shot) {
         if (shot->is_top) {
             camera.focus_m = camera.top_view_m / 2 / tan(hg_radians(camera.fov_deg) / 2);
         }
-        json_object *view = json_object_new_object();
-        hg_json_set_number(view, "aspect", aspects[i]);
-        hg_json_set_numbers(view, "focus", (double[]){focus.x, focus.y, focus.z}, 3);
-        hg_json_set_number(view, "heading", camera.heading_deg);
-        hg_json_set_number(view, "pitch", camera.pitch_deg);
-        hg_json_set_number(view, "distance", camera.focus_m);
+        json_object *view =
+            HG_JSON({"aspect", hg_json_number(aspects[i])},
+                    {"focus", hg_json_numbers((double[]){focus.x, focus.y, focus.z}, 3)},
+                    {"heading", hg_json_number(camera.heading_deg)},
+                    {"pitch", hg_json_number(camera.pitch_deg)},
+                    {"distance", hg_json_number(camera.focus_m)});
         json_object_array_add(views, view);
     }
     return views;
@@ -74,75 +63,70 @@ static json_object *describe_shaders(void) {
                                         "pick.frag"};
     json_object *shaders = json_object_new_object();
     for (size_t i = 0; i < HG_COUNT(names); i++) {
-        set_owned_text(shaders, names[i], hg_shader_source(names[i]));
+        char *source = hg_shader_source(names[i]);
+        HG_JSON_ADD(shaders, {names[i], hg_json_text(source)});
+        free(source);
     }
     return shaders;
 }
 
-static void describe_map(json_object *json, const hg_scene *scene) {
+static json_object *add_map(json_object *json, const hg_scene *scene) {
     const hg_field *field = &scene->field;
     const hg_sidecar *sidecar = &field->sidecar;
-    hg_json_set_text(json, "title", hg_base_name(scene->path));
-    hg_json_set_text(json, "credit", sidecar->credit ? sidecar->credit : "");
-    hg_json_set_text(json, "unit",
-                     sidecar->height_kind == HG_ABOVE_GROUND ? "metres above ground" : "metres");
-    hg_json_set_numbers(json, "size", (double[]){sidecar->width, sidecar->height}, 2);
-    hg_json_set_numbers(json, "cell", sidecar->cell_size_m, 2);
-    hg_json_set_numbers(json, "bbox", (double[]){HG_BOX_VALUES(sidecar->bbox)}, 4);
-    hg_json_set_numbers(json, "range", (double[]){sidecar->min_height_m, sidecar->max_height_m}, 2);
-    hg_json_set_number(json, "lowest", (double)scene->heights.min_m);
-    hg_json_set_number(json, "decimals", hg_coordinate_decimals(field));
-    json_object_object_add(json, "samples",
-                           hg_pack_samples(field->samples, sidecar->width, sidecar->height));
-    if (field->mask) {
-        set_owned_text(json, "mask",
-                       hg_pack_bytes(field->mask, hg_at(0, sidecar->height, sidecar->width)));
-    }
-}
-
-static void describe_look(json_object *json, const hg_scene *scene, const hg_shot *shot) {
-    const hg_look *look = &scene->look;
-    hg_json_set_numbers(json, "sun", (double[]){look->sun_azimuth_deg, look->sun_altitude_deg}, 2);
-    hg_json_set_number(json, "exaggeration", look->exaggeration);
-    hg_json_set_number(json, "noise", look->noise);
-    hg_json_set_number(json, "fov", shot->fov_deg);
-    hg_json_set_number(json, "plinth", hg_scene_plinth_thickness_m(scene));
-    hg_json_set_number(json, "haze", hg_scene_haze_m(scene));
-    json_object_object_add(json, "showsTrees",
-                           json_object_new_boolean(hg_scene_can_show_trees(scene)));
-    json_object_object_add(json, "ramps", describe_ramps(scene));
-    json_object_object_add(json, "views", describe_views(scene, shot));
+    const char *unit = sidecar->height_kind == HG_ABOVE_GROUND ? "metres above ground" : "metres";
+    const size_t cells = hg_at(0, sidecar->height, sidecar->width);
+    return HG_JSON_ADD(
+        json, {"title", hg_json_text(hg_base_name(scene->path))},
+        {"credit", hg_json_text(sidecar->credit ? sidecar->credit : "")},
+        {"unit", hg_json_text(unit)},
+        {"size", hg_json_numbers((double[]){sidecar->width, sidecar->height}, 2)},
+        {"cell", hg_json_numbers(sidecar->cell_size_m, 2)},
+        {"bbox", hg_json_numbers((double[]){HG_BOX_VALUES(sidecar->bbox)}, 4)},
+        {"range", hg_json_numbers((double[]){sidecar->min_height_m, sidecar->max_height_m}, 2)},
+        {"lowest", hg_json_number((double)scene->heights.min_m)},
+        {"decimals", hg_json_number(hg_coordinate_decimals(field))},
+        {"samples", hg_pack_samples(field->samples, sidecar->width, sidecar->height)},
+        {"mask", field->mask ? hg_pack_bytes(field->mask, cells) : NULL});
 }
 
 /// The image goes along as the file that it is, for the browser to decode.
-static bool add_drape(json_object *json, const hg_scene *scene, const char *path, hg_error *error) {
+static json_object *describe_drape(const hg_scene *scene, hg_error *error) {
+    const char *path = scene->settings.drape;
     size_t size = 0;
     char *bytes = hg_read_file(path, MAX_DRAPE_BYTES, &size, error);
     if (!bytes) {
-        return false;
+        return NULL;
     }
     const bool is_known = hg_starts_with(bytes, "\x89PNG") || hg_starts_with(bytes, "\xFF\xD8") ||
                           hg_starts_with(bytes, "RIFF") ||
                           HG_FAIL(error, "%s: a drape for --html must be PNG, JPEG or WebP", path);
     float repeats[2];
     hg_scene_drape_repeats(scene, repeats);
-    json_object *drape = json_object_new_object();
-    set_owned_text(drape, "image", hg_base64((const uint8_t *)bytes, size));
-    hg_json_set_numbers(drape, "repeats", (double[]){(double)repeats[0], (double)repeats[1]}, 2);
-    hg_json_set_number(drape, "top", hg_scene_drape_top_m(scene));
-    json_object_object_add(json, "drape", drape);
+    json_object *drape =
+        is_known ? HG_JSON({"image", hg_base64((const uint8_t *)bytes, size)},
+                           {"repeats",
+                            hg_json_numbers((double[]){(double)repeats[0], (double)repeats[1]}, 2)},
+                           {"top", hg_json_number(hg_scene_drape_top_m(scene))})
+                 : NULL;
     free(bytes);
-    return is_known;
+    return drape;
 }
 
 json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, hg_error *error) {
-    json_object *json = json_object_new_object();
-    if (scene->settings.drape && !add_drape(json, scene, scene->settings.drape, error)) {
-        json_object_put(json);
+    json_object *drape = scene->settings.drape ? describe_drape(scene, error) : NULL;
+    if (scene->settings.drape && !drape) {
         return NULL;
     }
-    describe_look(json, scene, shot);
-    json_object_object_add(json, "shaders", describe_shaders());
-    describe_map(json, scene);
-    return json;
+    const hg_look *look = &scene->look;
+    json_object *json = HG_JSON(
+        {"drape", drape},
+        {"sun", hg_json_numbers((double[]){look->sun_azimuth_deg, look->sun_altitude_deg}, 2)},
+        {"exaggeration", hg_json_number(look->exaggeration)},
+        {"noise", hg_json_number(look->noise)}, {"fov", hg_json_number(shot->fov_deg)},
+        {"plinth", hg_json_number(hg_scene_plinth_thickness_m(scene))},
+        {"haze", hg_json_number(hg_scene_haze_m(scene))},
+        {"showsTrees", json_object_new_boolean(hg_scene_can_show_trees(scene))},
+        {"ramps", describe_ramps(scene)}, {"views", describe_views(scene, shot)},
+        {"shaders", describe_shaders()});
+    return add_map(json, scene);
 }

@@ -1,4 +1,4 @@
-// All that the page's scripts know of the scene; PageData in types.js describes it.
+// All that the page's scripts know of the scene; PageData in types.d.ts describes it.
 #pragma once
 
 #include "viewer/scene/framing.h"

@@ -4,15 +4,15 @@
 #include "common/base/numeric.h"
 
 #include <libdeflate.h>
+#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { LEVEL = 6, TRIAL_CELLS = 1 << 20, BYTE_TO_SAMPLE = 257 };
 
 /// The numbers are part of the page's format.
 typedef enum { NO_GUESS, MEDIAN_GUESS, PLANE_GUESS, GUESS_COUNT } guess_kind;
 
-char *hg_base64(const uint8_t *bytes, size_t size) {
+json_object *hg_base64(const uint8_t *bytes, size_t size) {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     char *text = hg_alloc_zero(size / 3 + 2, 4);
     for (size_t i = 0; i < size; i += 3) {
@@ -24,23 +24,27 @@ char *hg_base64(const uint8_t *bytes, size_t size) {
             text[i / 3 * 4 + j] = (char)(i + j <= size ? digits[bits >> (18 - 6 * j) & 63] : '=');
         }
     }
-    return text;
+    json_object *json = json_object_new_string(text);
+    free(text);
+    return json;
 }
 
-char *hg_pack_bytes(const uint8_t *bytes, size_t size) {
+json_object *hg_pack_bytes(const uint8_t *bytes, size_t size) {
     struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(LEVEL);
     if (!compressor) {
         hg_out_of_memory();
     }
     const size_t room = libdeflate_zlib_compress_bound(compressor, size);
     uint8_t *packed = hg_alloc(room, 1);
-    char *text = hg_base64(packed, libdeflate_zlib_compress(compressor, bytes, size, packed, room));
+    json_object *text =
+        hg_base64(packed, libdeflate_zlib_compress(compressor, bytes, size, packed, room));
     free(packed);
     libdeflate_free_compressor(compressor);
     return text;
 }
 
-static char *pack_rows(const uint16_t *samples, int width, int height, int unit, guess_kind kind) {
+static json_object *pack_rows(const uint16_t *samples, int width, int height, int unit,
+                              guess_kind kind) {
     const size_t cells = hg_at(0, height, width);
     const int planes = unit == 1 ? 2 : 1;
     uint8_t *bytes = hg_alloc(cells, 2);
@@ -58,7 +62,7 @@ static char *pack_rows(const uint16_t *samples, int width, int height, int unit,
             bytes[cells + (size_t)(at - samples)] = (uint8_t)(miss >> 8);
         }
     }
-    char *text = hg_pack_bytes(bytes, cells * (size_t)planes);
+    json_object *text = hg_pack_bytes(bytes, cells * (size_t)planes);
     free(bytes);
     return text;
 }
@@ -70,21 +74,16 @@ json_object *hg_pack_samples(const uint16_t *samples, int width, int height) {
     }
     const int trial_rows = hg_clamp(TRIAL_CELLS / width, 1, height);
     guess_kind best = NO_GUESS;
-    size_t best_size = SIZE_MAX;
+    int best_size = INT_MAX;
     for (guess_kind kind = NO_GUESS; kind < GUESS_COUNT; kind++) {
-        char *trial = pack_rows(samples + hg_at(0, (height - trial_rows) / 2, width), width,
-                                trial_rows, unit, kind);
-        if (strlen(trial) < best_size) {
+        json_object *trial = pack_rows(samples + hg_at(0, (height - trial_rows) / 2, width), width,
+                                       trial_rows, unit, kind);
+        if (json_object_get_string_len(trial) < best_size) {
             best = kind;
-            best_size = strlen(trial);
+            best_size = json_object_get_string_len(trial);
         }
-        free(trial);
+        json_object_put(trial);
     }
-    char *text = pack_rows(samples, width, height, unit, best);
-    json_object *json = json_object_new_object();
-    hg_json_set_number(json, "unit", unit);
-    hg_json_set_number(json, "guess", best);
-    json_object_object_add(json, "data", json_object_new_string(text));
-    free(text);
-    return json;
+    return HG_JSON({"unit", hg_json_number(unit)}, {"guess", hg_json_number(best)},
+                   {"data", pack_rows(samples, width, height, unit, best)});
 }

@@ -1,5 +1,5 @@
-// Images as text for the web page, at about 4/3 of a PNG's size. The browser's own PNG decoder
-// would drop the low 8 bits. The caller frees the text.
+// Images as JSON for the web page, at about 4/3 of a PNG's size. The browser's own PNG decoder
+// would drop the low 8 bits.
 #pragma once
 
 #include "common/base/json.h"
@@ -11,6 +11,6 @@
 json_object *hg_pack_samples(const uint16_t *samples, int width, int height);
 
 /// zlib and base64.
-char *hg_pack_bytes(const uint8_t *bytes, size_t size);
+json_object *hg_pack_bytes(const uint8_t *bytes, size_t size);
 
-char *hg_base64(const uint8_t *bytes, size_t size);
+json_object *hg_base64(const uint8_t *bytes, size_t size);

@@ -1,6 +1,5 @@
 #include "viewer/window/hud.h"
 
-#include "common/base/log.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
 #include "viewer/scene/pick.h"

@@ -93,47 +93,32 @@ static void next_renderer(hg_window_state *state) {
 /// False for a key that does not change the look.
 static bool change_look(hg_window_state *state, SDL_Keycode key) {
     hg_look *look = &state->scene->look;
-    switch (key) {
-    case SDLK_LEFTBRACKET:
-    case SDLK_RIGHTBRACKET:
+    if (key == SDLK_LEFTBRACKET || key == SDLK_RIGHTBRACKET) {
         move_sun(state, key == SDLK_LEFTBRACKET ? -1 : 1, 0);
-        return true;
-    case SDLK_SEMICOLON:
-    case SDLK_QUOTE:
+    } else if (key == SDLK_SEMICOLON || key == SDLK_QUOTE) {
         move_sun(state, 0, key == SDLK_SEMICOLON ? -1 : 1);
-        return true;
-    case SDLK_MINUS:
-    case SDLK_KP_MINUS:
+    } else if (key == SDLK_MINUS || key == SDLK_KP_MINUS) {
         exaggerate(state, -1);
-        return true;
-    case SDLK_EQUALS:
-    case SDLK_PLUS:
-    case SDLK_KP_PLUS:
+    } else if (key == SDLK_EQUALS || key == SDLK_PLUS || key == SDLK_KP_PLUS) {
         exaggerate(state, 1);
-        return true;
-    case SDLK_COMMA:
-    case SDLK_PERIOD:
+    } else if (key == SDLK_COMMA || key == SDLK_PERIOD) {
         look->detail =
             stepped(look->detail, key == SDLK_COMMA ? -2 : 2, HG_MIN_DETAIL, HG_MAX_DETAIL);
         hg_show_message(state, "Detail %.3g", look->detail);
-        return true;
-    case SDLK_c:
+    } else if (key == SDLK_c) {
         next_ramp(state);
-        return true;
-    case SDLK_n:
+    } else if (key == SDLK_n) {
         look->noise = look->noise > 0 ? 0 : 0.5;
         hg_show_message(state, "Noise %g", look->noise);
-        return true;
-    case SDLK_r:
+    } else if (key == SDLK_r) {
         next_renderer(state);
-        return true;
-    case SDLK_f:
+    } else if (key == SDLK_f) {
         look->shows_wireframe = !look->shows_wireframe;
         hg_show_message(state, "Wireframe %s", look->shows_wireframe ? "on" : "off");
-        return true;
-    default:
+    } else {
         return false;
     }
+    return true;
 }
 
 static void show_whole_map(hg_window_state *state, bool is_from_top) {

@@ -9,9 +9,9 @@
 #define STEPS 16.0 // few sizes, so that the picture does not shimmer between them
 #define SMALLEST_SCALE 0.25
 
-void hg_pace_observe(hg_pace *pace, double scale, double frame_s) {
+double hg_next_scale(double scale, double frame_s) {
     // Time follows the number of pixels.
     const double fitting = floor(STEPS * scale * sqrt(AIM_S / fmax(frame_s, 1e-6))) / STEPS;
     const double next = frame_s > BUDGET_S ? fitting : fmax(fitting, scale);
-    pace->scale = hg_clampd(next, SMALLEST_SCALE, 1);
+    return hg_clampd(next, SMALLEST_SCALE, 1);
 }

@@ -15,7 +15,7 @@
 typedef struct {
     hg_window_state state;
     hg_overlay_pass overlay;
-    hg_pace pace;
+    double moving_scale;
     int samples;
     int next_index;    ///< of the next frame at rest; `samples` when the picture is finished
     double settles_s;  ///< when that frame is due
@@ -145,7 +145,7 @@ static bool draw(loop *l, hg_error *error) {
     state->has_moved = state->has_changed = false;
     const double start_s = hg_seconds();
     const bool is_due = l->next_index < l->samples && start_s >= l->settles_s;
-    const double scale = is_moving ? l->pace.scale : 1;
+    const double scale = is_moving ? l->moving_scale : 1;
     if ((is_due && !draw_scene(l, scale, error)) ||
         (state->wants_screenshot && !save_screenshot(l, error)) ||
         (state->needs_overlay && !present(l, error))) {
@@ -153,8 +153,8 @@ static bool draw(loop *l, hg_error *error) {
     }
     if (is_moving) {
         // On a GPU, presenting waits for the screen, which says nothing of the work.
-        hg_pace_observe(&l->pace, scale,
-                        state->context->is_software ? hg_seconds() - start_s : state->frame_s);
+        l->moving_scale = hg_next_scale(scale, state->context->is_software ? hg_seconds() - start_s
+                                                                           : state->frame_s);
         l->settles_s = hg_seconds() + SETTLE_S;
     }
     return true;
@@ -163,7 +163,7 @@ static bool draw(loop *l, hg_error *error) {
 bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene, hg_shot shot,
                    int samples, hg_error *error) {
     loop l = {.state = {.context = context, .renderer = renderer, .scene = scene, .shot = shot},
-              .pace = {context->is_software ? HG_MOVING_SCALE : 1},
+              .moving_scale = context->is_software ? HG_MOVING_SCALE : 1,
               .samples = samples ? samples : hg_default_samples(context)};
     SDL_GL_SetSwapInterval(1);
     SDL_StopTextInput();

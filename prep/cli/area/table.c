@@ -153,11 +153,6 @@ static bool find_header(const hg_table *table, const char *path, columns *c, int
                    table->rows[*first].line);
 }
 
-static bool is_remark(const hg_table_row *row) {
-    return is_empty_from(row, 0) || (field(row, 0)[0] == '#' && row->fields.count < 5) ||
-           hg_is_area_header(&row->fields);
-}
-
 bool hg_areas_from_table(const hg_table *table, const char *path, const hg_crs *crs,
                          hg_area_list *areas, hg_error *error) {
     columns c;
@@ -170,8 +165,10 @@ bool hg_areas_from_table(const hg_table *table, const char *path, const hg_crs *
         const hg_table_row *row = &table->rows[i];
         if (hg_is_area_header(&row->fields)) { // lists were pasted together
             c = find_columns(&row->fields);
+            continue;
         }
-        if (is_remark(row)) {
+        const bool is_remark = field(row, 0)[0] == '#' && row->fields.count < 5;
+        if (is_remark || is_empty_from(row, 0)) {
             continue;
         }
         if (areas->count == HG_MAX_OUTPUTS) {

@@ -10,7 +10,6 @@
 #include <cpl_minixml.h>
 #include <cpl_vsi.h>
 #include <gdal.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
