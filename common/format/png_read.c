@@ -272,7 +272,7 @@ bool hg_png_read_rgba(const char *path, hg_png_image *image, hg_error *error) {
              memcpy(image->rgba + 4 * hg_at(0, y, image->width), row, hg_at(0, 4, image->width));
     }
     hg_png_close(reader);
-    if (!ok) {
+    if (reader && !ok) {
         hg_png_image_free(image);
     }
     return ok;
