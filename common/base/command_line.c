@@ -1,11 +1,13 @@
 #include "common/base/command_line.h"
 
 #include "common/base/log.h"
+#include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/base/values.h"
 
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { HELP_COLUMN = 28 };
@@ -88,8 +90,22 @@ static bool take_value(const hg_option *option, const char *value, void *target,
     return ok && (!option->take || option->take(target, value, error));
 }
 
+static bool check_repeat(const hg_option *option, const char *earlier, const char *value,
+                         hg_error *error) {
+    if (!earlier || !value || strcmp(earlier, value) == 0 || option->repeat == HG_ADDS_UP) {
+        return true;
+    }
+    if (option->repeat == HG_ONLY_ONCE) {
+        return HG_MISUSE(error, "--%s is given twice, as '%s' and '%s'; a run writes only one",
+                         option->name, earlier, value);
+    }
+    hg_warn("--%s is given twice; '%s' replaces '%s'", option->name, value, earlier);
+    return true;
+}
+
+/// `values` holds the latest one of each row.
 static bool take_option(const hg_command *command, int argc, char *const *argv, int *index,
-                        void *target, hg_error *error) {
+                        const char **values, void *target, hg_error *error) {
     const char *value = NULL;
     const hg_option *option = find_option(command, argv[*index], &value);
     if (!option) {
@@ -108,12 +124,13 @@ static bool take_option(const hg_command *command, int argc, char *const *argv, 
         hg_prefix_error(error, "--%s", option->name);
         return false;
     }
-    return true;
+    const char *earlier = values[option - command->options];
+    values[option - command->options] = value;
+    return check_repeat(option, earlier, value, error);
 }
 
-hg_parse_result hg_parse_command_line(const hg_command *command, int argc, char *const *argv,
-                                      void *target, hg_error *error) {
-    hg_log_set_program(command->program);
+static hg_parse_result take_words(const hg_command *command, int argc, char *const *argv,
+                                  const char **values, void *target, hg_error *error) {
     bool options_ended = false;
     for (int i = 1; i < argc; i++) {
         const char *word = argv[i];
@@ -129,13 +146,22 @@ hg_parse_result hg_parse_command_line(const hg_command *command, int argc, char 
             printf("%s %s\n", command->program, HG_VERSION);
             return HG_PARSE_ANSWERED;
         } else {
-            ok = take_option(command, argc, argv, &i, target, error);
+            ok = take_option(command, argc, argv, &i, values, target, error);
         }
         if (!ok) {
             return HG_PARSE_FAILED;
         }
     }
     return HG_PARSE_RUN;
+}
+
+hg_parse_result hg_parse_command_line(const hg_command *command, int argc, char *const *argv,
+                                      void *target, hg_error *error) {
+    hg_log_set_program(command->program);
+    const char **values = hg_alloc_zero((size_t)command->option_count, sizeof *values);
+    const hg_parse_result result = take_words(command, argc, argv, values, target, error);
+    free(values);
+    return result;
 }
 
 int hg_finish(hg_exit_status status) {

@@ -5,6 +5,9 @@
 
 typedef bool (*hg_option_taker)(void *options, const char *value, hg_error *error);
 
+/// What an option means when it comes again with another value.
+typedef enum { HG_LAST_WINS, HG_ADDS_UP, HG_ONLY_ONCE } hg_repeat;
+
 /// A row says where its value goes: to one of `text`, `number`, `integer` and `choice`, and then
 /// to `take`. Values live as long as argv.
 typedef struct {
@@ -21,6 +24,7 @@ typedef struct {
     unsigned *choice; ///< an enum, by its names in `choices`
     const char *const *choices;
     hg_option_taker take;
+    hg_repeat repeat;
 } hg_option;
 
 typedef struct {

@@ -8,7 +8,7 @@
 typedef struct {
     hg_input *inputs;
     int input_count;
-    bool downloads;
+    bool downloads, has_max_download;
     int max_download_km2;
     const char *source_crs;
     hg_source_overrides overrides; ///< but for its CRS
@@ -23,7 +23,7 @@ typedef struct {
     int shard, shard_count;
     bool resumes;
 
-    bool has_kind, has_range;
+    bool has_kind, has_bits, has_range;
     hg_height_kind kind;
     bool finds_water;
     int bits;

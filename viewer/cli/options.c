@@ -130,12 +130,12 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"sun", "AZIMUTH,ALTITUDE", "in degrees, clockwise from north", .take = take_sun},
         {"wireframe", NULL, "show the triangles", &look->shows_wireframe},
         {.help = "Without a window"},
-        {"screenshot", "FILE.png", "write the picture at rest", .text = &o->screenshot, .take = check_png},
+        {"screenshot", "FILE.png", "write the picture at rest", .text = &o->screenshot, .take = check_png, .repeat = HG_ONLY_ONCE},
         {"samples", "N", "frames that a picture at rest averages; default: 4\nin software, 16 on a GPU", .integer = &o->samples, 1, 256},
-        {"elevations", "FILE.pfm", "write the metres behind each pixel; NaN is sky", .text = &o->elevations},
+        {"elevations", "FILE.pfm", "write the metres behind each pixel; NaN is sky", .text = &o->elevations, .repeat = HG_ONLY_ONCE},
         {"bench", "N", "time N frames and print JSON", .integer = &o->bench_frames, 1, 100000},
         {"moving", NULL, "draw at the quality of a moving camera", &o->is_moving},
-        {"html", "FILE.html", "write a web viewer in one file", .text = &o->html},
+        {"html", "FILE.html", "write a web viewer in one file", .text = &o->html, .repeat = HG_ONLY_ONCE},
     };
     // clang-format on
     const hg_command command = {"hoogte-viewer",
