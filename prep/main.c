@@ -4,6 +4,7 @@
 #include "common/base/system.h"
 #include "prep/cli/batch.h"
 #include "prep/cli/clashes.h"
+#include "prep/cli/idle_options.h"
 #include "prep/cli/option_rules.h"
 #include "prep/cli/report.h"
 #include "prep/cli/summary.h"
@@ -22,6 +23,7 @@ static hg_exit_status run(const hg_prep_options *options) {
     bool ok = hg_job_open(options, &job, &error) && hg_plan_targets(&job, &targets, &error) &&
               hg_check_clashes(&job, &targets, &error);
     if (ok) {
+        hg_warn_of_idle_options(&job);
         hg_report_sources(&job.catalog, &job.overrides);
         hg_detail("find and index the input %.3f s", hg_seconds() - start_s);
         ok = hg_run_batch(&job, &targets, &failures, &error);

@@ -8,6 +8,7 @@
 #include "prep/cli/resume.h"
 #include "prep/cli/summary.h"
 #include "prep/cli/tile_index.h"
+#include "prep/write/strays.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -57,6 +58,9 @@ static bool make_output(void *context, int step, hg_error *error) {
     json_object *finished =
         !target->problem && options->resumes ? hg_find_finished(&b->run, target) : NULL;
     hg_product product = {0};
+    if (!target->problem) {
+        hg_warn_of_strays(target->path, options->format);
+    }
     if (finished) {
         hg_progress_skip(effort_of(target));
         print_in_order(b, b->order[step], hg_summarize_skipped(options, target, finished), false);
@@ -123,12 +127,29 @@ static void make_outputs(batch *b) {
     hg_progress_finish();
 }
 
+/// Once, as a problem of one output is mostly that of all.
+static void warn_of_terrain3d(const hg_target_list *targets) {
+    for (int i = 0; i < targets->count; i++) {
+        const hg_target *target = &targets->items[i];
+        const char *problem = hg_terrain3d_problem(
+            target->frame.cells, hg_world_around(targets, target), target->cell_m[0]);
+        if (problem && !target->problem) {
+            hg_warn("%s: %s", target->path, problem);
+            return;
+        }
+    }
+}
+
 bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failures,
                   hg_error *error) {
     const hg_prep_options *options = job->options;
     batch b = {hg_run_open(job, targets)};
-    const bool shares_range =
-        options->tile && !options->has_range && hg_samples_need_range(options);
+    if (options->preset == HG_TERRAIN3D) {
+        warn_of_terrain3d(targets);
+    }
+    // The floor of solid tiles lies under the bottom of that range.
+    const bool shares_range = options->tile && !options->has_range &&
+                              (hg_samples_need_range(options) || options->base_m > 0);
     const bool ok = (!shares_range || find_shared_range(&b.run, error)) &&
                     (!options->tile || hg_write_tile_index(&b.run, error));
     if (ok) {

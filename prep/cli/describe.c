@@ -59,6 +59,7 @@ void hg_describe(const hg_run *run, const hg_target *target, hg_product *product
     const bool has_mask =
         settings.writes_mask || (found->cells[HG_OUTSIDE] > 0 && !hg_is_mesh(settings.format));
     product->crs = placement->crs;
+    product->world = hg_world_around(run->targets, target);
     product->sidecar = (hg_sidecar){
         .width = target->frame.cells.width,
         .height = target->frame.cells.height,

@@ -1,6 +1,7 @@
 #include "prep/cli/frame.h"
 
 #include "common/base/limits.h"
+#include "prep/write/mesh/delaunay.h"
 
 #define ROUNDING 1e-6
 #define MAX_REGION_SIDE_CELLS 1e8
@@ -50,13 +51,10 @@ static layout choose_layout(const hg_prep_options *options, hg_rect area, const 
     if (hg_preset_sides(options->preset) && !options->tile) {
         return as_legal_square(options, area, cell_m);
     }
-    if (pixels[1] && options->preset) { // engines want square cells
-        layout fitted = with_resolution(
+    if (pixels[1] && hg_preset_needs_square_cells(options->preset)) {
+        return with_resolution(
             area, cell_m,
             fmax(area.width * cell_m[0] / pixels[0], area.height * cell_m[1] / pixels[1]));
-        fitted.width = pixels[0];
-        fitted.height = pixels[1];
-        return fitted;
     }
     if (pixels[1]) {
         return (layout){
@@ -77,18 +75,34 @@ static layout choose_layout(const hg_prep_options *options, hg_rect area, const 
     return (layout){area.x, area.y, 1, 1, area.width, area.height};
 }
 
-static bool refuse_size(double width, double height, double limit, hg_error *error) {
-    return HG_FAIL(error,
-                   "%.0f x %.0f cells is past the limit of %.0f million, %d a side; ask for a "
-                   "smaller area, a coarser --resolution, or --tile",
-                   width, height, limit / 1e6, HG_MAX_SIDE_CELLS);
+/// An engine's demands on the cells may rule out those that the user asks for.
+static bool check_preset(const hg_prep_options *options, layout l, double cell_m, hg_error *error) {
+    const char *engine = hg_preset_names[options->preset];
+    const int *pixels = options->pixels;
+    if (pixels[1] && (l.width != pixels[0] || l.height != pixels[1])) {
+        return HG_MISUSE(error,
+                         "--preset %s needs square cells, so --pixels %dx%d would change the area; "
+                         "%.0fx%.0f fits it",
+                         engine, pixels[0], pixels[1], l.width, l.height);
+    }
+    return options->resolution_m == 0 || cell_m <= options->resolution_m * (1 + ROUNDING) ||
+           HG_MISUSE(error,
+                     "--preset %s takes at most %.0f cells a side, which is too few for "
+                     "--resolution %g; use %.8g or more, or --tile",
+                     engine, l.width, options->resolution_m, cell_m);
 }
 
 bool hg_choose_frame(const hg_prep_options *options, hg_rect area, const double cell_m[2],
                      hg_frame *frame, hg_error *error) {
     const layout l = choose_layout(options, area, cell_m);
+    if (!check_preset(options, l, l.step_x * cell_m[0], error) ||
+        (!options->tile && !hg_check_output_size(options, l.width, l.height, error))) {
+        return false;
+    }
     if (fmax(l.width, l.height) > MAX_REGION_SIDE_CELLS) {
-        return refuse_size(l.width, l.height, HG_MAX_OUTPUT_CELLS, error);
+        return HG_FAIL(error,
+                       "%.0f x %.0f cells is past the limit of %.0f million a side for tiles",
+                       l.width, l.height, MAX_REGION_SIDE_CELLS / 1e6);
     }
     if (fmin(l.step_x * cell_m[0], l.step_y * cell_m[1]) < HG_MIN_CELL_M * (1 - ROUNDING)) {
         return HG_FAIL(error, "the cells would be smaller than the limit of %g m", HG_MIN_CELL_M);
@@ -104,10 +118,19 @@ bool hg_choose_frame(const hg_prep_options *options, hg_rect area, const double 
     return true;
 }
 
-bool hg_check_frame_size(const hg_frame *frame, bool is_mesh, hg_error *error) {
-    const hg_rect cells = frame->cells;
-    const double limit = is_mesh ? HG_MAX_MESH_CELLS : HG_MAX_OUTPUT_CELLS;
-    return (hg_max(cells.width, cells.height) <= HG_MAX_SIDE_CELLS &&
-            (double)cells.width * cells.height <= limit) ||
-           refuse_size(cells.width, cells.height, limit, error);
+bool hg_check_output_size(const hg_prep_options *options, double width, double height,
+                          hg_error *error) {
+    const bool is_mesh = hg_is_mesh(options->format);
+    const double max_cells = is_mesh ? HG_MAX_MESH_CELLS : HG_MAX_OUTPUT_CELLS;
+    const int max_side = is_mesh ? HG_MAX_MESH_SIDE : HG_MAX_SIDE_CELLS;
+    if (fmax(width, height) > max_side || width * height > max_cells) {
+        return HG_FAIL(error,
+                       "%.0f x %.0f cells is past the limit of %.0f million, %d a side; ask for %s",
+                       width, height, max_cells / 1e6, max_side,
+                       options->tile ? "a smaller --tile"
+                                     : "a smaller area, a coarser --resolution, or --tile");
+    }
+    return !is_mesh || fmin(width, height) >= 2 ||
+           HG_FAIL(error, "a mesh needs from 2 to %d cells a side, not %.0f x %.0f", max_side,
+                   width, height);
 }

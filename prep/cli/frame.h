@@ -9,4 +9,5 @@ bool hg_choose_frame(const hg_prep_options *options, hg_rect area, const double 
                      hg_frame *frame, hg_error *error);
 
 /// Refuses a single output that is past the limits.
-bool hg_check_frame_size(const hg_frame *frame, bool is_mesh, hg_error *error);
+bool hg_check_output_size(const hg_prep_options *options, double width, double height,
+                          hg_error *error);

@@ -2,6 +2,8 @@
 
 #include "common/base/memory.h"
 #include "common/base/text.h"
+#include "prep/cli/paths.h"
+#include "prep/write/mesh/solid.h"
 #include "prep/write/output.h"
 
 #include <string.h>
@@ -46,12 +48,14 @@ static bool check_area(const hg_prep_options *o, hg_error *error) {
 
 static bool check_pattern(const hg_prep_options *o, const char *path, hg_error *error) {
     const bool has_name = strstr(path, "{name}") != NULL;
-    const int axes = (strstr(path, "{x}") != NULL) + (strstr(path, "{y}") != NULL);
+    const int axes = hg_path_holds(path, HG_TILE_X) +
+                     (hg_path_holds(path, HG_TILE_Y) || hg_path_holds(path, HG_TILE_Y_UP));
     const rule rules[] = {
         {o->areas && !has_name, "with --areas the path must hold {name}"},
         {!o->areas && has_name, "{name} needs --areas"},
-        {o->tile && axes < 2, "with --tile the path must hold {x} and {y}"},
-        {!o->tile && axes > 0, "{x} and {y} need --tile"},
+        {o->tile && axes < 2,
+         "with --tile the path must hold {x} and {y} or {y_up}; {x:03} pads with zeros"},
+        {!o->tile && axes > 0, "{x}, {y} and {y_up} need --tile"},
     };
     if (!check(rules, HG_COUNT(rules), error)) {
         hg_prefix_error(error, "%s", path);
@@ -99,6 +103,12 @@ static bool check_preset_size(const hg_prep_options *o, hg_error *error) {
     return !o->pixels[0] || hg_check_preset_side(o->preset, "--pixels", o->pixels[0], error);
 }
 
+static bool check_budget(const hg_prep_options *o, hg_error *error) {
+    const int least = 2 + 4 * HG_BASE_TRIANGLES_PER_BORDER_POINT;
+    return o->base_m == 0 || !o->max_triangles || o->max_triangles >= least ||
+           HG_FAIL(error, "--max-triangles: a solid needs at least %d triangles", least);
+}
+
 bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     options->downloads |= options->place && options->input_count == 0;
     if (options->has_size && options->size_m[1] == 0) {
@@ -117,5 +127,5 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
         options->encoding = HG_FLOAT32;
     }
     return check_area(options, error) && check_output(options, error) &&
-           check_preset_size(options, error);
+           check_preset_size(options, error) && check_budget(options, error);
 }

@@ -87,21 +87,62 @@ char *hg_path_for_area(const char *pattern, const char *name) {
     return pattern ? hg_replace_all(pattern, "{name}", name) : NULL;
 }
 
-char *hg_path_for_tile(const char *pattern, int x, int y) {
-    if (!pattern) {
-        return NULL;
+typedef struct {
+    size_t length; ///< 0 when there is none
+    hg_tile_number number;
+    int digits;
+} placeholder;
+
+/// The {x} or {x:03} that starts here.
+static placeholder placeholder_at(const char *text) {
+    static const char *const openings[HG_TILE_NUMBER_COUNT] = {"{x", "{y", "{y_up"};
+    for (hg_tile_number number = 0; number < HG_TILE_NUMBER_COUNT; number++) {
+        if (!hg_starts_with(text, openings[number])) {
+            continue;
+        }
+        const char *rest = text + strlen(openings[number]);
+        const bool is_padded = hg_starts_with(rest, ":0") && isdigit((unsigned char)rest[2]);
+        const char *end = is_padded ? rest + strlen(":03") : rest;
+        if (*end == '}') {
+            return (placeholder){(size_t)(end + 1 - text), number, is_padded ? rest[2] - '0' : 1};
+        }
     }
-    char *half = hg_replace_all(pattern, "{x}", hg_number(x).text);
-    char *path = hg_replace_all(half, "{y}", hg_number(y).text);
-    free(half);
+    return (placeholder){0};
+}
+
+bool hg_path_holds(const char *pattern, hg_tile_number number) {
+    for (; *pattern; pattern++) {
+        const placeholder found = placeholder_at(pattern);
+        if (found.length > 0 && found.number == number) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static int plain_length(const char *pattern) {
+    int length = 0;
+    while (pattern[length] && placeholder_at(pattern + length).length == 0) {
+        length++;
+    }
+    return length;
+}
+
+char *hg_path_for_tile(const char *pattern, const int numbers[HG_TILE_NUMBER_COUNT]) {
+    char *path = NULL;
+    while (pattern && *pattern) {
+        const placeholder found = placeholder_at(pattern);
+        const int length = plain_length(pattern);
+        if (found.length > 0) {
+            hg_append_text(&path, "%0*d", found.digits, numbers[found.number]);
+        } else {
+            hg_append_text(&path, "%.*s", length, pattern);
+        }
+        pattern += found.length + (size_t)length;
+    }
     return path;
 }
 
 char *hg_path_for_index(const char *pattern) {
-    size_t length = 0;
-    while (pattern[length] && !hg_starts_with(pattern + length, "{x}") &&
-           !hg_starts_with(pattern + length, "{y}")) {
-        length++;
-    }
-    return hg_format("%.*sindex.geojson", (int)length, pattern);
+    return hg_format("%.*sindex.geojson", plain_length(pattern), pattern);
 }

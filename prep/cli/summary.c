@@ -44,10 +44,12 @@ static void append_heights(char **text, const hg_product *product, const char *j
     hg_append_text(text, "\n");
 }
 
-static void append_preset(char **text, hg_preset preset, const hg_sidecar *sidecar) {
+static void append_preset(char **text, const hg_product *product) {
+    const hg_preset preset = product->settings.preset;
+    const hg_sidecar *sidecar = &product->sidecar;
     hg_append_text(text, "  for %s (rows %s-first), type in:\n", hg_preset_names[preset],
                    sidecar->south_row_first ? "south" : "north");
-    const hg_preset_numbers numbers = hg_numbers_for(preset, sidecar);
+    const hg_preset_numbers numbers = hg_numbers_for(preset, sidecar, product->world);
     for (int i = 0; i < numbers.count; i++) {
         char *label = hg_replace_all(numbers.names[i], "_", " ");
         hg_append_text(text, "    %-15s %s\n", label, hg_number(numbers.values[i]).text);
@@ -68,7 +70,7 @@ static char *as_prose(const char *path, bool is_one_of_many, const hg_product *p
                    has_code ? ", " : "", has_code ? sidecar->crs : "");
     append_heights(&text, product, is_one_of_many ? "; " : "\n  ");
     if (product->settings.preset) {
-        append_preset(&text, product->settings.preset, sidecar);
+        append_preset(&text, product);
     }
     return text;
 }

@@ -32,8 +32,7 @@ static bool frame_box(const hg_job *job, const hg_area *area, hg_box box, hg_tar
     // Twelve digits drop the rounding noise of a step, and no more.
     target->cell_m[0] = hg_round_digits(cell_m[0] * target->frame.step_x, 12);
     target->cell_m[1] = hg_round_digits(cell_m[1] * target->frame.step_y, 12);
-    return job->options->tile ||
-           hg_check_frame_size(&target->frame, hg_is_mesh(job->options->format), error);
+    return true;
 }
 
 static void plan_areas(const hg_job *job, hg_target_list *targets) {
@@ -86,13 +85,17 @@ static bool plan_tiles(const hg_job *job, const hg_target *whole, hg_target_list
         if (hg_is_mesh(options->format)) {
             tile.frame.cells = widen_sliver(tile.frame.cells, region);
         }
-        if (!hg_check_frame_size(&tile.frame, hg_is_mesh(options->format), error)) {
+        if (!hg_check_output_size(options, tile.frame.cells.width, tile.frame.cells.height,
+                                  error)) {
             return false;
         }
-        if (hg_placed_touch(job->placement.main,
+        // Unity's batch import needs a full grid.
+        if (options->preset == HG_UNITY ||
+            hg_placed_touch(job->placement.main,
                             hg_frame_box(&tile.frame, job->placement.lattice))) {
-            tile.path = hg_path_for_tile(options->output, tile.tile_x, tile.tile_y);
-            tile.preview = hg_path_for_tile(options->preview, tile.tile_x, tile.tile_y);
+            const int numbers[] = {tile.tile_x, tile.tile_y, rows - 1 - tile.tile_y};
+            tile.path = hg_path_for_tile(options->output, numbers);
+            tile.preview = hg_path_for_tile(options->preview, numbers);
             HG_APPEND(targets->items, targets->count, tile);
         }
     }
@@ -104,6 +107,10 @@ static bool plan_tiles(const hg_job *job, const hg_target *whole, hg_target_list
         hg_warn("part of the area lies outside the input: %d of %d tiles are left out, and cells "
                 "outside it in the others are masked",
                 columns * rows - targets->count, columns * rows);
+    }
+    if (options->preset == HG_UNITY && rows > 1 && !hg_path_holds(options->output, HG_TILE_Y_UP)) {
+        hg_note("Unity's batch import counts rows from the south and sorts names as text; for it, "
+                "name the tiles like tile_{x:02}_{y_up:02}.raw");
     }
     return true;
 }
@@ -127,6 +134,12 @@ bool hg_plan_targets(const hg_job *job, hg_target_list *targets, hg_error *error
     whole.preview = hg_copy_text(options->preview);
     HG_APPEND(targets->items, targets->count, whole);
     return true;
+}
+
+hg_rect hg_world_around(const hg_target_list *targets, const hg_target *target) {
+    const hg_rect own = target->frame.cells;
+    const hg_rect all = hg_rect_is_empty(targets->region.cells) ? own : targets->region.cells;
+    return (hg_rect){all.x - own.x, all.y - own.y, all.width, all.height};
 }
 
 void hg_target_list_free(hg_target_list *targets) {

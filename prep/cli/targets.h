@@ -24,5 +24,8 @@ typedef struct {
 bool hg_plan_targets(const hg_job *job, hg_target_list *targets, hg_error *error);
 void hg_target_list_free(hg_target_list *targets);
 
+/// The cells of all tiles, counted from this one's north-west corner. Without tiles, its own.
+hg_rect hg_world_around(const hg_target_list *targets, const hg_target *target);
+
 /// This shard's targets, in an order that keeps neighbours together. The caller frees the indices.
 int *hg_order_targets(const hg_target_list *targets, int shard, int shard_count, int *count);

@@ -11,18 +11,32 @@
 #include <string.h>
 
 #define LEAST_ERROR_M 1e-5 // less is rounding
-enum { LEAST_SOLID_TRIANGLES = 2 + 4 * HG_BASE_TRIANGLES_PER_BORDER_POINT };
+/// Tiles keep at least this share of the error for rounding, so that neighbours aim at the same.
+#define TILE_ROUNDING_SHARE 0.01
 
-static bool check_size(const char *path, const hg_sidecar *sidecar, hg_mesh_settings settings,
-                       hg_error *error) {
-    if (hg_min(sidecar->width, sidecar->height) < 2 ||
-        hg_max(sidecar->width, sidecar->height) > HG_MAX_MESH_SIDE) {
-        return HG_FAIL(error, "%s: a mesh needs from 2 to %d cells a side, not %d x %d", path,
-                       HG_MAX_MESH_SIDE, sidecar->width, sidecar->height);
+/// A tile takes its floor from the shared range and its scale from a full tile, so that all fit.
+static hg_mesh_shape choose_shape(hg_patch_heights map, const hg_product *product) {
+    const hg_sidecar *sidecar = &product->sidecar;
+    const hg_mesh_settings settings = product->settings.mesh;
+    const double *cell_m = sidecar->cell_size_m;
+    double lowest_m = sidecar->min_height_m;
+    double longest_m =
+        fmax((settings.tile_cells[0] - 1) * cell_m[0], (settings.tile_cells[1] - 1) * cell_m[1]);
+    if (!settings.tile_cells[0]) {
+        float low_m = INFINITY;
+        float high_m = -INFINITY;
+        for (size_t i = 0; i < hg_at(0, map.last.y + 1, map.stride); i++) {
+            low_m = hg_minf(map.heights_m[i], low_m);
+            high_m = hg_maxf(map.heights_m[i], high_m);
+        }
+        lowest_m = (double)low_m;
+        longest_m = fmax(fmax(map.last.x * cell_m[0], map.last.y * cell_m[1]),
+                         (double)(high_m - low_m) + settings.base_m);
     }
-    return settings.base_m == 0 || !settings.max_triangles ||
-           settings.max_triangles >= LEAST_SOLID_TRIANGLES ||
-           HG_FAIL(error, "%s: a solid needs at least %d triangles", path, LEAST_SOLID_TRIANGLES);
+    return (hg_mesh_shape){{cell_m[0], cell_m[1]},
+                           settings.print_size_mm > 0 ? settings.print_size_mm / longest_m : 1,
+                           settings.base_m > 0,
+                           lowest_m - settings.base_m};
 }
 
 static hg_mesh build_mesh(const char *path, hg_patch_heights map, hg_product *product) {
@@ -32,19 +46,18 @@ static hg_mesh build_mesh(const char *path, hg_patch_heights map, hg_product *pr
     const double rounding_m =
         1e-6 + (double)FLT_EPSILON * (fmax(-sidecar->min_height_m, sidecar->max_height_m) +
                                       4 * (sidecar->max_height_m - sidecar->min_height_m));
+    const bool is_tile = settings.tile_cells[0] > 0;
+    const double spare_m =
+        fmax(rounding_m, is_tile ? TILE_ROUNDING_SHARE * settings.max_error_m : 0);
     hg_tin tin = hg_triangulate(
-        map, (hg_mesh_goal){fmax(settings.max_error_m - rounding_m, LEAST_ERROR_M),
-                            settings.max_triangles,
-                            settings.base_m > 0 ? HG_BASE_TRIANGLES_PER_BORDER_POINT : 0});
+        map,
+        (hg_mesh_goal){fmax(settings.max_error_m - spare_m, LEAST_ERROR_M), settings.max_triangles,
+                       settings.base_m > 0 ? HG_BASE_TRIANGLES_PER_BORDER_POINT : 0, is_tile});
     if (settings.insists_on_error && tin.error_m > fmax(settings.max_error_m, LEAST_ERROR_M)) {
         hg_warn("%s: --max-triangles stops at an error of %.4g m, short of --max-error", path,
                 tin.error_m);
     }
-    const hg_mesh mesh =
-        hg_shape_mesh(&tin, map,
-                      (hg_mesh_shape){{sidecar->cell_size_m[0], sidecar->cell_size_m[1]},
-                                      settings.base_m,
-                                      settings.print_size_mm});
+    const hg_mesh mesh = hg_shape_mesh(&tin, map, choose_shape(map, product));
     const hg_box box = sidecar->bbox;
     product->mesh.origin[0] = box.xmin + (box.xmax - box.xmin) / sidecar->width / 2;
     product->mesh.origin[1] = box.ymin + (box.ymax - box.ymin) / sidecar->height / 2;
@@ -86,9 +99,6 @@ static bool write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_produc
 
 bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_error *error) {
     const hg_sidecar *sidecar = &product->sidecar;
-    if (!check_size(file->path, sidecar, product->settings.mesh, error)) {
-        return false;
-    }
     const hg_rect rect = product->raster->bounds;
     float *heights_m = hg_alloc_zero(hg_rect_cells(rect) + HG_SCAN_LANES, sizeof *heights_m);
     bool ok = hg_read_heights(product->raster, rect, heights_m, error);

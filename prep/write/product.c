@@ -27,7 +27,7 @@ json_object *hg_product_json(const hg_product *product) {
     const hg_preset engine = product->settings.preset;
     json_object *preset =
         engine ? HG_JSON({"engine", hg_json_text(hg_preset_names[engine])}) : NULL;
-    const hg_preset_numbers numbers = hg_numbers_for(engine, &product->sidecar);
+    const hg_preset_numbers numbers = hg_numbers_for(engine, &product->sidecar, product->world);
     for (int i = 0; i < numbers.count; i++) {
         hg_json_set_number(preset, numbers.names[i], numbers.values[i]);
     }

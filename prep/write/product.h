@@ -25,6 +25,7 @@ typedef struct HG_STAMPED {
     double print_size_mm; ///< 0 keeps metres
     int max_triangles;    ///< 0 for no budget
     bool insists_on_error;
+    int tile_cells[2]; ///< of a full tile, when this is one of several that must fit; else 0
 } hg_mesh_settings;
 
 typedef struct HG_STAMPED {
@@ -43,6 +44,7 @@ typedef struct {
     hg_statistics statistics;
     hg_sidecar sidecar;
     const hg_crs *crs;
+    hg_rect world;        ///< all tiles of the run, in cells from this one's north-west corner
     hg_text_list sources; ///< their names
     struct {
         double origin[2], units_per_m, error_m;

@@ -8,7 +8,7 @@ from osgeo import gdal
 from PIL import Image
 
 from support import rasters
-from support.programs import convert, prep
+from support.programs import convert, json_lines, prep
 from support.rasters import NORTH, WEST
 
 
@@ -98,6 +98,59 @@ def test_terrain3d():
         heights,
     )
     assert (numbers["size_x"], numbers["size_y"], numbers["vertex_spacing"]) == (70, 50, 2)
+
+
+@pytest.mark.parametrize(
+    "width, options", [(70, ()), (8192, ()), (8193, ()), (16384, ()), (20000, ("--tile", 4096))]
+)
+def test_terrain3d_takes_the_map_at_its_position(width, options):
+    """It has 32 x 32 regions around the origin, and starts each import on one."""
+    rasters.write("dsm.tif", np.ones((4, width)))
+    output = "{x}_{y}.r16" if options else "a.r16"
+    result = prep("dsm.tif", "--preset", "terrain3d", *options, "--json", "-o", output)
+    assert "warning" not in result.stderr
+    starts = set()
+    for line in json_lines(result):
+        numbers = line["preset"]
+        size = numbers["region_size"]
+        assert size == next(size for size in (256, 512, 1024) if 32 * size >= width)
+        for axis in "xy":
+            start = numbers[f"position_{axis}"]
+            assert start % size == 0 and -16 * size <= start <= 16 * size - numbers[f"size_{axis}"]
+        starts.add(numbers["position_x"] - (line["bbox"][0] - WEST) / 0.5)
+    assert len(starts) == 1
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ("--resolution 0.2 -o a.r16", "0.25 to 100"),
+        ("--resolution 101 -o a.r16", "0.25 to 100"),
+        ("-o a.r16", "16384"),
+        ("--tile 9000 -o {x}_{y}.r16", "multiple of the region size"),
+    ],
+)
+def test_what_terrain3d_would_change_gets_one_warning(options, cause):
+    rasters.write("dsm.tif", np.ones((4, 20000)))
+    assert prep("dsm.tif", "--preset", "terrain3d", *options.split()).stderr.count(cause) == 1
+
+
+def test_unity_tiles_fall_in_place_in_a_batch_import():
+    """It sorts the names as text, and fills a full grid column by column, from the south."""
+    heights = np.tile(peak_in_north_west(353, 1), 97) + np.arange(97)
+    rasters.write("in/R_a.tif", heights[:, :20])
+    rasters.write("in/R_b.tif", heights[:20, 77:], west=WEST + 38.5)
+    tiles = ["--tile", 33, "--overlap", 1, "--preview", "look/{x:01}-{y:03}.png"]
+    lines = json_lines(prep("in", "--preset", "unity", *tiles, "--json", "-o", "t_{x:02}_{y_up:02}.raw"))
+    paths = sorted(Path().glob("*.raw"))
+    assert len(paths) == 3 * 11 and Path("look/2-010.png").exists() and Path("t_index.geojson").exists()
+    ground = np.zeros((353, 97))
+    for i, path in enumerate(paths):
+        ground[32 * (i % 11) :, 32 * (i // 11) :][:33, :33] = read_raw(path, lines[0])
+    numbers = lines[0]["preset"]
+    metres = numbers["position_y"] + ground[::-1] / 65536 * numbers["terrain_height"]
+    for part in (np.s_[:, :20], np.s_[:20, 77:]):
+        assert_close(metres[part], heights[part], numbers["terrain_height"] / 65535)
 
 
 @pytest.mark.parametrize("output, white", [("out.png", 65535), ("out.tif", 1)])

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from support import rasters
-from support.programs import ROOT, convert, json_lines, prep
+from support.programs import ROOT, contents, convert, json_lines, prep
 
 BOX = (81060, 454830, 81220, 454970)  # more than one block, and a canal
 
@@ -188,3 +188,56 @@ def test_a_last_tile_of_one_column_still_makes_a_mesh():
     rasters.write("a.tif", rasters.hills(20, 41))
     lines = json_lines(prep("a.tif", "--tile", 20, "--json", "-o", "{x}_{y}.stl"))
     assert [line["width"] for line in lines] == [20, 20, 2]
+
+
+def print_tiles(folder, *options):
+    pieces = ["--tile", 150, "--overlap", 1, "--base", 5, "--print-size", 100]
+    return json_lines(prep("in", *pieces, *options, "--json", "-o", f"{folder}/{{x}}_{{y}}.stl"))
+
+
+def test_tiles_of_a_print_share_their_scale_floor_and_edges():
+    heights = rasters.hills(200, 340)
+    heights[160:, 300:] += 90  # a tile that is taller than it is wide
+    heights[:140, :140] = 3  # and one that is nearly flat
+    rasters.write("in/dsm.tif", heights)
+    scale = 100 / (149 * 0.5)
+    tops = {}
+    for line in print_tiles("out"):
+        (x, y), triangles = line["tile"], read_stl(line["output"])
+        assert_closed(triangles)
+        triangles /= scale
+        assert line["units_per_m"] == pytest.approx(scale)
+        assert triangles[..., 2].min() == pytest.approx(heights.min() - 5, abs=1e-4)
+        top = triangles[normals_of(triangles)[:, 2] > 1e-3]
+        assert largest_error(top, heights[149 * y : 149 * y + 150, 149 * x : 149 * x + 150]) <= 0.25
+        points = np.column_stack([top[..., :2].reshape(-1, 2) + line["origin"], top[..., 2].ravel()])
+        tops[x, y] = np.unique(points.round(3), axis=0)
+    assert len(tops) == 6
+    for (x, y), points in tops.items():
+        for axis, neighbour in enumerate([tops.get((x + 1, y)), tops.get((x, y - 1))]):
+            if neighbour is not None:
+                edge = points[:, axis].max()
+                assert np.array_equal(points[points[:, axis] == edge], neighbour[neighbour[:, axis] == edge])
+
+
+def test_shards_and_resuming_keep_one_floor():
+    rasters.write("in/R_a.tif", rasters.hills(100, 800))
+    rasters.write("in/R_b.tif", np.full((100, 100), 8), west=81400)
+    count = len(print_tiles("whole"))
+    for shard in range(2):
+        print_tiles("parts", "--shard", f"{shard}/2")
+    assert contents("parts") == contents("whole")
+    assert {line["status"] for line in print_tiles("parts", "--resume")} == {"skipped"}
+    rasters.write("in/R_b.tif", np.full((100, 100), -20), west=81400)
+    for options, floor_m in (((), -25), (("--range", "-30,50"), -35)):
+        lines = print_tiles("parts", "--resume", *options)
+        floors = [read_stl(line["output"])[..., 2].min() / line["units_per_m"] for line in lines]
+        assert floors == pytest.approx([floor_m] * count)
+
+
+@pytest.mark.parametrize(
+    "options, cause", [("--pixels 25001x9000", "25000 a side"), ("--base 1 --max-triangles 13", "14")]
+)
+def test_a_mesh_past_a_limit_is_refused_before_any_cell_is_read(options, cause):
+    rasters.write("a.tif", np.full((99, 99), np.nan))  # reading it would fail for another cause
+    assert cause in prep("a.tif", *options.split(), "-o", "a.stl", status=1).stderr

@@ -7,7 +7,7 @@ import pytest
 
 from support import pictures
 from support.heightmap import OUTSIDE, WATER
-from support.programs import ROOT, convert, json_lines, prep, run
+from support.programs import ROOT, convert, json_lines, options_of, prep
 
 FIXTURES = ROOT / "tests/fixtures"
 RELEASED_OPTIONS = {
@@ -29,10 +29,6 @@ def fixture_heights():
     """What tests/fixtures/README.md says that they hold."""
     rows, columns = np.mgrid[:33, :33]
     return -2 + 0.25 * columns + 0.5 * (32 - rows)
-
-
-def options_of(program):
-    return set(re.findall(r"^  (?:-., )?--([a-z-]+)", run(program, "--help").stdout, re.M))
 
 
 @pytest.mark.parametrize("program, page", [("hoogte-prep", "prep.md"), ("hoogte-viewer", "viewer.md")])

@@ -1,6 +1,7 @@
 """Runs the programs that were built."""
 import json
 import os
+import re
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -79,6 +80,10 @@ def refusal(*arguments, status=1, **options):
     assert not list(Path().glob("*refused*")) and not list(Path().glob(".hoogte*"))
     assert result.stdout == "" and "error: " in result.stderr
     return result.stderr
+
+
+def options_of(program):
+    return set(re.findall(r"^  (?:-., )?--([a-z-]+)", run(program, "--help").stdout, re.M))
 
 
 def json_lines(result):

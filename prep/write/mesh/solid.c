@@ -43,16 +43,7 @@ hg_mesh hg_shape_mesh(hg_tin *tin, hg_patch_heights map, hg_mesh_shape shape) {
                     .surface_count = tin->point_count};
     tin->triangles = NULL;
     tin->points = NULL;
-    float lowest_m = INFINITY;
-    float highest_m = -INFINITY;
-    for (size_t i = 0; i < hg_at(0, map.last.y + 1, map.stride); i++) {
-        lowest_m = hg_minf(map.heights_m[i], lowest_m);
-        highest_m = hg_maxf(map.heights_m[i], highest_m);
-    }
-    const double size_m[3] = {map.last.x * shape.cell_m[0], map.last.y * shape.cell_m[1],
-                              (double)(highest_m - lowest_m) + shape.base_m};
-    const double scale =
-        shape.longest > 0 ? shape.longest / fmax(size_m[0], fmax(size_m[1], size_m[2])) : 1;
+    const double scale = shape.units_per_m;
     mesh.units_per_m = scale;
     for (size_t i = 0; i < mesh.surface_count; i++) {
         const hg_point cell = mesh.cells[i];
@@ -60,9 +51,10 @@ hg_mesh hg_shape_mesh(hg_tin *tin, hg_patch_heights map, hg_mesh_shape shape) {
                    (float)((map.last.y - cell.y) * shape.cell_m[1] * scale),
                    (float)((double)map.heights_m[hg_at(cell.x, cell.y, map.stride)] * scale));
     }
-    if (shape.base_m > 0) {
-        close_below(&mesh, tin, (double[]){size_m[0] * scale, size_m[1] * scale},
-                    (float)(((double)lowest_m - shape.base_m) * scale));
+    if (shape.is_solid) {
+        const double size[] = {map.last.x * shape.cell_m[0] * scale,
+                               map.last.y * shape.cell_m[1] * scale};
+        close_below(&mesh, tin, size, (float)(shape.floor_m * scale));
     }
     return mesh;
 }

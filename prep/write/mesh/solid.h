@@ -17,8 +17,9 @@ typedef struct {
 
 typedef struct {
     double cell_m[2];
-    double base_m;  ///< under the lowest cell; 0 leaves the surface open
-    double longest; ///< side of the result, in its own units; 0 keeps metres
+    double units_per_m;
+    bool is_solid;
+    double floor_m;
 } hg_mesh_shape;
 
 /// Takes over the TIN's points and triangles.

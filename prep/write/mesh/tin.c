@@ -127,7 +127,7 @@ static void trace_border(assembly *a) {
 
 static hg_tin in_blocks(hg_patch_heights map, hg_mesh_goal goal, int side) {
     assembly a = {map, goal, side, hg_ceil_div(map.last.x, side), hg_ceil_div(map.last.y, side)};
-    if (a.columns * a.rows > 1) {
+    if (a.columns * a.rows > 1 || goal.shares_edges) {
         a.goal = (hg_mesh_goal){.max_error_m = goal.max_error_m, .shares_edges = true};
         a.give_up_at = goal.max_triangles;
     }
@@ -145,17 +145,19 @@ static hg_tin in_blocks(hg_patch_heights map, hg_mesh_goal goal, int side) {
 hg_tin hg_triangulate(hg_patch_heights map, hg_mesh_goal goal) {
     // With under a triangle in a hundred cells to spend, blocks are not worth a try.
     const double cells = (double)map.last.x * map.last.y;
-    if (goal.max_triangles == 0 || goal.max_triangles > cells / 100) {
+    if (goal.max_triangles == 0 || goal.max_triangles > cells / 100 || goal.shares_edges) {
         hg_tin tin = in_blocks(map, goal, BLOCK_CELLS);
         const size_t total = tin.triangle_count + (size_t)goal.per_border_point * tin.border_count;
         // Where the blocks' own edges are much of the mesh, one piece is smaller, and quick too.
         const bool is_mostly_edges =
+            !goal.shares_edges &&
             (double)tin.triangle_count < 16 * cells / (BLOCK_CELLS * BLOCK_CELLS);
         if (!is_mostly_edges && (goal.max_triangles == 0 || total <= (size_t)goal.max_triangles)) {
             return tin;
         }
         hg_tin_free(&tin);
     }
+    goal.shares_edges = false;
     return in_blocks(map, goal, HG_MAX_MESH_SIDE);
 }
 

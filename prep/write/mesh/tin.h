@@ -18,6 +18,6 @@ typedef struct {
     double error_m;
 } hg_tin;
 
-/// The map is at least 2 x 2 cells.
+/// The map is at least 2 x 2 cells. A budget that binds overrules `shares_edges`.
 hg_tin hg_triangulate(hg_patch_heights map, hg_mesh_goal goal);
 void hg_tin_free(hg_tin *tin);
