@@ -101,6 +101,9 @@ def test_a_senseless_answer_on_a_place(pdok, body):
 
 def test_a_large_area_is_refused_before_any_request(pdok):
     assert "--max-download 400" in refusal("--download", "--bbox", "80000,440000,100000,460000")
+    Path("twins.csv").write_text("name,xmin,ymin,xmax,ymax\n" + "a,0,0,900000,900000\n" * 6)
+    twins = prep("--download", "--areas", "twins.csv", "-o", "{name}.png", status=1)
+    assert "--max-download 810000 " in twins.stderr
     assert "limit is 1," in refusal("--download", "--bbox", "80900,455100,81100,455200", "--max-download", 1)
     assert pdok.requests == []
 

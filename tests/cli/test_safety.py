@@ -141,6 +141,8 @@ def test_a_tiny_png_that_claims_to_be_huge(side, cause):
         ("--bbox 0,0,1e7,1e7", 1, "limit"),
         ("--center 81000,455000 --size 1e9", 1, "limit"),
         ("--download --bbox 0,0,1e7,1e7", 1, "--max-download"),
+        ("--download --bbox 0,0,1.5e6,1.5e6", 1, "2250000 square kilometres; the limit is 100, and"),
+        ("--download --bbox 0,0,1e6,1e6", 1, "--max-download 1000000 lifts it"),
         ("--resolution 1e-9", 2, "limits"),
         ("--resolution 0.0001", 1, "limit"),
         ("--pixels 900000", 1, "limit"),
@@ -161,8 +163,8 @@ def test_too_many_tiles_areas_or_folders():
     assert (
         "limit" in prep(*inputs, "--bbox", "0,0,1e6,1e6", "--tile", 16, "-o", "{x}_{y}.png", **options).stderr
     )
-    Path("many.csv").write_text("name,xmin,ymin,xmax,ymax\n" + "a\n" * 1000100)
-    assert "limit" in prep(*inputs, "--areas", "many.csv", "-o", "{name}.png", **options).stderr
+    Path("many.csv").write_text("name,xmin,ymin,xmax,ymax\n" + "a,1,2,3,4\n" * 1000001)
+    assert "of 1000000" in prep(*inputs, "--areas", "many.csv", "-o", "{name}.png", **options).stderr
     Path("d/" * 20).mkdir(parents=True)
     assert "limit" in refusal("d")
 

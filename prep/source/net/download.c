@@ -10,12 +10,21 @@
 #include "common/raster/grid.h"
 #include "prep/source/net/wcs.h"
 
+#include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { CONNECTIONS = 3 };
 
 static const char *const coverages[] = {"dsm_05m", "dtm_05m"};
+
+/// By their south-west corners, in metres.
+typedef struct {
+    struct corner {
+        int west, south;
+    } * items;
+    int count;
+} square_list;
 
 typedef struct {
     hg_square square;
@@ -43,53 +52,94 @@ static char *cache_folder(hg_error *error) {
 }
 
 static bool refuse_size(double km2, int max_km2, hg_error *error) {
+    if (km2 > HG_MAX_OUTPUTS) {
+        return HG_FAIL(error,
+                       "the area needs at least %.0f square kilometres; the limit is %d, and "
+                       "--max-download lifts it to %d at most",
+                       km2, max_km2, HG_MAX_OUTPUTS);
+    }
     return HG_FAIL(error,
                    "the area needs %.0f square kilometres, at about 14 MB each; the limit is %d, "
                    "and --max-download %.0f lifts it",
                    km2, max_km2, km2);
 }
 
-static int compare_items(const void *first, const void *second) {
-    const hg_square *a = &((const item *)first)->square;
-    const hg_square *b = &((const item *)second)->square;
+static int compare_corners(const void *first, const void *second) {
+    const struct corner *a = first;
+    const struct corner *b = second;
     if (a->south != b->south) {
         return a->south > b->south ? -1 : 1;
     }
-    return a->west != b->west ? (a->west > b->west) - (a->west < b->west)
-                              : strcmp(a->coverage, b->coverage);
+    return (a->west > b->west) - (a->west < b->west);
 }
 
-static void drop_repeats(item_list *list) {
+static void drop_repeats(square_list *list) {
     int kept = 0;
     if (list->count > 1) {
-        qsort(list->items, (size_t)list->count, sizeof *list->items, compare_items);
+        qsort(list->items, (size_t)list->count, sizeof *list->items, compare_corners);
     }
     for (int i = 0; i < list->count; i++) {
-        if (kept == 0 || compare_items(&list->items[kept - 1], &list->items[i]) != 0) {
+        if (kept == 0 || compare_corners(&list->items[kept - 1], &list->items[i]) != 0) {
             list->items[kept++] = list->items[i];
         }
     }
     list->count = kept;
 }
 
-static bool list_squares(const hg_box *boxes, int count, int max_km2, item_list *list,
-                         hg_error *error) {
+/// Returns how many there are. Past HG_MAX_OUTPUTS it stops, with what it has counted so far.
+static double list_squares(const hg_box *boxes, int count, square_list *list) {
     const hg_lattice squares = {0, 0, HG_SQUARE_M, HG_SQUARE_M};
     for (int i = 0; i < count; i++) {
+        const hg_box box = boxes[i];
         hg_rect rect = {0};
-        const bool is_near = hg_lattice_cover(squares, boxes[i], &rect);
-        const double km2 = list->count / 2.0 + (double)rect.width * rect.height;
-        if (!is_near || km2 > 4.0 * HG_MAX_OUTPUTS) {
-            return refuse_size(km2, max_km2, error);
+        if (!hg_lattice_cover(squares, box, &rect)) {
+            return fmax(HG_MAX_OUTPUTS + 1,
+                        (box.xmax - box.xmin) / HG_SQUARE_M * (box.ymax - box.ymin) / HG_SQUARE_M);
         }
-        for (int j = 0; j < 2 * rect.width * rect.height; j++) {
-            const hg_square square = {coverages[j % 2], (rect.x + j / 2 % rect.width) * HG_SQUARE_M,
-                                      -(rect.y + j / 2 / rect.width + 1) * HG_SQUARE_M};
-            HG_APPEND(list->items, list->count, ((item){.square = square}));
+        if (hg_rect_cells(rect) > HG_MAX_OUTPUTS) {
+            return (double)hg_rect_cells(rect);
+        }
+        for (int j = 0; j < rect.width * rect.height; j++) {
+            const struct corner corner = {(rect.x + j % rect.width) * HG_SQUARE_M,
+                                          -(rect.y + j / rect.width + 1) * HG_SQUARE_M};
+            HG_APPEND(list->items, list->count, corner);
+        }
+        if (list->count > 2 * HG_MAX_OUTPUTS || i == count - 1) {
+            drop_repeats(list);
+            if (list->count > HG_MAX_OUTPUTS) {
+                break;
+            }
         }
     }
-    drop_repeats(list);
-    return true;
+    return list->count;
+}
+
+/// No more squares than this can be in the cache, which shows without a look at each.
+static int count_cached(const char *folder) {
+    size_t files = 0;
+    DIR *listing = opendir(folder);
+    if (listing) {
+        while (readdir(listing)) {
+            files++;
+        }
+        closedir(listing);
+    }
+    return (int)(files / HG_COUNT(coverages));
+}
+
+static bool list_items(const hg_box *boxes, int count, int max_km2, const char *folder,
+                       item_list *list, hg_error *error) {
+    square_list squares = {0};
+    const double km2 = list_squares(boxes, count, &squares);
+    const bool ok = km2 <= hg_min(HG_MAX_OUTPUTS, max_km2 + count_cached(folder)) ||
+                    refuse_size(km2, max_km2, error);
+    for (int i = 0; ok && i < 2 * squares.count; i++) {
+        const hg_square square = {coverages[i % 2], squares.items[i / 2].west,
+                                  squares.items[i / 2].south};
+        HG_APPEND(list->items, list->count, ((item){.square = square}));
+    }
+    free(squares.items);
+    return ok;
 }
 
 /// An empty file that says the service has nothing there, so that a second run need not ask.
@@ -165,7 +215,7 @@ bool hg_download(const hg_box *boxes, int count, int max_km2, hg_downloads *path
     *paths = (hg_downloads){0};
     item_list list = {0};
     char *folder = cache_folder(error);
-    bool ok = folder && list_squares(boxes, count, max_km2, &list, error);
+    bool ok = folder && list_items(boxes, count, max_km2, folder, &list, error);
     const int missing = ok ? look_in_cache(folder, &list) : 0;
     ok = ok && (missing <= max_km2 || refuse_size(missing, max_km2, error)) &&
          (missing == 0 || fetch_missing(&list, missing, folder, error)) &&
