@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
-from osgeo import gdal
+from osgeo import gdal, ogr
 
 from support import rasters
 from support.heightmap import Heightmap
@@ -155,6 +155,49 @@ def test_points_need_a_size():
     lines, _ = run_list(None, "--size", 20, name="p.geojson", status=1)
     assert lines[0]["bbox"] == pytest.approx([81040, 454940, 81060, 454960], abs=0.51)
     assert "no geometry" in lines[1]["error"]
+
+
+@pytest.mark.parametrize(
+    "content, options",
+    [
+        ("name,x,y\n#1,81050,454950\n", ()),
+        ("Northing (m);Easting (m);Site;Side;Way\n454950,0;81050,0;#1;east;north\n", ()),
+        ("name,lat,lon\n#1,{1},{0}\n", ()),
+        ("Longitude\tLatitude\tNaam\tx\ty\n{0}\t{1}\t#1\t0\t0\n", ()),
+        ("name,x,y\n#1,{0},{1}\n", ("--area-crs", "EPSG:4326")),
+    ],
+)
+def test_a_table_of_points(content, options):
+    content = content.format(*in_degrees((81050, 454950))[0])
+    assert "--size" in run_list(content, *options, status=1)[0][0]["error"]
+    lines, stderr = run_list(content, "--size", "20x10", *options)
+    assert boxes_of(lines) == {"#1": pytest.approx([81040, 454945, 81060, 454955], abs=0.51)}
+    assert "warning" not in stderr
+
+
+def test_a_geojson_that_is_not_in_degrees_takes_the_area_crs():
+    write_geojson("p.geojson", {"a": {"type": "Point", "coordinates": [81050, 454950]}})
+    assert "--area-crs" in run_list(None, "--size", 20, name="p.geojson", status=1)[1]
+    lines, _ = run_list(None, "--size", 20, "--area-crs", "EPSG:28992", name="p.geojson")
+    assert boxes_of(lines) == {"a": [81040, 454940, 81060, 454960]}
+
+
+@pytest.mark.parametrize("extension", "geojson geojsonl gml gpkg shp fgb xlsx ods csv".split())
+def test_names_that_look_like_dates_or_numbers_stay(extension):
+    cases = [(name, ogr.OFTString) for name in ("2024-05-01", "007", "1.10")] + [("2024-05-01", ogr.OFTDate)]
+    for i, (name, kind) in enumerate(cases[: 3 if extension == "csv" else 4]):
+        source = gdal.GetDriverByName("Memory").Create("", 0, 0, 0, gdal.GDT_Unknown)
+        layer = source.CreateLayer("sites", rasters.reference("EPSG:28992"), ogr.wkbPoint)
+        layer.CreateFields([ogr.FieldDefn("name", kind), *(ogr.FieldDefn(axis, ogr.OFTReal) for axis in "xy")])
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature["name"], feature["x"], feature["y"] = name, 81050, 454950
+        feature.SetGeometry(ogr.CreateGeometryFromWkt("POINT(81050 454950)"))
+        layer.CreateFeature(feature)
+        gdal.VectorTranslate(f"{i}.{extension}", source)
+        Path(f"{i}.xsd").unlink(missing_ok=True)  # GML often comes without its schema
+        [line], _ = run_list(None, "--size", 20, name=f"{i}.{extension}")
+        assert (line["name"], line["output"]) == (name, f"out/{name}.png")
+    assert not list(Path().glob("*.gfs"))
 
 
 def test_a_workbook():

@@ -13,7 +13,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         hg_text_list_sort(&names);
         for (int i = 0; i < areas.count; i++) {
             const char *name = names.items[i];
-            REQUIRE(areas.items[i].problem || hg_box_has_area(areas.items[i].box));
+            REQUIRE(areas.items[i].problem || areas.items[i].is_point ||
+                    hg_box_has_area(areas.items[i].box));
             REQUIRE(*name && *name != '.' && !strchr(name, '/') && hg_is_utf8(name));
             REQUIRE(i == 0 || strcmp(name, names.items[i - 1]) != 0);
         }

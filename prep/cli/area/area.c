@@ -18,6 +18,12 @@ static bool read_list(const char *path, const hg_crs *crs, hg_area_list *areas, 
     return ok && (areas->count > 0 || HG_FAIL(error, "%s: holds no area", path));
 }
 
+static bool misfits_its_crs(const hg_area *area) {
+    return area->crs && area->crs->is_geographic &&
+           !hg_boxes_overlap(hg_box_around(area->box.xmin, area->box.ymin, 1e-9, 1e-9),
+                             (hg_box){-360, -90, 360, 90});
+}
+
 bool hg_collect_areas(const hg_prep_options *options, const hg_crs *input_crs, hg_area_list *areas,
                       hg_error *error) {
     *areas = (hg_area_list){0};
@@ -30,7 +36,13 @@ bool hg_collect_areas(const hg_prep_options *options, const hg_crs *input_crs, h
         }
     }
     if (options->areas) {
-        return read_list(options->areas, area.crs, areas, error);
+        const bool ok = read_list(options->areas, area.crs, areas, error);
+        // A GeoJSON that names no CRS passes for degrees, whatever it holds.
+        for (int i = 0; options->area_crs && i < areas->count; i++) {
+            areas->items[i].crs =
+                misfits_its_crs(&areas->items[i]) ? area.crs : areas->items[i].crs;
+        }
+        return ok;
     }
     double center[2] = {options->center[0], options->center[1]};
     if (options->place) {
@@ -93,9 +105,7 @@ bool hg_area_box(const hg_area *area, const double size_m[2], const hg_crs *crs,
     if (area->problem) {
         return HG_FAIL(error, "%s", area->problem);
     }
-    if (area->crs && area->crs->is_geographic &&
-        !hg_boxes_overlap(hg_box_around(area->box.xmin, area->box.ymin, 1e-9, 1e-9),
-                          (hg_box){-360, -90, 360, 90})) {
+    if (misfits_its_crs(area)) {
         return HG_FAIL(error,
                        "%.10g,%.10g is not a longitude and latitude, as %s has; name the CRS of "
                        "these coordinates with --area-crs",

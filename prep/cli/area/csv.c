@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_FIELDS = 16384, HEADER_SEARCH_ROWS = 50 };
+enum { MAX_FIELDS = 16384, MAX_TABLE_FIELDS = 20000000 };
 
 typedef struct {
     const char *at;
@@ -105,7 +105,7 @@ static char find_separator(const scanner *start) {
     for (const char *candidate = ";\t,| "; *candidate; candidate++) {
         scanner s = *start;
         s.separator = *candidate;
-        for (int rows = 0; *s.at && rows < HEADER_SEARCH_ROWS;) {
+        for (int rows = 0; *s.at && rows < HG_HEADER_SEARCH_ROWS;) {
             hg_table_row row = read_row(&s);
             const bool is_header = hg_is_area_header(&row.fields);
             if (rows == 0 && row.fields.count == 5 && !fallback) {
@@ -132,9 +132,9 @@ static bool read_table(const char *text, const char *path, hg_table *table, hg_e
             HG_APPEND(table->rows, table->count, row);
         }
         fields += (size_t)row.fields.count;
-        ok = (table->count <= HG_MAX_OUTPUTS + HEADER_SEARCH_ROWS &&
-              fields <= (size_t)20 * HG_MAX_OUTPUTS) ||
-             HG_FAIL(error, "%s: more areas than the limit of %d", path, HG_MAX_OUTPUTS);
+        ok = hg_check_area_count(path, table->count - HG_HEADER_SEARCH_ROWS, error) &&
+             (fields <= MAX_TABLE_FIELDS ||
+              HG_FAIL(error, "%s: more fields than the limit of %d", path, MAX_TABLE_FIELDS));
     }
     free(s.buffer);
     return ok && (!s.open_quote_line ||

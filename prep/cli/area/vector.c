@@ -7,9 +7,11 @@
 #include "prep/cli/area/table.h"
 #include "prep/source/geo/gdal.h"
 
+#include <cpl_conv.h>
 #include <gdal.h>
 #include <ogr_api.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { OUTLINE_STEPS = 16 };
 
@@ -27,6 +29,21 @@ static int find_name_field(OGRFeatureDefnH definition) {
         }
     }
     return -1;
+}
+
+/// A date as ISO 8601 has it, where GDAL would write slashes. The caller frees it.
+static char *text_of(OGRFeatureH feature, int field) {
+    const char *text = OGR_F_GetFieldAsString(feature, field);
+    const OGRFieldType type = OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, field));
+    if (type != OFTDate && type != OFTDateTime) {
+        return hg_copy_text(text);
+    }
+    char *date = hg_replace_all(text, "/", "-");
+    char *space = strchr(date, ' ');
+    if (space) {
+        *space = hg_ends_with(date, " 00:00:00") ? '\0' : 'T';
+    }
+    return date;
 }
 
 /// In another CRS, the box of the outline is tighter than the box of the box.
@@ -63,14 +80,12 @@ static void take_geometry(OGRGeometryH geometry, hg_area *area) {
     }
 }
 
-static void read_features(OGRLayerH layer, const char *path, const hg_crs *crs,
+static void read_features(OGRLayerH layer, int name_field, const char *path, const hg_crs *crs,
                           hg_area_list *areas) {
     const hg_crs *own_crs = hg_crs_from_gdal(OGR_L_GetSpatialRef(layer), NULL);
-    const int name_field = find_name_field(OGR_L_GetLayerDefn(layer));
     for (OGRFeatureH feature = NULL;
          areas->count <= HG_MAX_OUTPUTS && (feature = OGR_L_GetNextFeature(layer));) {
-        hg_area area = {.name = hg_copy_text(
-                            name_field >= 0 ? OGR_F_GetFieldAsString(feature, name_field) : ""),
+        hg_area area = {.name = name_field >= 0 ? text_of(feature, name_field) : hg_copy_text(""),
                         .origin = hg_format("%s, feature %d", path, areas->count + 1),
                         .crs = own_crs ? own_crs : crs};
         take_geometry(OGR_F_GetGeometryRef(feature), &area);
@@ -90,19 +105,51 @@ static bool read_sheet(OGRLayerH layer, const char *path, const hg_crs *crs, hg_
     }
     HG_APPEND(table.rows, table.count, header);
     bool has_header = hg_is_area_header(&header.fields);
-    for (OGRFeatureH feature = NULL;
-         table.count <= HG_MAX_OUTPUTS + 1 && (feature = OGR_L_GetNextFeature(layer));) {
+    for (OGRFeatureH feature = NULL; table.count <= HG_MAX_OUTPUTS + HG_HEADER_SEARCH_ROWS &&
+                                     (feature = OGR_L_GetNextFeature(layer));) {
         hg_table_row row = {.line = (int)OGR_F_GetFID(feature)};
         for (int i = 0; i < field_count; i++) {
-            hg_text_list_add(&row.fields, OGR_F_GetFieldAsString(feature, i));
+            HG_APPEND(row.fields.items, row.fields.count, text_of(feature, i));
         }
-        has_header |= hg_is_area_header(&row.fields);
+        has_header = has_header || hg_is_area_header(&row.fields);
         HG_APPEND(table.rows, table.count, row);
         OGR_F_Destroy(feature);
     }
-    const bool ok = !has_header || hg_areas_from_table(&table, path, crs, areas, error);
+    const bool ok =
+        !has_header || (hg_check_area_count(path, table.count - HG_HEADER_SEARCH_ROWS, error) &&
+                        hg_areas_from_table(&table, path, crs, areas, error));
     hg_table_free(&table);
     return ok;
+}
+
+/// GeoJSON and GML have no types, and GDAL's guess at them turns the name 007 into 7.
+static GDALDatasetH open_vector(const char *path, bool guesses_types) {
+    char *local = hg_gdal_local_path(path);
+    char *opened = hg_format(hg_ends_with(path, ".zip") ? "/vsizip/{%s}" : "%s", local);
+    CPLSetConfigOption("OGR_GEOJSON_DATE_AS_STRING", guesses_types ? NULL : "YES");
+    CPLSetConfigOption("GML_FIELDTYPES", guesses_types ? NULL : "ALWAYS_STRING");
+    const char *const options[] = {"@WRITE_GFS=NO", NULL}; // write nothing beside an input
+    GDALDatasetH dataset =
+        GDALOpenEx(opened, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, options, NULL);
+    free(opened);
+    free(local);
+    return dataset;
+}
+
+/// The guessed types choose the field of the names; `*as_text` is opened when they may spoil it.
+static void read_layer(OGRLayerH layer, GDALDatasetH *as_text, const char *path, const hg_crs *crs,
+                       hg_area_list *areas) {
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer);
+    int field = find_name_field(definition);
+    OGRFieldDefnH name = field >= 0 ? OGR_FD_GetFieldDefn(definition, field) : NULL;
+    if (!name || OGR_Fld_GetType(name) != OFTString) {
+        *as_text = *as_text ? *as_text : open_vector(path, false);
+        OGRLayerH same =
+            *as_text ? GDALDatasetGetLayerByName(*as_text, OGR_L_GetName(layer)) : NULL;
+        layer = same ? same : layer;
+        field = find_name_field(OGR_L_GetLayerDefn(layer));
+    }
+    read_features(layer, field, path, crs, areas);
 }
 
 bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *areas,
@@ -110,31 +157,33 @@ bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *are
     if (!hg_file_exists(path)) {
         return HG_FAIL(error, "%s: cannot open: no such file", path);
     }
-    char *local = hg_gdal_local_path(path);
-    char *opened = hg_format(hg_ends_with(path, ".zip") ? "/vsizip/{%s}" : "%s", local);
     hg_gdal_reset();
-    GDALDatasetH dataset =
-        GDALOpenEx(opened, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
-    free(opened);
-    free(local);
+    GDALDatasetH dataset = open_vector(path, true);
     if (!dataset) { // it may be a CSV under another name
         return hg_read_csv_areas(path, crs, areas, error) ||
                HG_FAIL(error, "%s: neither a list of areas nor a vector file that GDAL reads (%s)",
                        path, hg_gdal_message());
     }
+    GDALDatasetH as_text = NULL;
     bool ok = true;
     for (int i = 0; ok && i < GDALDatasetGetLayerCount(dataset); i++) {
         OGRLayerH layer = GDALDatasetGetLayer(dataset, i);
         if (OGR_L_GetGeomType(layer) == wkbNone) {
             ok = read_sheet(layer, path, crs, areas, error);
         } else {
-            read_features(layer, path, crs, areas);
+            ok = hg_check_area_count(path, areas->count + OGR_L_GetFeatureCount(layer, false),
+                                     error);
+            if (ok) {
+                read_layer(layer, &as_text, path, crs, areas);
+            }
         }
     }
     if (ok && CPLGetLastErrorType() >= CE_Failure) {
         ok = HG_FAIL(error, "%s: cannot be read whole (%s)", path, hg_gdal_message());
     }
+    if (as_text) {
+        GDALClose(as_text);
+    }
     GDALClose(dataset);
-    return ok && (areas->count <= HG_MAX_OUTPUTS ||
-                  HG_FAIL(error, "%s: more areas than the limit of %d", path, HG_MAX_OUTPUTS));
+    return ok && hg_check_area_count(path, areas->count, error);
 }
