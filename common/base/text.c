@@ -160,6 +160,14 @@ void hg_text_list_add(hg_text_list *list, const char *text) {
     HG_APPEND(list->items, list->count, hg_copy_text(text));
 }
 
+bool hg_text_list_has(const hg_text_list *list, const char *text) {
+    int i = 0;
+    while (i < list->count && strcmp(list->items[i], text) != 0) {
+        i++;
+    }
+    return i < list->count;
+}
+
 static int compare_texts(const void *a, const void *b) {
     return strcmp(*(char *const *)a, *(char *const *)b);
 }

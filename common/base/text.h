@@ -54,5 +54,6 @@ typedef struct {
 
 /// Adds a copy.
 void hg_text_list_add(hg_text_list *list, const char *text);
+bool hg_text_list_has(const hg_text_list *list, const char *text);
 void hg_text_list_sort(hg_text_list *list);
 void hg_text_list_free(hg_text_list *list);

@@ -21,6 +21,10 @@ static inline bool hg_box_has_area(hg_box box) {
     return box.xmin < box.xmax && box.ymin < box.ymax;
 }
 
+static inline double hg_box_area(hg_box box) {
+    return hg_box_has_area(box) ? (box.xmax - box.xmin) * (box.ymax - box.ymin) : 0;
+}
+
 static inline hg_box hg_box_union(hg_box a, hg_box b) {
     return (hg_box){fmin(a.xmin, b.xmin), fmin(a.ymin, b.ymin), fmax(a.xmax, b.xmax),
                     fmax(a.ymax, b.ymax)};
@@ -33,6 +37,11 @@ static inline hg_box hg_box_intersection(hg_box a, hg_box b) {
 
 static inline bool hg_boxes_overlap(hg_box a, hg_box b) {
     return hg_box_has_area(hg_box_intersection(a, b));
+}
+
+/// The share of the smaller box that lies in the other.
+static inline double hg_shared_share(hg_box a, hg_box b) {
+    return hg_box_area(hg_box_intersection(a, b)) / fmin(hg_box_area(a), hg_box_area(b));
 }
 
 static inline hg_box hg_box_grown(hg_box box, double margin) {

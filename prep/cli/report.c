@@ -80,15 +80,54 @@ static void add_guesses(report *r, const hg_source *source, const hg_source_over
                       source->crs ? source->crs->title : "that coordinates are metres"));
     }
     const bool is_dutch = source->crs && strcmp(source->crs->name, "EPSG:28992") == 0;
-    if (source->lacks_z_unit && !is_dutch) {
-        const bool is_metres =
-            !source->crs || source->crs->is_geographic || source->crs->unit_m == 1;
-        const bool hints_otherwise = hg_name_has_word(source->name, "cm") ||
-                                     hg_name_has_word(source->name, "ft") ||
-                                     hg_name_has_word(source->name, "feet");
-        add(r, source, !is_metres || hints_otherwise,
+    const bool is_metres = !source->crs || source->crs->is_geographic || source->crs->unit_m == 1;
+    if (source->lacks_z_unit && is_metres && source->hints.unit) {
+        add(r, source, true,
+            hg_format(
+                "no height unit; guessing metres, though the name has '%s' (--z-unit settles it)",
+                source->hints.unit));
+    } else if (source->lacks_z_unit && !is_dutch) {
+        add(r, source, !is_metres,
             hg_format("no height unit; guessing %s (--z-unit settles it)",
                       is_metres ? "metres" : "feet, as its CRS has"));
+    }
+    if (source->is_sorted_by_heights) {
+        add(r, source, true,
+            hg_copy_text("named neither surface nor terrain; guessing from which stands above "
+                         "(--dsm and --dtm settle it)"));
+    }
+    const bool is_meant = source->is_stated && source->is_named;
+    if (source->has_bytes && !source->lacks_position && !is_meant) {
+        add(r, source, true,
+            hg_copy_text("8-bit cells, as a mask or a shaded picture has; guessing that they are "
+                         "metres (--dsm or --dtm settles it)"));
+    } else if (source->hints.layer && !source->hints.model_word && !is_meant) {
+        add(r, source, true,
+            hg_format("named as %s; guessing that it holds elevations (--dsm or --dtm settles it)",
+                      source->hints.layer));
+    }
+}
+
+static void add_surveys(report *r, const hg_source *source, const hg_source_list *terrain) {
+    const hg_source *upper = source->yields_to;
+    if (upper && upper->hints.date > source->hints.date) {
+        add(r, source, false,
+            hg_copy_text("an older survey, used only where the newer has no tile"));
+    } else if (upper && upper->hints.date > 0) {
+        add(r, source, upper->rank != source->rank,
+            hg_copy_text(
+                "a newer survey, used only where one that is finer or named first has no tile"));
+    }
+    for (int i = 0; !upper && source->hints.date > 0 && i < terrain->count; i++) {
+        const hg_source *under = terrain->items[i];
+        const int years[] = {source->hints.date / 10000, under->hints.date / 10000};
+        if (under->state == HG_USABLE && !under->yields_to && years[1] > 0 &&
+            years[0] != years[1] && hg_show_same_place(source, under)) {
+            add(r, source, true,
+                hg_copy_text("its terrain is from another survey, so what changed in between "
+                             "stands above ground (--height surface leaves the terrain out)"));
+            break;
+        }
     }
 }
 
@@ -96,6 +135,9 @@ static void add_used(report *r, const hg_source *source, const hg_catalog *catal
     const bool is_surface = source->hints.model == HG_MODEL_SURFACE;
     const char *role = is_surface ? "surface" : "terrain";
     add(r, source, false, hg_copy_text(catalog->kind == catalog->fill_kind ? role : "heightmap"));
+    add_surveys(r, source,
+                catalog->fill_kind == HG_ABOVE_GROUND && is_surface ? &catalog->terrain
+                                                                    : &(hg_source_list){0});
     const hg_model named = hg_read_name(source->name).model;
     if (source->is_stated && named == (is_surface ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE)) {
         add(r, source, true,

@@ -10,6 +10,8 @@
 #include <strings.h>
 
 #define SLIVER_SHARE 1e-7
+#define SIMILAR_CELLS 1.5        // cells that differ by less than this factor count as equally fine
+#define SURVEY_OVERLAP_SHARE 0.1 // less is the margin that neighbouring tiles share
 #define NEARBY_M 500e3 // a worldwide source is cut to this, as no local CRS holds the whole world
 
 bool hg_placed_touch(const hg_placed_list *list, hg_box box) {
@@ -60,7 +62,7 @@ static int compare_placed(const void *first, const void *second) {
     const bool is_a_packed = hg_starts_with(a->source->path, "/vsi");
     const bool is_b_packed = hg_starts_with(b->source->path, "/vsi");
     const int keys[] = {fineness, a->source->rank - b->source->rank,
-                        b->source->hints.year - a->source->hints.year, is_a_packed - is_b_packed};
+                        b->source->hints.date - a->source->hints.date, is_a_packed - is_b_packed};
     for (size_t i = 0; i < HG_COUNT(keys); i++) {
         if (keys[i] != 0) {
             return keys[i];
@@ -132,28 +134,59 @@ static bool is_copy_of(const hg_placed *a, const hg_placed *b) {
            a->source->file && hg_ends_with(a->source->file, ".zip");
 }
 
+/// An earlier source in the list that shows the same ground at another date, or NULL.
+static const hg_placed *find_other_survey(const hg_placed *first, const hg_placed *placed) {
+    for (; first < placed; first++) {
+        if (first->source->hints.date != placed->source->hints.date &&
+            hg_shared_share(first->box, placed->box) > SURVEY_OVERLAP_SHARE) {
+            return first;
+        }
+    }
+    return NULL;
+}
+
 static void drop_replaced(hg_placed_list *list) {
     int kept = 0;
     int finer = 0;
     for (int i = 0; i < list->count; i++) {
         const hg_placed placed = list->items[i];
-        while (finer < kept && list->items[finer].cell_m * HG_SIMILAR_CELLS < placed.cell_m) {
+        while (finer < kept && list->items[finer].cell_m * SIMILAR_CELLS < placed.cell_m) {
             finer++;
         }
-        const double sliver = (placed.box.xmax - placed.box.xmin) / placed.source->width;
-        if (finer > 0 && cover(list->items, finer, placed.box, 0.99 * sliver)) {
+        const double sliver = 0.99 * (placed.box.xmax - placed.box.xmin) / placed.source->width;
+        if (finer > 0 && cover(list->items, finer, placed.box, sliver)) {
             hg_source_reject(placed.source, HG_PASSED_OVER, "finer files cover the same ground");
+        }
+        list->items[kept] = placed;
+        const hg_placed *other = find_other_survey(list->items, &list->items[kept]);
+        if (placed.source->state == HG_USABLE && other &&
+            other->source->hints.date > placed.source->hints.date &&
+            !other->source->heightmap.mask_path && cover(list->items, kept, placed.box, sliver)) {
+            hg_source_reject(placed.source, HG_PASSED_OVER,
+                             "an older survey; a newer one covers the same ground");
         }
         for (int j = finer; j < kept && placed.source->state == HG_USABLE; j++) {
             if (is_copy_of(&placed, &list->items[j])) {
                 hg_source_reject(placed.source, HG_PASSED_OVER, "it is there unpacked as well");
             }
         }
-        if (placed.source->state == HG_USABLE) {
-            list->items[kept++] = placed;
-        }
+        kept += placed.source->state == HG_USABLE;
     }
     list->count = kept;
+}
+
+/// In a hole, a much coarser source would put the banks' heights into a canal, and another survey
+/// a house that is gone.
+static void find_tiers(const hg_placed_list *list) {
+    const hg_placed *first = list->items;
+    for (hg_placed *placed = list->items; placed && placed < list->items + list->count; placed++) {
+        const hg_placed *other = find_other_survey(list->items, placed);
+        placed->source->yields_to = other ? other->source : NULL;
+        placed->starts_tier = placed == list->items ||
+                              placed->cell_m >= SIMILAR_CELLS * first->cell_m ||
+                              (other && find_other_survey(first, placed));
+        first = placed->starts_tier ? placed : first;
+    }
 }
 
 static hg_box mark_needed(const hg_placed_list *list, const hg_box *areas, int area_count) {
@@ -206,6 +239,7 @@ static bool find_footprints(hg_lattice lattice, hg_placed_list *list, hg_error *
             list->items[list->count++] = list->items[i];
         }
     }
+    find_tiers(list);
     return list->count > 0 || count == 0 ||
            HG_FAIL(error, "%s: its extent in cells is past the limit",
                    list->items[0].source->label);

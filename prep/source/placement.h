@@ -8,6 +8,7 @@ typedef struct {
     hg_source *source;
     hg_box box;        ///< in the output's CRS
     double cell_m;     ///< roughly
+    bool starts_tier;  ///< it and the later ones stay out of the holes of those before
     hg_rect footprint; ///< in working cells
 } hg_placed;
 
@@ -25,9 +26,6 @@ typedef struct {
     const hg_placed_list *main;
     hg_box extent; ///< where the input gives the kind of height that is asked for
 } hg_placement;
-
-/// Cells that differ by less than this factor count as equally fine.
-#define HG_SIMILAR_CELLS 1.5
 
 /// Marks the sources that `areas` need, and passes over those that finer ones replace. Without
 /// areas, all are needed. Release the placement whether or not this succeeds.

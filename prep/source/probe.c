@@ -15,19 +15,25 @@
 
 enum { TILE_CELLS = 512 * 512, MAX_TILE_CELLS = 4096 * 4096, MAX_STRIP_WIDTH = 32768 };
 
+enum { MAX_COLOUR_BANDS = 4 };
+
 /// NULL when the bands can hold heights.
-static const char *band_problem(GDALDatasetH dataset, hg_encoding encoding) {
+static const char *band_problem(GDALDatasetH dataset, const hg_source *source) {
     const int bands = GDALGetRasterCount(dataset);
     if (bands == 0) {
         return "it holds several datasets, or none; take the elevation out with gdal_translate";
     }
     GDALRasterBandH first = GDALGetRasterBand(dataset, 1);
     const GDALDataType type = GDALGetRasterDataType(first);
-    if (hg_is_packed_in_rgb(encoding)) {
+    if (hg_is_packed_in_rgb(source->decoding.encoding)) {
         return bands >= 3 && type == GDT_Byte ? NULL : "--decode needs 8-bit red, green and blue";
     }
     const GDALColorInterp role = GDALGetRasterColorInterpretation(first);
-    if (role == GCI_PaletteIndex || (bands >= 3 && (type == GDT_Byte || role == GCI_RedBand))) {
+    const bool is_meant = (source->is_stated && source->is_named) ||
+                          (source->hints.model_word && !source->hints.layer);
+    const bool is_colour = type == GDT_Byte || role == GCI_RedBand ||
+                           (!is_meant && bands <= MAX_COLOUR_BANDS && GDALDataTypeIsInteger(type));
+    if (role == GCI_PaletteIndex || (bands >= 3 && is_colour)) {
         return "a colour picture, such as an aerial photograph, and not elevations; for heights "
                "packed in RGB use --decode terrain-rgb or --decode terrarium";
     }
@@ -82,6 +88,8 @@ static void read_values(GDALDatasetH dataset, double vertical_unit_m,
     source->decoding.scale = unit_m * (is_packed ? packed.step_m : scale);
     source->decoding.offset_m =
         unit_m * (is_packed ? packed.offset_m : GDALGetRasterOffset(band, NULL));
+    source->has_bytes =
+        GDALGetRasterDataType(band) == GDT_Byte && source->lacks_z_unit && scale == 1;
     // In centimetres or the like, -9999 is an ordinary height.
     source->decoding.trusts_nodata =
         source->decoding.has_nodata && fabs(source->decoding.scale) < 0.2;
@@ -148,7 +156,7 @@ static void read_origin(GDALDatasetH dataset, hg_source *source) {
 
 static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrides,
                         hg_source *source) {
-    const char *problem = band_problem(dataset, source->decoding.encoding);
+    const char *problem = band_problem(dataset, source);
     if (problem) {
         hg_source_reject(source, HG_NOT_ELEVATION, problem);
         return;

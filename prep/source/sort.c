@@ -1,48 +1,19 @@
 #include "prep/source/sort.h"
 
-static double area_of(hg_box box) {
-    return hg_box_has_area(box) ? (box.xmax - box.xmin) * (box.ymax - box.ymin) : 0;
-}
-
-/// Two models of one place, rather than neighbouring tiles.
-static bool show_same_place(const hg_source *a, const hg_source *b) {
-    return a->crs == b->crs && area_of(hg_box_intersection(a->box, b->box)) >
-                                   0.9 * fmin(area_of(a->box), area_of(b->box));
-}
+#include "prep/source/layers.h"
+#include "prep/source/sample.h"
 
 /// Another usable source of the same place whose model is, or is not, unknown.
-static const hg_source *find_twin(const hg_source_list *all, const hg_source *source,
-                                  bool is_unknown) {
+static hg_source *find_twin(const hg_source_list *all, const hg_source *source, bool is_unknown) {
     for (int i = 0; i < all->count; i++) {
-        const hg_source *other = all->items[i];
+        hg_source *other = all->items[i];
         if (other != source && other->state == HG_USABLE &&
             (other->hints.model == HG_MODEL_UNKNOWN) == is_unknown &&
-            show_same_place(source, other)) {
+            hg_show_same_place(source, other)) {
             return other;
         }
     }
     return NULL;
-}
-
-/// Earlier results often lie in the download folder.
-static void pass_over_own_outputs(const hg_source_list *all) {
-    bool has_other = false;
-    for (int i = 0; i < all->count; i++) {
-        const hg_source *source = all->items[i];
-        has_other |=
-            source->state == HG_USABLE && !source->heightmap.has_sidecar && !source->lacks_position;
-    }
-    for (int i = 0; has_other && i < all->count; i++) {
-        hg_source *source = all->items[i];
-        if (source->state != HG_USABLE || source->is_named) {
-            continue;
-        }
-        if (source->heightmap.has_sidecar && !source->is_stated) {
-            hg_source_reject(source, HG_PASSED_OVER, "a result of Hoogte; name it to use it");
-        } else if (source->lacks_position) {
-            hg_source_reject(source, HG_PASSED_OVER, "it has no position on the map");
-        }
-    }
 }
 
 static int count_model(const hg_source_list *all, hg_model model) {
@@ -53,48 +24,73 @@ static int count_model(const hg_source_list *all, hg_model model) {
     return count;
 }
 
-static void relabel(const hg_source_list *all, hg_model from, hg_model to) {
+static void relabel(const hg_source_list *all, hg_model from, hg_model to, const char *why) {
     for (int i = 0; i < all->count; i++) {
         if (all->items[i]->state == HG_USABLE && all->items[i]->hints.model == from) {
             all->items[i]->hints.model = to;
+            all->items[i]->why = why;
         }
     }
 }
 
 static bool ask(const hg_source *source, hg_error *error) {
-    return HG_MISUSE(error,
-                     "%s: its name does not say whether it is a surface or a terrain model; give "
-                     "the files with --dsm and --dtm",
-                     source->label);
+    return HG_MISUSE(
+        error,
+        "%s: neither its name nor its heights say whether it is a surface or a terrain model; give "
+        "the files with --dsm and --dtm",
+        source->label);
+}
+
+/// False when the heights leave doubt, or contradict the twin's name.
+static bool sort_by_heights(hg_source *source, hg_source *twin) {
+    const bool is_one_survey = source->hints.date == twin->hints.date;
+    const hg_source *upper = is_one_survey ? hg_find_upper(source, twin) : NULL;
+    hg_source *pair[] = {source, twin};
+    if (!upper || twin->hints.model == (upper == twin ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE)) {
+        return false;
+    }
+    for (int i = 0; i < 2 && !pair[i]->hints.model; i++) {
+        pair[i]->hints.model = pair[i] == upper ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN;
+        pair[i]->why = pair[i] == upper ? "it stands above another file of the same place"
+                                        : "it lies under another file of the same place";
+        pair[i]->is_sorted_by_heights = true;
+    }
+    return true;
 }
 
 bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_error *error) {
-    pass_over_own_outputs(all);
+    hg_pass_over_layers(all);
     const bool has_surface = count_model(all, HG_MODEL_SURFACE) > 0;
     if (count_model(all, HG_MODEL_TERRAIN) > 0) {
-        relabel(all, HG_MODEL_DEM, HG_MODEL_UNKNOWN);
+        relabel(all, HG_MODEL_DEM, HG_MODEL_UNKNOWN, NULL);
     } else {
         const bool is_surface = !has_surface && wanted && *wanted == HG_SURFACE;
-        relabel(all, HG_MODEL_DEM, is_surface ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN);
+        relabel(all, HG_MODEL_DEM, is_surface ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN,
+                is_surface ? "--height asks for it" : NULL);
     }
-    const int known_models =
+    const int named_models =
         (count_model(all, HG_MODEL_SURFACE) > 0) + (count_model(all, HG_MODEL_TERRAIN) > 0);
+    const hg_source *left_over = NULL;
+    bool has_pair = false;
     for (int i = 0; i < all->count; i++) {
         hg_source *source = all->items[i];
         if (source->state != HG_USABLE || source->hints.model != HG_MODEL_UNKNOWN) {
             continue;
         }
-        if (known_models == 0
-                ? find_twin(all, source, true) != NULL
-                : source->is_named || (known_models == 1 && find_twin(all, source, false))) {
+        hg_source *twin = named_models < 2 ? find_twin(all, source, named_models == 0) : NULL;
+        if (twin ? !sort_by_heights(source, twin) : named_models > 0 && source->is_named) {
             return ask(source, error);
         }
-        if (known_models > 0) {
+        has_pair |= twin != NULL;
+        if (!twin && named_models > 0) {
             hg_source_reject(source, HG_PASSED_OVER,
                              "its name says neither surface nor terrain; see --dsm and --dtm");
+        } else if (!twin) {
+            left_over = source;
         }
     }
-    relabel(all, HG_MODEL_UNKNOWN,
-            wanted && *wanted == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE);
-    return true;
+    const bool is_terrain = wanted && *wanted == HG_TERRAIN;
+    relabel(all, HG_MODEL_UNKNOWN, is_terrain ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE,
+            is_terrain ? "--height asks for it" : "nothing says otherwise");
+    return !(has_pair && left_over) || ask(left_over, error);
 }

@@ -1,4 +1,5 @@
-// Settles for each usable source whether it is surface or terrain, from all names together.
+// Settles for each usable source whether it is surface or terrain, from all names together, and
+// from the heights where names say nothing.
 #pragma once
 
 #include "prep/source/source.h"

@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+#define SAME_PLACE_SHARE 0.9
+
 hg_source *hg_source_create(char *path, const char *label, const char *file) {
     hg_source *source = hg_alloc_zero(1, sizeof *source);
     source->path = path;
@@ -12,6 +14,7 @@ hg_source *hg_source_create(char *path, const char *label, const char *file) {
     source->name = hg_copy_text(hg_base_name(label));
     source->file = hg_copy_text(file);
     source->hints = hg_read_name(source->name);
+    source->hints.date = hg_read_date(label);
     source->decoding.scale = 1;
     return source;
 }
@@ -38,7 +41,12 @@ void hg_source_set_kind(hg_source *source, hg_height_kind kind) {
     source->is_above_ground = kind == HG_ABOVE_GROUND;
     if (!source->is_stated) {
         source->hints.model = kind == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE;
+        source->why = "Hoogte wrote it as that";
     }
+}
+
+bool hg_show_same_place(const hg_source *a, const hg_source *b) {
+    return a->crs == b->crs && hg_shared_share(a->box, b->box) > SAME_PLACE_SHARE;
 }
 
 bool hg_source_is_north_up(const hg_source *source) {

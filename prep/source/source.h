@@ -30,7 +30,7 @@ typedef struct HG_STAMPED {
     bool has_nodata, has_nan_tag, trusts_nodata, is_south_up;
 } hg_decoding;
 
-typedef struct {
+typedef struct hg_source {
     // Where it is.
     char *path;               ///< as GDAL opens it
     char *label;              ///< as the user knows it
@@ -39,6 +39,7 @@ typedef struct {
     int rank;                 ///< the input that it came from; earlier ones win where tiles overlap
     bool is_named, is_stated; ///< the user named this very file; the user stated its model
     hg_name_hints hints;
+    const char *why; ///< it has that model, when no flag, name or folder says so
     hg_source_state state;
     char *reason; ///< why it is not usable
 
@@ -47,8 +48,9 @@ typedef struct {
     double affine[6]; ///< from cells to the map, as GDAL's geotransform
     hg_box box;
     const hg_crs *crs;
-    bool lacks_position, lacks_crs, lacks_z_unit;
+    bool lacks_position, lacks_crs, lacks_z_unit, is_sorted_by_heights;
     bool is_remote;
+    bool has_bytes; ///< plain 8-bit cells, as masks and shaded pictures have
     hg_tiling tiling;
     uint64_t bytes;
     char *credit;       ///< as the file states it, or NULL
@@ -59,6 +61,7 @@ typedef struct {
 
     // State of a run.
     bool is_needed; ///< it lies in an area that was asked for, and not just beside it
+    const struct hg_source *yields_to; ///< a survey of another date that lies over it, or NULL
     atomic_bool has_warned, has_failed;
     _Atomic hg_stamp files_stamp; ///< 0 until it is asked for
 } hg_source;
@@ -77,6 +80,9 @@ void hg_source_reject(hg_source *source, hg_source_state state, const char *reas
 
 /// For a file that says what its heights are.
 void hg_source_set_kind(hg_source *source, hg_height_kind kind);
+
+/// Two files of one place, rather than neighbouring tiles.
+bool hg_show_same_place(const hg_source *a, const hg_source *b);
 
 bool hg_source_is_north_up(const hg_source *source);
 

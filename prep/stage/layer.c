@@ -92,12 +92,9 @@ hg_raster *hg_layer(const hg_placement *placement, const hg_placed_list *sources
                     hg_layer_caches caches) {
     hg_raster *layer = NULL;
     for (int first = 0, end = 0; first < sources->count; first = end) {
-        // A much coarser source stays out of the finer ones' holes: it would put the banks'
-        // heights into a canal.
-        while (end < sources->count &&
-               sources->items[end].cell_m < HG_SIMILAR_CELLS * sources->items[first].cell_m) {
+        do {
             end++;
-        }
+        } while (end < sources->count && !sources->items[end].starts_tier);
         hg_raster *peers = join_peers(placement, sources->items + first, end - first, caches);
         layer = hg_mosaic_add(layer, peers, HG_KEEP_HOLES);
     }

@@ -30,7 +30,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         free(path);
     }
     for (int i = 0; i < prep.input_count; i++) {
-        REQUIRE(hg_read_name(prep.inputs[i].path).year < 2100);
+        REQUIRE(hg_read_name(prep.inputs[i].path).date < 21000000);
     }
     hg_prep_options_free(&prep);
     hg_viewer_options viewer;
