@@ -1,6 +1,7 @@
 #include "prep/cli/job.h"
 
 #include "common/base/memory.h"
+#include "prep/source/align.h"
 #include "prep/source/geo/transform.h"
 
 #include <stdlib.h>
@@ -77,9 +78,13 @@ static bool open_catalog(hg_job *job, hg_error *error) {
 static const hg_crs *choose_utm(const hg_job *job, const hg_crs *input_crs, hg_error *error) {
     const hg_source_list *sources = hg_catalog_main(&job->catalog);
     hg_box extent = HG_EMPTY_BOX;
+    hg_box own = HG_EMPTY_BOX;
     for (int i = 0; i < sources->count; i++) {
-        extent = sources->items[i]->crs == input_crs ? hg_box_union(extent, sources->items[i]->box)
-                                                     : extent;
+        const hg_source *source = sources->items[i];
+        if (source->crs == input_crs) {
+            extent = hg_box_union(extent, source->box);
+            own = source->is_second_half ? own : hg_box_union(own, source->box);
+        }
     }
     hg_box region = HG_EMPTY_BOX;
     for (int i = 0; i < job->areas.count; i++) {
@@ -90,7 +95,7 @@ static const hg_crs *choose_utm(const hg_job *job, const hg_crs *input_crs, hg_e
             region = hg_box_union(region, hg_box_intersection(box, extent));
         }
     }
-    region = hg_box_has_area(region) ? region : extent;
+    region = hg_box_has_area(region) ? region : own;
     return hg_local_utm(input_crs, hg_box_center_x(region), hg_box_center_y(region), error);
 }
 
@@ -106,6 +111,16 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     if (!options->downloads && !hg_collect_areas(options, input_crs, &job->areas, error)) {
         return false;
     }
+    hg_align_datums(&job->catalog);
+    // A map in degrees keeps the file's own longitudes, unless an area is west of Greenwich.
+    bool is_west = false;
+    for (int i = 0; i < job->areas.count; i++) {
+        is_west |= job->areas.items[i].box.xmin < 0;
+    }
+    if (!crs || !crs->is_geographic || is_west) {
+        hg_wrap_longitudes(&job->catalog, &job->overrides);
+    }
+    const bool is_crs_fixed = crs != NULL;
     if (!crs && input_crs && input_crs->is_geographic) {
         crs = choose_utm(job, input_crs, error);
         if (!crs) {
@@ -114,8 +129,8 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     }
     crs = crs ? crs : input_crs;
     return find_boxes(job, crs, error) &&
-           hg_place_sources(&job->catalog, crs, job->boxes, job->areas.count, &job->placement,
-                            error);
+           hg_place_sources(&job->catalog, crs, is_crs_fixed, job->boxes, job->areas.count,
+                            &job->placement, error);
 }
 
 void hg_job_close(hg_job *job) {

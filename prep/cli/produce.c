@@ -32,7 +32,9 @@ static bool check_heights(const hg_run *run, const hg_target *target, const hg_s
         hg_warn("%s: %" PRIu64 " cells are clipped by --range; the heights run from %.6g to %.6g m",
                 target->path, found->clipped, (double)found->min_m, (double)found->max_m);
     }
-    if (found->min_m < DEEPEST_SEA_M || found->max_m > HIGHEST_PEAK_M) {
+    const hg_crs *crs = run->job->placement.crs;
+    if ((!crs || crs->is_on_earth) &&
+        (found->min_m < DEEPEST_SEA_M || found->max_m > HIGHEST_PEAK_M)) {
         hg_warn("%s: heights of %.6g to %.6g m are not of this earth; see --z-unit and --nodata",
                 target->path, (double)found->min_m, (double)found->max_m);
     }

@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
+#include "prep/source/align.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -138,6 +139,13 @@ static void add_used(report *r, const hg_source *source, const hg_catalog *catal
     add_surveys(r, source,
                 catalog->fill_kind == HG_ABOVE_GROUND && is_surface ? &catalog->terrain
                                                                     : &(hg_source_list){0});
+    if (hg_has_other_datum(catalog, source)) {
+        add(r, source, !source->datum_shift,
+            hg_format(source->datum_shift ? "heights converted from %s to %s"
+                                          : "heights are above %s, and PROJ cannot convert them to "
+                                            "%s, which the others have; convert them first",
+                      source->vertical->datum, catalog->vertical->datum));
+    }
     const hg_model named = hg_read_name(source->name).model;
     if (source->is_stated && named == (is_surface ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE)) {
         add(r, source, true,
@@ -159,6 +167,9 @@ void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *ove
     }
     for (int i = 0; i < catalog->all.count; i++) {
         const hg_source *source = catalog->all.items[i];
+        if (source->is_second_half) {
+            continue;
+        }
         if (source->state != HG_USABLE) {
             add(&r, source, source->state == HG_DAMAGED,
                 hg_format("passed over (%s)", source->reason));

@@ -9,6 +9,7 @@ typedef struct {
     hg_height_kind kind;             ///< what the output holds
     /// How to get it. A heightmap that already is above ground is filled as a surface.
     hg_height_kind fill_kind;
+    const hg_vertical *vertical; ///< that heights are brought to, or NULL
 } hg_catalog;
 
 /// `wanted` is NULL when the input decides. Release the catalog whether or not this succeeds.

@@ -1,12 +1,12 @@
 #include "prep/source/decode.h"
 
-#include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/format/heightmap_raster.h"
 #include "prep/source/file_stamp.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
+#include "prep/source/metres.h"
 #include "prep/source/tiff_tile.h"
 
 #include <stdlib.h>
@@ -53,7 +53,8 @@ static bool read_first_band(hg_handle *handle, hg_rect rect, float *values) {
 }
 
 /// The file's own numbers, north row first.
-static bool read_numbers(hg_handle *handle, hg_rect rect, float *values) {
+static bool read_numbers(void *context, hg_rect rect, float *values) {
+    hg_handle *handle = context;
     const hg_decoding *decoding = &handle->source->decoding;
     rect.y = decoding->is_south_up ? handle->source->height - rect.y - rect.height : rect.y;
     const bool ok =
@@ -65,49 +66,6 @@ static bool read_numbers(hg_handle *handle, hg_rect rect, float *values) {
         hg_flip_rows(values, (size_t)rect.width * sizeof *values, rect.height);
     }
     return ok;
-}
-
-/// Turns the tag and the usual stand-ins for it into NaN. Counts the stand-ins.
-HG_VECTORIZED static int find_holes(hg_decoding decoding, float *restrict values, size_t count) {
-    const float nodata = decoding.has_nodata ? decoding.nodata : NAN;
-    // A huge tag is often rounded on its way into the file, so any huge value matches it.
-    const float huge = fabsf(nodata) > 1e30F ? 1e30F : NAN;
-    const float customary_from = decoding.trusts_nodata ? NAN : -9999;
-    const float limit = (float)fmin(HG_MAX_HEIGHT_M / 2 / fmax(fabs(decoding.scale), 1e-30), 1e30);
-    int untagged = 0;
-    for (size_t i = 0; i < count; i++) {
-        const float value = values[i];
-        const int is_tagged = (value == nodata) | (fabsf(value) > huge);
-        const int is_customary = (value == -9999) | (value == -32767) | (value == -32768) |
-                                 (value == -99999) | (value == -999999);
-        const int is_stand_in =
-            (is_customary & (value <= customary_from)) | !(fabsf(value) <= limit);
-        untagged += is_stand_in & !is_tagged;
-        values[i] = is_tagged | is_stand_in ? NAN : value;
-    }
-    return untagged;
-}
-
-HG_VECTORIZED static void to_metres(double scale, double offset_m, float *restrict values,
-                                    size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        values[i] = (float)((double)values[i] * scale + offset_m);
-    }
-}
-
-static void interpret(hg_source *source, float *values, size_t count) {
-    const hg_decoding decoding = source->decoding;
-    const bool expects_nan = decoding.mask_band || decoding.has_nan_tag;
-    if (find_holes(decoding, values, count) > 0 && !expects_nan &&
-        !atomic_exchange(&source->has_warned, true)) {
-        hg_warn("%s: cells such as NaN, -9999 or -32768 are taken as holes, though %s; --nodata "
-                "states the value",
-                source->label,
-                decoding.has_nodata ? "its nodata tag says otherwise" : "it has no nodata tag");
-    }
-    if (decoding.scale != 1 || decoding.offset_m != 0) {
-        to_metres(decoding.scale, decoding.offset_m, values, count);
-    }
 }
 
 static bool refuse_unreadable(const hg_source *source, hg_error *error) {
@@ -123,11 +81,9 @@ static bool read_file(hg_source *source, const hg_cells *cells, hg_error *error)
         return refuse_unreadable(source, error);
     }
     const bool is_own = hg_has_own_samples(source);
-    bool ok = is_own || read_numbers(&handle, cells->rect, cells->heights_m) ||
+    bool ok = is_own ||
+              hg_read_metres(source, read_numbers, &handle, cells->rect, cells->heights_m) ||
               refuse_unreadable(source, error);
-    if (ok && !is_own) {
-        interpret(source, cells->heights_m, count);
-    }
     if (ok && (is_own || source->heightmap.mask_path)) {
         handle.heightmap =
             handle.heightmap ? handle.heightmap : hg_heightmap_open(&source->heightmap, error);
@@ -165,8 +121,9 @@ static hg_stamp stamp_source(const hg_raster *raster, hg_box box) {
     if (!hg_boxes_overlap(hg_box_grown(placed->box, WARP_REACH_CELLS * cell), box)) {
         return 0;
     }
-    const hg_stamp stamp =
+    hg_stamp stamp =
         HG_STAMP(HG_STAMP(hg_stamp_files(source), source->affine), source->hints.model);
+    stamp = source->datum_shift ? HG_STAMP(stamp, *source->datum_shift) : stamp;
     return hg_stamp_text(hg_stamp_text(stamp, source->name),
                          source->crs ? source->crs->name : NULL);
 }

@@ -202,9 +202,34 @@ static hg_box mark_needed(const hg_placed_list *list, const hg_box *areas, int a
     return extent;
 }
 
+/// Cells in degrees shrink toward the poles. Of the sources with cells like `needed`'s, this takes
+/// the first in the catalog, whatever the area, and a point in its middle.
+static hg_placed fixed_example(const hg_source_list *sources, const hg_crs *crs,
+                               const hg_placed *needed) {
+    hg_source *const *first = sources->items;
+    while ((*first)->crs != needed->source->crs ||
+           fabs(log(hg_source_cell(*first) / hg_source_cell(needed->source))) >
+               log(SIMILAR_CELLS)) {
+        first++;
+    }
+    hg_placed example = {*first};
+    double x = hg_box_center_x((*first)->box);
+    double y = hg_box_center_y((*first)->box);
+    double scale_m[2];
+    hg_error ignored;
+    const bool ok = hg_transform_points((*first)->crs, crs, 1, &x, &y, &ignored) &&
+                    fabs(x) + fabs(y) < HG_MAX_COORDINATE &&
+                    hg_ground_scale(crs, x, y, scale_m, &ignored) &&
+                    measure_cell(*first, (*first)->box, &example.cell_m, &ignored);
+    example.box = hg_box_around(x, y, 0, 0);
+    return ok && fabs(log(example.cell_m / needed->cell_m)) < log(SIMILAR_CELLS) ? example
+                                                                                 : *needed;
+}
+
 /// The cells of the finest source that is needed, or where those cannot stay, square ones like
 /// them.
-static bool choose_lattice(hg_placement *placement, hg_error *error) {
+static bool choose_lattice(const hg_catalog *catalog, hg_placement *placement, bool is_crs_fixed,
+                           hg_error *error) {
     const hg_placed *first = placement->main->items;
     for (int i = placement->main->count - 1; i >= 0; i--) {
         first = placement->main->items[i].source->is_needed ? &placement->main->items[i] : first;
@@ -219,6 +244,12 @@ static bool choose_lattice(hg_placement *placement, hg_error *error) {
                                is_north_up ? -affine[5] : cell);
         return true;
     }
+    const bool is_in_degrees = first->source->crs && first->source->crs->is_geographic;
+    const hg_placed example = is_crs_fixed && is_in_degrees
+                                  ? fixed_example(hg_catalog_main(catalog), placement->crs, first)
+                                  : *first;
+    first = &example;
+    placement->cell_m = first->cell_m;
     double scale_m[2];
     if (!hg_ground_scale(placement->crs, hg_box_center_x(first->box), hg_box_center_y(first->box),
                          scale_m, error)) {
@@ -245,8 +276,9 @@ static bool find_footprints(hg_lattice lattice, hg_placed_list *list, hg_error *
                    list->items[0].source->label);
 }
 
-bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, const hg_box *areas, int area_count,
-                      hg_placement *placement, hg_error *error) {
+bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
+                      const hg_box *areas, int area_count, hg_placement *placement,
+                      hg_error *error) {
     *placement = (hg_placement){.crs = crs};
     placement->main = catalog->fill_kind == HG_TERRAIN ? &placement->terrain : &placement->surface;
     hg_box region = HG_EMPTY_BOX;
@@ -274,7 +306,7 @@ bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, const hg_box *area
                        " and the terrain " HG_BOX_FORMAT,
                        HG_BOX_VALUES(surface), HG_BOX_VALUES(terrain));
     }
-    return choose_lattice(placement, error) &&
+    return choose_lattice(catalog, placement, is_crs_fixed, error) &&
            find_footprints(placement->lattice, &placement->surface, error) &&
            find_footprints(placement->lattice, &placement->terrain, error);
 }

@@ -28,9 +28,11 @@ typedef struct {
 } hg_placement;
 
 /// Marks the sources that `areas` need, and passes over those that finer ones replace. Without
-/// areas, all are needed. Release the placement whether or not this succeeds.
-bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, const hg_box *areas, int area_count,
-                      hg_placement *placement, hg_error *error);
+/// areas, all are needed. In a CRS that the user fixed, the cells do not depend on the areas.
+/// Release the placement whether or not this succeeds.
+bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
+                      const hg_box *areas, int area_count, hg_placement *placement,
+                      hg_error *error);
 void hg_placement_free(hg_placement *placement);
 
 bool hg_placed_touch(const hg_placed_list *list, hg_box box);

@@ -3,6 +3,7 @@
 #include "common/base/limits.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
+#include "common/base/unicode.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
 #include "prep/source/refusal.h"
@@ -15,7 +16,7 @@
 
 enum { TILE_CELLS = 512 * 512, MAX_TILE_CELLS = 4096 * 4096, MAX_STRIP_WIDTH = 32768 };
 
-enum { MAX_COLOUR_BANDS = 4 };
+enum { MAX_COLOUR_BANDS = 4, MAX_PRJ_BYTES = 1 << 16 };
 
 /// NULL when the bands can hold heights.
 static const char *band_problem(GDALDatasetH dataset, const hg_source *source) {
@@ -63,25 +64,28 @@ static double metres_per(const char *unit) {
     return metres;
 }
 
-static void read_values(GDALDatasetH dataset, double vertical_unit_m,
-                        const hg_source_overrides *overrides, hg_source *source) {
+static void read_values(GDALDatasetH dataset, const hg_source_overrides *overrides,
+                        hg_source *source) {
     GDALRasterBandH band = GDALGetRasterBand(dataset, 1);
     int has_nodata = 0;
     const double tag = GDALGetRasterNoDataValue(band, &has_nodata);
     const double nodata = overrides->has_nodata ? overrides->nodata : tag;
     source->decoding.has_nodata = overrides->has_nodata || has_nodata;
+    source->decoding.seeks_voids = !overrides->has_nodata;
     source->decoding.has_nan_tag = source->decoding.has_nodata && isnan(nodata);
     source->decoding.nodata = (float)hg_clampd(nodata, -3e38, 3e38);
 
     double unit_m = source->heightmap.has_sidecar ? 1 : overrides->z_unit_m;
     unit_m = unit_m > 0 ? unit_m : metres_per(GDALGetRasterUnitType(band));
-    unit_m = unit_m > 0 ? unit_m : vertical_unit_m;
+    const double vertical_unit_m = source->vertical ? source->vertical->unit_m : 0;
+    unit_m = unit_m > 0 ? unit_m : fabs(vertical_unit_m);
     source->lacks_z_unit = unit_m <= 0 && !hg_is_packed_in_rgb(source->decoding.encoding);
     if (unit_m <= 0) {
         unit_m = source->lacks_z_unit && source->crs && !source->crs->is_geographic
                      ? source->crs->unit_m
                      : 1;
     }
+    unit_m *= vertical_unit_m < 0 ? -1 : 1;
     const hg_scale packed = hg_scale_of(source->decoding.encoding, 24, 0, 0);
     const bool is_packed = hg_is_packed_in_rgb(source->decoding.encoding);
     const double scale = GDALGetRasterScale(band, NULL);
@@ -154,6 +158,25 @@ static void read_origin(GDALDatasetH dataset, hg_source *source) {
     }
 }
 
+/// GDAL looks for one beside a few formats only.
+static const hg_crs *read_prj(const char *path, hg_source *source) {
+    static const char *const extensions[] = {"prj", "PRJ"};
+    const hg_crs *crs = NULL;
+    for (size_t i = 0; i < HG_COUNT(extensions) && !crs; i++) {
+        GByte *bytes = NULL;
+        vsi_l_offset size = 0;
+        hg_error ignored;
+        char *text = VSIIngestFile(NULL, CPLResetExtension(path, extensions[i]), &bytes, &size,
+                                   MAX_PRJ_BYTES)
+                         ? hg_decode_text((const char *)bytes, (size_t)size, NULL, &ignored)
+                         : NULL;
+        crs = text ? hg_crs_from_prj(text, &source->vertical) : NULL;
+        free(text);
+        VSIFree(bytes);
+    }
+    return crs;
+}
+
 static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrides,
                         hg_source *source) {
     const char *problem = band_problem(dataset, source);
@@ -163,10 +186,12 @@ static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrid
     }
     source->width = GDALGetRasterXSize(dataset);
     source->height = GDALGetRasterYSize(dataset);
-    double vertical_unit_m = 0;
-    const hg_crs *own_crs = hg_crs_from_gdal(GDALGetSpatialRef(dataset), &vertical_unit_m);
+    const hg_crs *own_crs = hg_crs_from_gdal(GDALGetSpatialRef(dataset), &source->vertical);
+    own_crs = own_crs || overrides->crs || source->is_remote
+                  ? own_crs
+                  : read_prj(GDALGetDescription(dataset), source);
     source->crs = overrides->crs ? overrides->crs : own_crs;
-    read_values(dataset, vertical_unit_m, overrides, source);
+    read_values(dataset, overrides, source);
     read_position(dataset, overrides, source);
     read_layout(dataset, source);
     read_origin(dataset, source);

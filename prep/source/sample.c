@@ -4,6 +4,7 @@
 #include "prep/source/decode.h"
 
 #include <gdal.h>
+#include <limits.h>
 #include <stdlib.h>
 
 enum { PATCHES = 3, PATCH_SIDE = 32, STRIDE = 4 }; ///< along each axis
@@ -28,7 +29,7 @@ static float *sample(hg_source *source, hg_source *layout, bool is_quiet) {
     // A failure shows again if the job needs the file.
     const bool was_needed = source->is_needed;
     source->is_needed = true;
-    source->has_warned = is_quiet;
+    source->findings = is_quiet ? UINT_MAX : 0;
     hg_cache *cache = hg_tile_cache_create(CACHE_BYTES);
     hg_raster *raster = hg_decode(&(hg_placed){source}, (hg_lattice){0},
                                   (hg_rect){0, 0, source->width, source->height}, cache);
@@ -50,7 +51,7 @@ static float *sample(hg_source *source, hg_source *layout, bool is_quiet) {
     hg_raster_release(raster);
     hg_cache_destroy(cache);
     source->is_needed = was_needed;
-    source->has_warned = source->has_warned && !is_quiet;
+    source->findings = is_quiet ? 0 : source->findings;
     return heights_m;
 }
 

@@ -26,6 +26,7 @@ void hg_source_destroy(hg_source *source) {
     free(source->file);
     free(source->reason);
     free(source->credit);
+    free(source->datum_shift);
     hg_text_list_free(&source->parts);
     hg_heightmap_free(&source->heightmap);
     free(source);
@@ -58,6 +59,13 @@ bool hg_source_is_north_up(const hg_source *source) {
 double hg_source_cell(const hg_source *source) {
     const double *affine = source->affine;
     return sqrt(fabs(affine[1] * affine[5] - affine[2] * affine[4]));
+}
+
+float hg_source_cell_m(const hg_source *source) {
+    const hg_crs *crs = source->crs;
+    const double unit_m =
+        crs && crs->is_geographic ? hg_radians(crs->radius_m) : (crs ? crs->unit_m : 1);
+    return (float)(hg_source_cell(source) * unit_m);
 }
 
 void hg_source_list_add(hg_source_list *list, hg_source *source) {

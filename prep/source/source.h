@@ -4,7 +4,7 @@
 #include "common/base/text.h"
 #include "common/format/heightmap.h"
 #include "common/raster/tiled.h"
-#include "prep/source/geo/crs.h"
+#include "prep/source/geo/datum.h"
 #include "prep/source/names.h"
 
 /// What the user states about all files.
@@ -28,7 +28,10 @@ typedef struct HG_STAMPED {
     hg_encoding encoding;
     int mask_band; ///< 0 for none, -1 for GDAL's mask of band 1
     bool has_nodata, has_nan_tag, trusts_nodata, is_south_up;
+    bool seeks_voids; ///< the user stated no nodata value
 } hg_decoding;
+
+typedef enum { HG_FOUND_VOIDS, HG_FOUND_BLENDS, HG_FOUND_ZEROS } hg_source_finding;
 
 typedef struct hg_source {
     // Where it is.
@@ -50,19 +53,25 @@ typedef struct hg_source {
     const hg_crs *crs;
     bool lacks_position, lacks_crs, lacks_z_unit, is_sorted_by_heights;
     bool is_remote;
-    bool has_bytes; ///< plain 8-bit cells, as masks and shaded pictures have
+    bool is_second_half; ///< of a file that spans the 180th meridian
+    bool has_bytes;      ///< plain 8-bit cells, as masks and shaded pictures have
     hg_tiling tiling;
     uint64_t bytes;
     char *credit;       ///< as the file states it, or NULL
     hg_text_list parts; ///< the files that a VRT draws on
     hg_decoding decoding;
-    bool is_above_ground;   ///< the ground was subtracted already
-    hg_heightmap heightmap; ///< with a sidecar when Hoogte wrote it
+    const hg_vertical *vertical; ///< or NULL
+    hg_datum_shift *datum_shift; ///< onto the datum of the other sources, or NULL
+    bool is_above_ground;        ///< the ground was subtracted already
+    hg_heightmap heightmap;      ///< with a sidecar when Hoogte wrote it
 
     // State of a run.
     bool is_needed; ///< it lies in an area that was asked for, and not just beside it
     const struct hg_source *yields_to; ///< a survey of another date that lies over it, or NULL
-    atomic_bool has_warned, has_failed;
+    atomic_uint findings;              ///< a bit for each hg_source_finding that was said
+    atomic_bool has_failed, is_searched;
+    _Atomic float void_m;         ///< that a search of the file gave, or NaN
+    _Atomic float found_void_m;   ///< the last that was taken for a hole, or 0
     _Atomic hg_stamp files_stamp; ///< 0 until it is asked for
 } hg_source;
 
@@ -88,6 +97,9 @@ bool hg_source_is_north_up(const hg_source *source);
 
 /// The side of a square as large as a cell, in units of the CRS.
 double hg_source_cell(const hg_source *source);
+
+/// Likewise in metres, roughly; degrees count as on the equator.
+float hg_source_cell_m(const hg_source *source);
 
 typedef struct {
     hg_source **items;

@@ -4,17 +4,23 @@
 #include "common/base/text.h"
 
 #include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
 #include <ogr_srs_api.h>
 #include <proj.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
+#define PARSED "=" // starts the key of a text that was parsed, which says nothing of heights
+#define EARTH_RADIUS_M 6371e3
+#define EARTH_TOLERANCE 0.01 // of the radius, for all its spheres and ellipsoids
+
 /// One way in which a file or a user spelled a CRS.
 typedef struct {
     char *key;
     const hg_crs *crs;
-    double z_unit_m;
+    hg_vertical *vertical;
 } spelling;
 
 typedef struct {
@@ -100,17 +106,33 @@ static const hg_crs *intern(OGRSpatialReferenceH reference) {
                     .wkt = wkt_of(reference),
                     .is_geographic = OSRIsGeographic(reference) != 0,
                     .keeps_scale = keeps_scale(reference),
-                    .unit_m = OSRGetLinearUnits(reference, NULL)};
+                    .unit_m = OSRGetLinearUnits(reference, NULL),
+                    .radius_m = OSRGetSemiMajor(reference, NULL)};
+    crs->flattening = 1 - OSRGetSemiMinor(reference, NULL) / crs->radius_m;
+    crs->is_on_earth = fabs(crs->radius_m / EARTH_RADIUS_M - 1) < EARTH_TOLERANCE;
     HG_APPEND(knowns, known_count, ((known_crs){crs, reference}));
     return crs;
 }
 
-static spelling learn(const char *key, OGRSpatialReferenceH original) {
-    spelling learned = {.key = hg_copy_text(key)};
-    OGRSpatialReferenceH reference = OSRClone(original);
-    if (OSRIsCompound(reference)) {
-        learned.z_unit_m = OSRGetTargetLinearUnits(reference, "VERT_CS", NULL);
+static hg_vertical *vertical_of(OGRSpatialReferenceH reference) {
+    const bool is_compound = OSRIsCompound(reference);
+    if (!is_compound && OSRGetAxesCount(reference) < 3) {
+        return NULL;
     }
+    const char *name = is_compound ? OSRGetAttrValue(reference, "VERT_DATUM", 0) : "the ellipsoid";
+    const char *direction = is_compound ? OSRGetAttrValue(reference, "VERT_CS|AXIS", 1) : NULL;
+    const bool is_depth = direction && strcmp(direction, "DOWN") == 0;
+    hg_vertical *vertical = hg_alloc(1, sizeof *vertical);
+    *vertical = (hg_vertical){
+        hg_copy_text(name && !strcasestr(name, "unknown") ? name : ""), wkt_of(reference),
+        is_compound ? OSRGetTargetLinearUnits(reference, "VERT_CS", NULL) * (is_depth ? -1 : 1)
+                    : 0};
+    return vertical;
+}
+
+static spelling learn(const char *key, OGRSpatialReferenceH original) {
+    spelling learned = {hg_copy_text(key), .vertical = vertical_of(original)};
+    OGRSpatialReferenceH reference = OSRClone(original);
     if (OSRGetAxesCount(reference) > 2) {
         OSRDemoteTo2D(reference, NULL);
     }
@@ -119,7 +141,7 @@ static spelling learn(const char *key, OGRSpatialReferenceH original) {
     return learned;
 }
 
-const hg_crs *hg_crs_from_gdal(void *reference, double *z_unit_m) {
+const hg_crs *hg_crs_from_gdal(void *reference, const hg_vertical **vertical) {
     if (!reference) {
         return NULL;
     }
@@ -133,10 +155,23 @@ const hg_crs *hg_crs_from_gdal(void *reference, double *z_unit_m) {
     const spelling found = i < spelling_count ? spellings[i] : learn(key, reference);
     pthread_mutex_unlock(&lock);
     free(key);
-    if (z_unit_m && found.z_unit_m > 0) {
-        *z_unit_m = found.z_unit_m;
+    if (vertical && found.vertical) {
+        *vertical = found.vertical;
     }
     return found.crs;
+}
+
+const hg_crs *hg_crs_from_prj(const char *text, const hg_vertical **vertical) {
+    char **lines = CSLTokenizeString2(text, "\r\n", 0);
+    OGRSpatialReferenceH reference = OSRNewSpatialReference(NULL);
+    const bool ok = OSRImportFromESRI(reference, lines) == OGRERR_NONE;
+    hg_error ignored;
+    const hg_crs *crs =
+        ok ? hg_crs_from_gdal(reference, vertical)
+           : hg_crs_parse(lines && lines[0] && !lines[1] ? lines[0] : text, &ignored);
+    OSRRelease(reference);
+    CSLDestroy(lines);
+    return crs;
 }
 
 /// PROJ reads the text, as GDAL would take it for a file name or a URL as well.
@@ -162,7 +197,9 @@ const hg_crs *hg_crs_parse(const char *text, hg_error *error) {
     const hg_crs *crs = NULL;
     pthread_mutex_lock(&lock);
     for (int i = 0; i < spelling_count && !crs; i++) {
-        crs = strcmp(spellings[i].key, text) == 0 ? spellings[i].crs : NULL;
+        crs = strcmp(spellings[i].key + hg_starts_with(spellings[i].key, PARSED), text) == 0
+                  ? spellings[i].crs
+                  : NULL;
     }
     pthread_mutex_unlock(&lock);
     char *wkt = crs ? NULL : text_to_wkt(text);
@@ -170,6 +207,9 @@ const hg_crs *hg_crs_parse(const char *text, hg_error *error) {
     if (reference) {
         crs = hg_crs_from_gdal(reference, NULL);
         OSRRelease(reference);
+        pthread_mutex_lock(&lock);
+        HG_APPEND(spellings, spelling_count, ((spelling){hg_format(PARSED "%s", text), crs}));
+        pthread_mutex_unlock(&lock);
     }
     free(wkt);
     if (!crs) {
@@ -183,6 +223,11 @@ const hg_crs *hg_crs_parse(const char *text, hg_error *error) {
 void hg_crs_free_all(void) {
     for (int i = 0; i < spelling_count; i++) {
         free(spellings[i].key);
+        if (spellings[i].vertical) {
+            free(spellings[i].vertical->datum);
+            free(spellings[i].vertical->wkt);
+            free(spellings[i].vertical);
+        }
     }
     for (int i = 0; i < known_count; i++) {
         free(knowns[i].crs->name);

@@ -1,6 +1,7 @@
 #include "prep/source/geo/transform.h"
 
 #include "common/base/memory.h"
+#include "common/base/text.h"
 
 #include <geodesic.h>
 #include <proj.h>
@@ -8,6 +9,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#define WGS84_RADIUS_M 6378137
+#define WGS84_FLATTENING (1 / 298.257223563)
 enum { POINTS_PER_EDGE = 41 };
 
 /// Slow to set up and good for one thread at a time, so idle ones are kept.
@@ -96,11 +99,20 @@ bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *
                    from->is_geographic ? "degrees, longitude first" : "that CRS");
 }
 
+static const hg_crs *on_body_of(const hg_crs *crs, const char *projection, hg_error *error) {
+    char *text = hg_format("+proj=%s +a=%.17g +b=%.17g", projection, crs->radius_m,
+                           crs->radius_m * (1 - crs->flattening));
+    const hg_crs *found = hg_crs_parse(text, error);
+    free(text);
+    return found;
+}
+
 static bool to_degrees(const hg_crs *crs, int count, double *x, double *y, hg_error *error) {
     const double first[] = {x[0], y[0]};
     if (!crs->is_geographic) {
-        const hg_crs *wgs84 = hg_crs_parse("EPSG:4326", error);
-        if (!wgs84 || !hg_transform_points(crs, wgs84, count, x, y, error)) {
+        const hg_crs *degrees =
+            crs->is_on_earth ? hg_crs_parse("EPSG:4326", error) : on_body_of(crs, "longlat", error);
+        if (!degrees || !hg_transform_points(crs, degrees, count, x, y, error)) {
             return false;
         }
     }
@@ -124,12 +136,13 @@ bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], h
     if (!to_degrees(crs, 3, longitudes, latitudes, error)) {
         return false;
     }
-    struct geod_geodesic earth;
-    geod_init(&earth, 6378137, 1 / 298.257223563);
+    struct geod_geodesic body;
+    geod_init(&body, crs->is_on_earth ? WGS84_RADIUS_M : crs->radius_m,
+              crs->is_on_earth ? WGS84_FLATTENING : crs->flattening);
     double true_m[2];
     bool is_off = crs->is_geographic;
     for (int i = 0; i < 2; i++) {
-        geod_inverse(&earth, latitudes[0], longitudes[0], latitudes[i + 1], longitudes[i + 1],
+        geod_inverse(&body, latitudes[0], longitudes[0], latitudes[i + 1], longitudes[i + 1],
                      &true_m[i], NULL, NULL);
         is_off = is_off || fabs(true_m[i] / step / crs->unit_m - 1) > 0.01;
     }
@@ -145,7 +158,12 @@ const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *erro
     }
     const bool is_polar = y > 84 || y < -80;
     const int zone = is_polar ? 61 : (int)floor((x + 540) / 6) % 60 + 1;
-    char code[16];
+    char code[64];
+    if (!crs->is_on_earth) {
+        snprintf(code, sizeof code, "%s +lat_0=%d +lon_0=%d", is_polar ? "stere" : "tmerc",
+                 is_polar ? (int)copysign(90, y) : 0, is_polar ? 0 : 6 * zone - 183);
+        return on_body_of(crs, code, error);
+    }
     snprintf(code, sizeof code, "EPSG:%d", (y >= 0 ? 32600 : 32700) + zone);
     return hg_crs_parse(code, error);
 }

@@ -16,7 +16,7 @@ bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *
 /// within a percent, that is simply its unit. An unknown CRS counts as metres.
 bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], hg_error *error);
 
-/// The UTM zone, or polar grid, that holds a point.
+/// The UTM zone, or polar grid, that holds a point; on another body, a projection like it.
 const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *error);
 
 void hg_transform_free_all(void);
