@@ -5,6 +5,7 @@
 #include "prep/cli/batch.h"
 #include "prep/cli/clashes.h"
 #include "prep/cli/idle_options.h"
+#include "prep/cli/inspect.h"
 #include "prep/cli/option_rules.h"
 #include "prep/cli/report.h"
 #include "prep/cli/summary.h"
@@ -21,14 +22,18 @@ static hg_exit_status run(const hg_prep_options *options) {
     hg_error error;
     int failures = 0;
     bool ok = hg_job_open(options, &job, &error) && hg_plan_targets(&job, &targets, &error) &&
-              hg_check_clashes(&job, &targets, &error);
+              (options->inspects || hg_check_clashes(&job, &targets, &error));
     if (ok) {
         hg_warn_of_idle_options(&job);
-        hg_report_sources(&job.catalog, &job.overrides);
+        hg_report_sources(&job.catalog, &job.overrides, options->inspects);
+    }
+    if (options->inspects) {
+        hg_print_inspection(&job, &targets, ok ? NULL : error.message);
+    } else if (ok) {
         hg_detail("find and index the input %.3f s", hg_seconds() - start_s);
         ok = hg_run_batch(&job, &targets, &failures, &error);
     }
-    if (!ok) {
+    if (!ok && !options->inspects) {
         char *summary = hg_summarize_failed(options, NULL, error.message);
         fputs(summary, stdout);
         free(summary);

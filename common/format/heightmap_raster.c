@@ -80,8 +80,8 @@ static bool read_rows(const hg_raster *raster, const hg_cells *cells, hg_error *
     return ok;
 }
 
-static void close_files(void *state) {
-    reader *r = state;
+static void close_files(const hg_raster *raster) {
+    reader *r = raster->state;
     hg_png_close(r->samples);
     hg_png_close(r->mask);
     hg_png_image_free(&r->image);
@@ -122,7 +122,7 @@ hg_raster *hg_heightmap_open(const hg_heightmap *map, hg_error *error) {
     raster->lattice = (hg_lattice){box.xmin, box.ymax, (box.xmax - box.xmin) / sidecar->width,
                                    (box.ymax - box.ymin) / sidecar->height};
     raster->bounds = (hg_rect){0, 0, sidecar->width, sidecar->height};
-    raster->bands = map->mask_path ? HG_ALL_BANDS : HG_HEIGHTS_ONLY;
+    raster->bands = map->mask_path ? HG_MARKED_HEIGHTS : HG_HEIGHTS_ONLY;
     raster->name = map->path;
     reader *r = raster->state = hg_alloc_zero(1, sizeof *r);
     r->map = map;

@@ -5,7 +5,8 @@
 #include <string.h>
 
 /// Widest first, so that planes in a row stay aligned.
-static const size_t band_bytes[HG_BAND_COUNT] = {[HG_HEIGHTS] = sizeof(float), [HG_MARKS] = 1};
+static const size_t band_bytes[HG_BAND_COUNT] = {
+    [HG_HEIGHTS] = sizeof(float), [HG_SHARES] = sizeof(hg_shares), [HG_MARKS] = 1};
 
 size_t hg_cell_bytes(hg_bands bands) {
     size_t bytes = 0;
@@ -41,6 +42,9 @@ hg_cells *hg_cells_create(hg_rect rect, hg_bands bands) {
 void hg_cells_clear(const hg_cells *cells) {
     if (cells->heights_m) {
         hg_set_floats(cells->heights_m, hg_rect_cells(cells->rect), HG_NO_INPUT);
+    }
+    if (cells->shares) {
+        memset(cells->shares, 0, hg_rect_cells(cells->rect) * sizeof *cells->shares);
     }
     if (cells->marks) {
         memset(cells->marks, HG_OUTSIDE, hg_rect_cells(cells->rect));

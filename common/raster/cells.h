@@ -13,11 +13,17 @@ static inline bool hg_is_measured(float height_m) {
 /// What a cell of a mask says. These values are the file format.
 typedef enum { HG_MEASURED, HG_FILLED, HG_WATER, HG_OUTSIDE, HG_MARK_COUNT } hg_mark;
 
-typedef enum { HG_HEIGHTS, HG_MARKS, HG_BAND_COUNT } hg_band;
+/// Of a resampled cell, how much was filled and how much is water, out of HG_WHOLE_SHARE.
+typedef struct {
+    uint8_t filled, water;
+} hg_shares;
+enum { HG_WHOLE_SHARE = UINT8_MAX };
+
+typedef enum { HG_HEIGHTS, HG_SHARES, HG_MARKS, HG_BAND_COUNT } hg_band;
 
 /// A bit for each hg_band.
 typedef unsigned hg_bands;
-enum { HG_HEIGHTS_ONLY = 1 << HG_HEIGHTS, HG_ALL_BANDS = (1 << HG_BAND_COUNT) - 1 };
+enum { HG_HEIGHTS_ONLY = 1 << HG_HEIGHTS, HG_MARKED_HEIGHTS = HG_HEIGHTS_ONLY | 1 << HG_MARKS };
 
 typedef struct {
     hg_rect rect;
@@ -26,6 +32,7 @@ typedef struct {
         void *planes[HG_BAND_COUNT];
         struct {
             float *heights_m;
+            hg_shares *shares;
             uint8_t *marks; ///< hg_mark
         };
     };

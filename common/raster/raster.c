@@ -38,7 +38,7 @@ void hg_raster_release(hg_raster *raster) {
         return;
     }
     if (raster->stage->finish) {
-        raster->stage->finish(raster->state);
+        raster->stage->finish(raster);
     }
     for (int i = 0; i < raster->input_count; i++) {
         hg_raster_release(raster->inputs[i]);
@@ -55,6 +55,10 @@ bool hg_raster_touches(const hg_raster *raster, hg_rect rect) {
     }
     return hg_rects_overlap(raster->bounds, rect) &&
            (!raster->stage->touches || raster->stage->touches(raster, rect));
+}
+
+bool hg_touches_first_input(const hg_raster *raster, hg_rect rect) {
+    return hg_raster_touches(raster->inputs[0], rect);
 }
 
 bool hg_raster_read(const hg_raster *raster, const hg_cells *cells, hg_error *error) {

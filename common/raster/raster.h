@@ -20,8 +20,8 @@ typedef struct {
     bool (*touches)(const hg_raster *raster, hg_rect rect);
     /// Of a stage without inputs: what it holds within the box, or 0 for nothing.
     hg_stamp (*stamp)(const hg_raster *raster, hg_box box);
-    /// Releases what the state points at.
-    void (*finish)(void *state);
+    /// Before the inputs are released. It releases what the state points at.
+    void (*finish)(const hg_raster *raster);
 } hg_stage;
 
 struct hg_raster {
@@ -61,6 +61,9 @@ static inline hg_rect hg_raster_rows(const hg_raster *raster, int first, int cou
 
 /// False when no input covers any cell of `rect`.
 bool hg_raster_touches(const hg_raster *raster, hg_rect rect);
+
+/// The `touches` of a stage that has cells wherever its first input does.
+bool hg_touches_first_input(const hg_raster *raster, hg_rect rect);
 
 /// The settings of this stage and all before it, and the sources within `reach`. Cells that drew
 /// on no more than that are the same for as long as the stamp is.

@@ -67,7 +67,7 @@ static hg_mark mark_of(const double weights[HG_MARK_COUNT], double inside) {
     if (weights[HG_WATER] > inside / 2) {
         return HG_WATER;
     }
-    return weights[HG_MEASURED] >= inside * (1 - SLIVER) ? HG_MEASURED : HG_FILLED;
+    return weights[HG_MEASURED] > inside / 2 ? HG_MEASURED : HG_FILLED;
 }
 
 /// Each band has its own rule.
@@ -76,6 +76,11 @@ static void finish_cell(const cell_sum *sum, const hg_cells *cells, size_t i) {
         sum->weights[HG_MEASURED] + sum->weights[HG_FILLED] + sum->weights[HG_WATER];
     if (cells->heights_m) {
         cells->heights_m[i] = inside > 0 ? (float)(sum->height_m / inside) : HG_NO_INPUT;
+    }
+    if (cells->shares) {
+        const double scale = inside > 0 ? HG_WHOLE_SHARE / inside : 0;
+        cells->shares[i] = (hg_shares){(uint8_t)lrint(sum->weights[HG_FILLED] * scale),
+                                       (uint8_t)lrint(sum->weights[HG_WATER] * scale)};
     }
     if (cells->marks) {
         cells->marks[i] = (uint8_t)mark_of(sum->weights, inside);
@@ -106,13 +111,13 @@ static bool read_resampled(const hg_raster *raster, const hg_cells *cells, hg_er
     const hg_rect pieces =
         hg_rect_is_empty(under) ? (hg_rect){0} : hg_rect_tiles(under, PIECE, PIECE);
     cell_sum *sums = hg_alloc_zero(hg_rect_cells(cells->rect), sizeof *sums);
-    void *memory = hg_alloc((size_t)PIECE * PIECE, hg_cell_bytes(HG_ALL_BANDS));
+    void *memory = hg_alloc((size_t)PIECE * PIECE, hg_cell_bytes(HG_MARKED_HEIGHTS));
     bool ok = true;
     for (int y = pieces.y; ok && y < pieces.y + pieces.height; y++) {
         for (int x = pieces.x; ok && x < pieces.x + pieces.width; x++) {
             const hg_rect square = {x * PIECE, y * PIECE, PIECE, PIECE};
             const hg_cells piece =
-                hg_cells_in(memory, hg_rect_intersection(square, under), HG_ALL_BANDS);
+                hg_cells_in(memory, hg_rect_intersection(square, under), HG_MARKED_HEIGHTS);
             ok = hg_raster_read(input, &piece, error);
             if (ok) {
                 add_piece(frame, cells->rect, &piece, sums);
@@ -142,5 +147,6 @@ hg_raster *hg_resample(hg_raster *input, hg_frame frame) {
         (hg_lattice){from.origin_x + frame.x * from.cell_x, from.origin_y - frame.y * from.cell_y,
                      from.cell_x * frame.step_x, from.cell_y * frame.step_y};
     raster->bounds = frame.cells;
+    raster->bands |= hg_is_resampled(&frame) ? 1U << HG_SHARES : 0;
     return raster;
 }

@@ -60,16 +60,12 @@ static bool read_tiles(const hg_raster *raster, const hg_cells *cells, hg_error 
     return true;
 }
 
-static bool touches_input(const hg_raster *raster, hg_rect rect) {
-    return hg_raster_touches(raster->inputs[0], rect);
-}
-
 hg_cache *hg_tile_cache_create(size_t budget_bytes) {
     return hg_cache_create(budget_bytes, make_tile, NULL);
 }
 
 hg_raster *hg_tiled(hg_raster *input, hg_tiling tiling, hg_cache *cache) {
-    static const hg_stage stage = {"tiled", read_tiles, touches_input};
+    static const hg_stage stage = {"tiled", read_tiles, hg_touches_first_input};
     hg_raster *raster = hg_raster_create(&stage, input, NULL, 0);
     tiles *t = raster->state = hg_alloc(1, sizeof *t);
     *t = (tiles){tiling, tiling.is_cut ? input->bounds : (hg_rect){0}, cache};

@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 #include "common/base/parallel.h"
 #include "common/base/progress.h"
+#include "prep/cli/checks.h"
 #include "prep/cli/produce.h"
 #include "prep/cli/resume.h"
 #include "prep/cli/summary.h"
@@ -91,7 +92,8 @@ static bool find_shared_range(hg_run *run, hg_error *error) {
     hg_raster *raster = hg_output_raster(run, *region);
     const hg_scan_plan plan = hg_plan_scan(region, NULL);
     hg_statistics found;
-    run->has_range = hg_scan(raster, &plan, NULL, NULL, &found, error);
+    run->has_range = hg_scan(raster, &plan, NULL, NULL, &found, error) &&
+                     hg_check_spikes(run, run->job->options->output, raster, region, &found, error);
     hg_raster_release(raster);
     hg_progress_finish();
     run->range_m[0] = hg_widen_float(found.min_m);
@@ -159,6 +161,7 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
         pthread_mutex_init(&b.lock, NULL);
         make_outputs(&b);
         pthread_mutex_destroy(&b.lock);
+        hg_report_findings(b.run.findings);
         if (b.failures > 0 && b.count > 1) {
             hg_warn("%d of %d outputs failed", b.failures, b.count);
         }

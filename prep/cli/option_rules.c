@@ -29,6 +29,9 @@ static bool check_area(const hg_prep_options *o, hg_error *error) {
         {ways > 1, "give only one of --bbox, --center, --place and --areas"},
         {o->input_count == 0 && !o->downloads,
          "no input: name files or a folder, or use --download or --place"},
+        {o->downloads && o->inspects, "--inspect writes nothing, so it cannot download"},
+        {o->has_sea_level && o->edge_holes != HG_EDGE_SEA, "--sea-level needs --edge-holes sea"},
+        {o->edge_holes == HG_EDGE_SEA && !o->finds_water, "a sea does not go with --water off"},
         {o->downloads && ways == 0, "--download needs --bbox, --center, --place or --areas"},
         {is_point && !o->has_size, "--center and --place need --size"},
         {o->has_size && !is_point && !o->areas,
@@ -117,15 +120,18 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     if (options->max_triangles && !options->has_max_error) {
         options->max_error_m = 0; // the budget alone decides
     }
-    if (!options->output) {
+    if (options->has_sea_level && !options->has_edge_holes) {
+        options->edge_holes = HG_EDGE_SEA;
+    }
+    if (!options->output && !options->inspects) {
         return HG_MISUSE(error, "name the output with -o FILE");
     }
-    if (!hg_find_format(options->output, &options->format, error)) {
+    if (options->output && !hg_find_format(options->output, &options->format, error)) {
         return false;
     }
     if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {
         options->encoding = HG_FLOAT32;
     }
-    return check_area(options, error) && check_output(options, error) &&
+    return check_area(options, error) && (!options->output || check_output(options, error)) &&
            check_preset_size(options, error) && check_budget(options, error);
 }

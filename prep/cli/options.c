@@ -105,6 +105,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
     static const char *const packings[] = {
         [HG_GREY] = "", [HG_TERRAIN_RGB] = "terrain-rgb", [HG_TERRARIUM] = "terrarium", NULL};
     static const char *const water_modes[] = {"auto", "off", NULL};
+    static const char *const edge_rules[] = {"auto", "outside", "sea", NULL};
     static const char *const depths[] = {"8", "16", NULL};
     *o = (hg_prep_options){.max_download_km2 = 100, .shard_count = 1, .max_error_m = 0.25};
     unsigned is_water_off = false;
@@ -121,6 +122,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"src-cell-size", "M", "the cell size of an image without a position", .number = &o->overrides.cell_size, .low = HG_MIN_CELL_M, LARGEST_CELL_M},
         {"z-unit", "UNIT", "the unit of input heights: m, cm, ft or us-ft", .take = take_z_unit},
         {"decode", "PACKING", "read heights from RGB: terrain-rgb or terrarium", .choice = &o->overrides.encoding, packings},
+        {"inspect", NULL, "say what each file is and what map would be made,\nand write nothing", &o->inspects},
         {.help = "Area (x,y is easting,northing or longitude,latitude)"},
         {"bbox", "XMIN,YMIN,XMAX,YMAX", "grown to whole cells; default: all of the input", &o->has_bbox, .take = take_bbox},
         {"center", "X,Y", "the middle of the area; needs --size", &o->has_center, .number = o->center, .count = 2},
@@ -138,6 +140,9 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {.help = "Heights"},
         {"height", "KIND", "above-ground, surface or terrain; default:\nabove-ground with both models, else the one given", &o->has_kind, .choice = &o->kind, hg_height_kind_names},
         {"water", "auto|off", "off fills water like any other hole", .choice = &is_water_off, water_modes},
+        {"edge-holes", "KIND", "what nodata at the input's edge is: auto, outside\n(a clipped area) or sea; default: auto", &o->has_edge_holes, .choice = &o->edge_holes, edge_rules},
+        {"sea-level", "M", "the height of that sea; implies it; default: 0", &o->has_sea_level, .number = &o->sea_level_m, .low = -HG_MAX_HEIGHT_M / 2, HG_MAX_HEIGHT_M / 2},
+        {"despike", NULL, "take isolated spikes and pits for holes", &o->despikes},
         {"bits", "8|16", "default: 16", &o->has_bits, .choice = &is_deep, depths},
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},

@@ -3,12 +3,13 @@
 
 #include "common/base/command_line.h"
 #include "prep/source/find.h"
+#include "prep/stage/edge_holes.h"
 #include "prep/write/product.h"
 
 typedef struct {
     hg_input *inputs;
     int input_count;
-    bool downloads, has_max_download;
+    bool downloads, inspects, has_max_download;
     int max_download_km2;
     const char *source_crs;
     hg_source_overrides overrides; ///< but for its CRS
@@ -25,7 +26,10 @@ typedef struct {
 
     bool has_kind, has_bits, has_range;
     hg_height_kind kind;
-    bool finds_water;
+    bool finds_water, despikes;
+    hg_edge_rule edge_holes;
+    bool has_edge_holes, has_sea_level;
+    double sea_level_m;
     int bits;
     double range_m[2];
 

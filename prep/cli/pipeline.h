@@ -2,6 +2,7 @@
 #pragma once
 
 #include "prep/cli/targets.h"
+#include "prep/stage/fill/findings.h"
 #include "prep/stage/layer.h"
 
 /// What the outputs of a run have in common.
@@ -11,6 +12,7 @@ typedef struct {
     hg_output_settings settings;
     hg_layer_caches caches;
     hg_cache *filled;
+    hg_findings *findings;
     hg_raster *map; ///< all of the input, without holes
 
     bool has_range; ///< fixed by the user, or shared by tiles

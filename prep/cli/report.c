@@ -154,7 +154,8 @@ static void add_used(report *r, const hg_source *source, const hg_catalog *catal
     }
 }
 
-void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides) {
+void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides,
+                       bool only_warnings) {
     report r = {0};
     const hg_source_list *models[] = {&catalog->surface, &catalog->terrain};
     for (size_t model = 0; model < HG_COUNT(models); model++) {
@@ -180,7 +181,9 @@ void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *ove
         }
     }
     for (int i = 0; i < r.count; i++) {
-        print_group(&r.groups[i]);
+        if (r.groups[i].is_warning || !only_warnings) {
+            print_group(&r.groups[i]);
+        }
         free(r.groups[i].remark);
         hg_text_list_free(&r.groups[i].names);
     }

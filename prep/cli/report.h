@@ -4,4 +4,5 @@
 #include "prep/source/catalog.h"
 
 /// Says which files are used, which are passed over and why, and what was guessed about them.
-void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides);
+void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides,
+                       bool only_warnings);

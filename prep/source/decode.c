@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WARP_REACH_CELLS = 2 };
+enum { NEIGHBOUR_CELLS = 20 }; ///< that a warp or --despike reads beside what it is asked for
 
 static bool read_band(GDALRasterBandH band, hg_rect rect, float *values) {
     return GDALRasterIO(band, GF_Read, rect.x, rect.y, rect.width, rect.height, values, rect.width,
@@ -118,7 +118,7 @@ static hg_stamp stamp_source(const hg_raster *raster, hg_box box) {
     const hg_placed *placed = raster->state;
     hg_source *source = placed->source;
     const double cell = (placed->box.xmax - placed->box.xmin) / source->width;
-    if (!hg_boxes_overlap(hg_box_grown(placed->box, WARP_REACH_CELLS * cell), box)) {
+    if (!hg_boxes_overlap(hg_box_grown(placed->box, NEIGHBOUR_CELLS * cell), box)) {
         return 0;
     }
     hg_stamp stamp =
@@ -134,7 +134,7 @@ hg_raster *hg_decode(const hg_placed *placed, hg_lattice lattice, hg_rect rect, 
     hg_raster *raster = hg_raster_create(&stage, NULL, &source->decoding, sizeof source->decoding);
     raster->lattice = lattice;
     raster->bounds = rect;
-    raster->bands = source->heightmap.mask_path ? HG_ALL_BANDS : HG_HEIGHTS_ONLY;
+    raster->bands = source->heightmap.mask_path ? HG_MARKED_HEIGHTS : HG_HEIGHTS_ONLY;
     raster->name = source->label;
     raster->state = memcpy(hg_alloc(1, sizeof *placed), placed, sizeof *placed);
     return hg_tiled(raster, source->tiling, cache);

@@ -71,6 +71,7 @@ static void read_values(GDALDatasetH dataset, const hg_source_overrides *overrid
     const double tag = GDALGetRasterNoDataValue(band, &has_nodata);
     const double nodata = overrides->has_nodata ? overrides->nodata : tag;
     source->decoding.has_nodata = overrides->has_nodata || has_nodata;
+    source->stated_nodata = nodata;
     source->decoding.seeks_voids = !overrides->has_nodata;
     source->decoding.has_nan_tag = source->decoding.has_nodata && isnan(nodata);
     source->decoding.nodata = (float)hg_clampd(nodata, -3e38, 3e38);
@@ -220,6 +221,7 @@ static void describe_own_samples(const hg_source_overrides *overrides, hg_source
     if (sidecar->crs && !source->crs) {
         hg_source_reject(source, HG_DAMAGED, error.message);
     }
+    source->stated_nodata = overrides->nodata;
     source->width = sidecar->width;
     source->height = sidecar->height;
     hg_geotransform(sidecar, source->affine);

@@ -60,6 +60,7 @@ typedef struct hg_source {
     char *credit;       ///< as the file states it, or NULL
     hg_text_list parts; ///< the files that a VRT draws on
     hg_decoding decoding;
+    double stated_nodata;        ///< before it was fitted to a float
     const hg_vertical *vertical; ///< or NULL
     hg_datum_shift *datum_shift; ///< onto the datum of the other sources, or NULL
     bool is_above_ground;        ///< the ground was subtracted already

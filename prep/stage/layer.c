@@ -2,6 +2,8 @@
 
 #include "common/base/memory.h"
 #include "prep/source/decode.h"
+#include "prep/stage/despike.h"
+#include "prep/stage/fill/block.h"
 #include "prep/stage/mosaic.h"
 #include "prep/stage/warp.h"
 
@@ -53,7 +55,7 @@ static group start_group(const hg_placement *placement, const hg_placed *placed,
 
 /// Sources that may fill each other's holes.
 static hg_raster *join_peers(const hg_placement *placement, const hg_placed *peers, int count,
-                             hg_layer_caches caches) {
+                             bool despikes, hg_layer_caches caches) {
     group *groups = NULL;
     int group_count = 0;
     for (const hg_placed *placed = peers; placed < peers + count; placed++) {
@@ -75,28 +77,36 @@ static hg_raster *join_peers(const hg_placement *placement, const hg_placed *pee
     }
     hg_raster *joined = NULL;
     for (int i = 0; i < group_count; i++) {
-        const group *g = &groups[i];
+        group *g = &groups[i];
+        if (despikes) {
+            const hg_despike_settings settings = {(float)peers->cell_m, 1,
+                                                  peers->source->hints.model == HG_MODEL_TERRAIN};
+            g->mosaic = hg_tiled(hg_despike(g->mosaic, settings), (hg_tiling){HG_BLOCK, HG_BLOCK},
+                                 caches.reworked);
+        }
         if (g->is_direct) {
             free(g->target.footprints);
         }
         joined = hg_mosaic_add(
             joined,
-            g->is_direct ? g->mosaic : hg_warp(g->mosaic, g->settings, g->target, caches.warped),
+            g->is_direct ? g->mosaic : hg_warp(g->mosaic, g->settings, g->target, caches.reworked),
             HG_FILL_HOLES);
     }
     free(groups);
     return joined;
 }
 
-hg_raster *hg_layer(const hg_placement *placement, const hg_placed_list *sources,
+hg_raster *hg_layer(const hg_placement *placement, const hg_placed_list *sources, bool despikes,
                     hg_layer_caches caches) {
     hg_raster *layer = NULL;
     for (int first = 0, end = 0; first < sources->count; first = end) {
         do {
             end++;
         } while (end < sources->count && !sources->items[end].starts_tier);
-        hg_raster *peers = join_peers(placement, sources->items + first, end - first, caches);
+        hg_raster *peers =
+            join_peers(placement, sources->items + first, end - first, despikes, caches);
         layer = hg_mosaic_add(layer, peers, HG_KEEP_HOLES);
+        layer->is_watched = true;
     }
     return layer;
 }

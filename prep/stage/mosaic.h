@@ -1,4 +1,5 @@
 // A stage that lays rasters with the same cells over each other. The first lies on top.
+// Afterwards it warns of peers that disagreed where they overlap.
 #pragma once
 
 #include "common/raster/raster.h"

@@ -79,7 +79,40 @@ HG_VECTORIZED static hg_statistics measure(const float *restrict heights_m,
         min_m, max_m, {count - filled - water - outside, filled, water, outside}, clipped};
 }
 
-static void add_statistics(hg_statistics *all, const hg_statistics *part) {
+/// While the scan runs, counts are in shares of a cell.
+static void count_shares(const hg_cells *chunk, hg_statistics *part) {
+    uint64_t *cells = part->cells;
+    for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
+        cells[mark] = chunk->shares && mark != HG_OUTSIDE ? 0 : cells[mark] * HG_WHOLE_SHARE;
+    }
+    for (size_t i = 0; chunk->shares && i < hg_rect_cells(chunk->rect); i++) {
+        cells[HG_FILLED] += chunk->shares[i].filled;
+        cells[HG_WATER] += chunk->shares[i].water;
+    }
+}
+
+static void round_counts(uint64_t all, uint64_t cells[HG_MARK_COUNT]) {
+    for (int mark = HG_OUTSIDE; mark > HG_MEASURED; mark--) {
+        const uint64_t count = (cells[mark] + HG_WHOLE_SHARE / 2) / HG_WHOLE_SHARE;
+        cells[mark] = count < all ? count : all;
+        all -= cells[mark];
+    }
+    cells[HG_MEASURED] = all;
+}
+
+static bool comes_first(hg_rect a, hg_rect b) {
+    return a.y != b.y ? a.y < b.y : a.x < b.x;
+}
+
+static void add_statistics(hg_statistics *all, const hg_statistics *part, hg_rect chunk) {
+    if (part->min_m < all->min_m ||
+        (part->min_m == all->min_m && comes_first(chunk, all->lowest))) {
+        all->lowest = chunk;
+    }
+    if (part->max_m > all->max_m ||
+        (part->max_m == all->max_m && comes_first(chunk, all->highest))) {
+        all->highest = chunk;
+    }
     all->min_m = hg_minf(part->min_m, all->min_m);
     all->max_m = hg_maxf(part->max_m, all->max_m);
     for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
@@ -105,9 +138,10 @@ static bool scan_chunk(void *context, int step, hg_error *error) {
         }
         part.checksum = crc32_gzip_refl((uint32_t)hg_chunk_start(s->plan, chunk->rect),
                                         (uint8_t *)chunk->heights_m, count * sizeof(float));
+        count_shares(chunk, &part);
         part.reach = hg_swap_reach(HG_EMPTY_BOX);
 #pragma omp critical(hg_statistics)
-        add_statistics(s->statistics, &part);
+        add_statistics(s->statistics, &part, chunk->rect);
     }
     free(chunk);
     hg_progress_advance((double)count * HG_SCAN_EFFORT);
@@ -118,5 +152,7 @@ bool hg_scan(const hg_raster *raster, const hg_scan_plan *plan, hg_chunk_taker t
              hg_statistics *statistics, hg_error *error) {
     *statistics = (hg_statistics){INFINITY, -INFINITY, .reach = HG_EMPTY_BOX};
     scan s = {raster, plan, take, context, statistics};
-    return hg_parallel_for((int)hg_rect_cells(plan->chunks), scan_chunk, &s, error);
+    const bool ok = hg_parallel_for((int)hg_rect_cells(plan->chunks), scan_chunk, &s, error);
+    round_counts(hg_rect_cells(plan->bounds), statistics->cells);
+    return ok;
 }

@@ -14,10 +14,11 @@ enum {
 
 typedef struct {
     float min_m, max_m;            ///< of the cells inside the input
-    uint64_t cells[HG_MARK_COUNT]; ///< by hg_mark
+    uint64_t cells[HG_MARK_COUNT]; ///< by hg_mark; a resampled cell counts by its shares
     uint64_t clipped;              ///< outside the range that was given
     uint32_t checksum;
-    hg_box reach; ///< see stamp.h
+    hg_rect lowest, highest; ///< the first chunks that hold those two
+    hg_box reach;            ///< see stamp.h
 } hg_statistics;
 
 /// Square chunks. Threads keep to lanes of their own, and so seldom wait for the same tile.

@@ -109,8 +109,8 @@ static bool make_room(store *s, hg_error *error) {
     return true;
 }
 
-static void give_up_room(void *state) {
-    store *s = state;
+static void give_up_room(const hg_raster *raster) {
+    store *s = raster->state;
     for (int i = 0; i < s->file_count; i++) {
         close(s->descriptors[i]);
     }
@@ -122,7 +122,8 @@ hg_raster *hg_store(hg_raster *input, hg_scan_plan plan, const char *beside,
     static const hg_stage stage = {"store", read_stored, .finish = give_up_room};
     hg_raster *raster = hg_raster_create(&stage, input, NULL, 0);
     store *s = raster->state = hg_alloc(1, sizeof *s);
-    *s = (store){plan, input->bands, beside};
+    raster->bands &= ~(1U << HG_SHARES); // they are only counted
+    *s = (store){plan, raster->bands, beside};
     if (!make_room(s, error) || !hg_scan(input, &plan, keep_chunk, s, statistics, error)) {
         hg_raster_release(raster);
         return NULL;

@@ -220,8 +220,8 @@ static bool touches_footprint(const hg_raster *raster, hg_rect rect) {
     return false;
 }
 
-static void free_footprints(void *target) {
-    free(((hg_warp_target *)target)->footprints);
+static void free_footprints(const hg_raster *raster) {
+    free(((hg_warp_target *)raster->state)->footprints);
 }
 
 hg_raster *hg_warp(hg_raster *input, hg_warp_settings settings, hg_warp_target target,

@@ -83,11 +83,14 @@ static hg_stamp stamp_plane(const hg_raster *raster, hg_box box) {
 
 static hg_raster *filled_plane(hg_cache *cache, bool finds_water) {
     static const hg_stage stage = {"plane", read_plane, .stamp = stamp_plane};
+    static hg_findings findings;
     hg_raster *plane = hg_raster_create(&stage, NULL, NULL, 0);
+    plane->is_watched = true;
     plane->lattice = (hg_lattice){0, 0, 1, 1};
     plane->bounds = (hg_rect){-99999, -99999, 199999, 199999};
     plane->bands = HG_HEIGHTS_ONLY;
-    return hg_fill(NULL, plane, (hg_fill_settings){HG_TERRAIN, 0.5F, finds_water}, cache);
+    return hg_fill(NULL, plane, (hg_fill_settings){HG_TERRAIN, 0.5F, finds_water}, cache,
+                   &findings);
 }
 
 TEST(a_block_is_filled_from_its_neighbours_alone) {

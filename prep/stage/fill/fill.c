@@ -1,13 +1,11 @@
 #include "prep/stage/fill/fill.h"
 
-#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/raster/tiled.h"
 #include "prep/stage/fill/gaps.h"
 #include "prep/stage/fill/moorings.h"
 #include "prep/stage/fill/smooth.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,7 +16,7 @@ typedef struct {
     const hg_raster *surface, *terrain;
     hg_planner *planner;
     hg_smoother *surface_smoother, *terrain_smoother;
-    atomic_llong cells_above, cells_below; ///< surface against terrain, by over a metre
+    hg_findings *findings;
 } fill_state;
 
 /// Windows of one block. Without an input, its window is all HG_NO_INPUT.
@@ -72,8 +70,7 @@ HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restri
     const hg_height_kind kind = filler->settings.kind;
     const float *first_m = kind == HG_TERRAIN ? w->terrain_m : w->surface_m;
     const float *second_m = kind == HG_SURFACE ? w->surface_m : w->terrain_m;
-    int above = 0;
-    int below = 0;
+    int outside = 0;
     for (int y = 0; y < HG_BLOCK; y++) {
         const size_t row = hg_window_at(0, y);
         for (size_t x = 0; x < HG_BLOCK; x++) {
@@ -83,17 +80,21 @@ HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restri
             const int inside = is_measured ? HG_MEASURED : hole;
             marks[hg_at(0, y, HG_BLOCK) + x] =
                 (uint8_t)(first_m[i] == HG_NO_INPUT ? HG_OUTSIDE : inside);
-            const float difference_m = w->surface_m[i] - w->terrain_m[i];
-            above += (difference_m > 1) & (difference_m < INFINITY);
-            below += (difference_m < -1) & (difference_m > -INFINITY);
+            outside += first_m[i] == HG_NO_INPUT;
         }
     }
     for (int i = 0; w->has_marks && i < HG_BLOCK_CELLS; i++) {
-        marks[i] =
-            marks[i] == HG_MEASURED ? w->marks[hg_window_at(i % HG_BLOCK, i / HG_BLOCK)] : marks[i];
+        const uint8_t earlier = w->marks[hg_window_at(i % HG_BLOCK, i / HG_BLOCK)];
+        const int carried =
+            earlier == HG_WATER && !filler->settings.finds_water ? HG_FILLED : earlier;
+        marks[i] = (uint8_t)(marks[i] == HG_MEASURED ? carried : marks[i]);
     }
-    atomic_fetch_add(&filler->cells_above, above);
-    atomic_fetch_add(&filler->cells_below, below);
+    filler->findings->cells += HG_BLOCK_CELLS - outside;
+    filler->findings->sea_cells += w->plan.sea_cells;
+    filler->findings->guessed_edge_cells += w->plan.guessed_edge_cells;
+    if (filler->surface && filler->terrain) {
+        hg_compare_models(filler->findings, w->surface_m, w->terrain_m);
+    }
 }
 
 /// Water is both surface and terrain, so boats float on it and do not stand on the quay's level.
@@ -232,33 +233,24 @@ static bool fill_block(const hg_raster *raster, const hg_cells *filled, hg_error
     return ok;
 }
 
-static bool touches_main(const hg_raster *raster, hg_rect rect) {
-    return hg_raster_touches(raster->inputs[0], rect);
-}
-
-static void finish(void *state) {
-    fill_state *filler = state;
-    if (filler->cells_below > 20 + 4 * filler->cells_above) {
-        hg_warn("the terrain stands above the surface; are the two models swapped?");
-    }
+static void finish(const hg_raster *raster) {
+    fill_state *filler = raster->state;
     hg_planner_destroy(filler->planner);
     hg_smoother_destroy(filler->surface_smoother);
     hg_smoother_destroy(filler->terrain_smoother);
 }
 
 hg_raster *hg_fill(hg_raster *surface, hg_raster *terrain, hg_fill_settings settings,
-                   hg_cache *cache) {
-    static const hg_stage stage = {"fill", fill_block, touches_main, .finish = finish};
+                   hg_cache *cache, hg_findings *findings) {
+    static const hg_stage stage = {"fill", fill_block, hg_touches_first_input, .finish = finish};
     hg_raster *main = settings.kind == HG_TERRAIN ? terrain : surface;
     hg_raster *other = settings.kind == HG_TERRAIN ? surface : terrain;
     hg_raster *raster = hg_raster_create(&stage, main, &settings, sizeof settings);
-    main->is_watched = true;
     if (other) {
-        other->is_watched = true;
         hg_raster_add_input(raster, other);
     }
     raster->bounds = main->bounds;
-    raster->bands = HG_HEIGHTS_ONLY | 1U << HG_MARKS;
+    raster->bands = HG_MARKED_HEIGHTS;
     const hg_hole_rules rules = {settings.cell_m, surface != NULL, terrain != NULL,
                                  settings.finds_water};
     fill_state *filler = raster->state = hg_alloc(1, sizeof *filler);
@@ -270,6 +262,7 @@ hg_raster *hg_fill(hg_raster *surface, hg_raster *terrain, hg_fill_settings sett
             ? hg_planner_create(surface, terrain, rules, settings.kind != HG_ABOVE_GROUND)
             : NULL,
         surface ? hg_smoother_create(surface) : NULL,
-        terrain ? hg_smoother_create(terrain) : NULL};
+        terrain ? hg_smoother_create(terrain) : NULL,
+        findings};
     return hg_tiled(raster, (hg_tiling){HG_BLOCK, HG_BLOCK}, cache);
 }

@@ -5,7 +5,7 @@
 
 #include "common/format/sidecar.h"
 #include "common/raster/cache.h"
-#include "prep/stage/fill/block.h"
+#include "prep/stage/fill/findings.h"
 
 typedef struct HG_STAMPED {
     hg_height_kind kind;
@@ -14,5 +14,6 @@ typedef struct HG_STAMPED {
 } hg_fill_settings;
 
 /// A model that `kind` does not need may be NULL. Blocks wait in `cache`; see tiled.h.
+/// It adds to `findings`, which it borrows.
 hg_raster *hg_fill(hg_raster *surface, hg_raster *terrain, hg_fill_settings settings,
-                   hg_cache *cache);
+                   hg_cache *cache, hg_findings *findings);

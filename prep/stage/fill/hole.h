@@ -1,7 +1,6 @@
 // A hole in the surface model, followed from block to block.
 #pragma once
 
-#include "common/raster/cache.h"
 #include "prep/stage/fill/survey.h"
 
 enum { HG_MAX_RIM_SAMPLES = 512 };
@@ -28,6 +27,6 @@ static inline double hg_hole_width_cells(const hg_hole *hole) {
 }
 
 /// Follows a piece through the blocks of `window`, and stops early when the hole spans more than
-/// `max_span` blocks. `surveys` holds a hg_survey for each key {0, x, y}.
+/// `max_span` blocks.
 bool hg_follow_hole(hg_cache *surveys, hg_piece_id seed, hg_rect window, int max_span,
                     hg_hole *hole, hg_error *error);

@@ -62,8 +62,8 @@ static bool shows_ground(const hg_rim_sample *sample, float near_ground_m) {
     return sample->has_terrain || sample->above_ground_m < near_ground_m;
 }
 
-/// The median rise behind the ground of the rim, where that is no higher than `top_m`.
-static float rise_below(const hg_hole *hole, float near_ground_m, float top_m) {
+/// A quantile of the rise behind the ground of the rim, where that is no higher than `top_m`.
+static float rise_below(const hg_hole *hole, float near_ground_m, float top_m, float share) {
     float rises_m[HG_MAX_RIM_SAMPLES];
     int count = 0;
     for (int i = 0; i < hole->sample_count; i++) {
@@ -73,11 +73,11 @@ static float rise_below(const hg_hole *hole, float near_ground_m, float top_m) {
             rises_m[count++] = sample->rise_m;
         }
     }
-    return count >= 2 ? quantile(rises_m, count, HG_MEDIAN) : 0;
+    return count >= 2 ? quantile(rises_m, count, share) : 0;
 }
 
-float hg_rim_rise(const hg_hole *hole) {
-    return rise_below(hole, INFINITY, INFINITY);
+float hg_rim_rise(const hg_hole *hole, float share, float top_m) {
+    return rise_below(hole, INFINITY, top_m, share);
 }
 
 /// How far above the estimated ground a rim cell may lie and still be ground.
@@ -109,8 +109,9 @@ static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_meas
     if (count > 0) {
         rim->ground_m = quantile(feet_m, count, HG_MEDIAN);
         rim->ground_spread_m = rim->ground_m - quantile(feet_m, count, LOWEST_GROUND);
-        rim->bank_rise_m = rise_below(hole, near_ground_m, INFINITY);
-        rim->outlet_rise_m = rise_below(hole, near_ground_m, quantile(feet_m, count, OUTLET));
+        rim->bank_rise_m = rise_below(hole, near_ground_m, INFINITY, HG_MEDIAN);
+        rim->outlet_rise_m =
+            rise_below(hole, near_ground_m, quantile(feet_m, count, OUTLET), HG_MEDIAN);
     }
 }
 

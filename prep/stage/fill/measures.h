@@ -33,8 +33,8 @@ hg_rim_measures hg_measure_rim(const hg_hole *hole, hg_hole_rules rules);
 /// The height below which that share of the rim lies.
 float hg_rim_quantile(const hg_hole *hole, float share);
 
-/// The median rise behind the whole rim, be it ground or roof.
-float hg_rim_rise(const hg_hole *hole);
+/// A quantile of the rise behind the rim, be it ground or roof, where that is at most `top_m` high.
+float hg_rim_rise(const hg_hole *hole, float share, float top_m);
 
 /// The level of water inside this rim: just above its lowest returns, which may be noise.
 float hg_water_level(const hg_hole *hole);

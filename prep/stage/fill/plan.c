@@ -7,12 +7,19 @@
 #include <string.h>
 
 // In blocks.
-enum { SECOND_LOOK = 4, FURTHEST_LOOK = 128, WHOLE_WATER_SPAN = 12, CORNER_LOOK = 2 };
+enum {
+    SECOND_LOOK = 4,
+    FURTHEST_LOOK = 128,
+    WHOLE_WATER_SPAN = 12,
+    CORNER_LOOK = 2,
+    COAST_LOOK = 32
+};
 enum { CLEAR_WATER_CELLS = 2000, CANAL_WIDTH_CELLS = 96, HOUSES_WIDTH_M = 40 };
+#define HIGHEST_CLIFF_M 300.0F // a rim that is higher all over is not followed in search of a beach
 enum { ENOUGH_RIM_CELLS = 96 }; ///< to judge by, for each square block of the first look's reach
 
 struct hg_planner {
-    const hg_raster *surface, *terrain;
+    hg_survey_source source;
     hg_hole_rules rules;
     bool levels_whole_waters;
     hg_cache *surveys;
@@ -24,30 +31,11 @@ typedef struct {
     float at_m[4];
 } corner_levels;
 
-static void *make_survey(void *context, hg_key key, size_t *bytes, hg_error *error) {
-    const hg_planner *planner = context;
-    const hg_rect rect = hg_rect_grown(hg_block_rect((hg_block_id){key.x, key.y}), HG_RIM_REACH);
-    float *surface_m = hg_alloc(2 * hg_rect_cells(rect), sizeof *surface_m);
-    float *terrain_m = planner->surface ? surface_m + hg_rect_cells(rect) : surface_m;
-    terrain_m = planner->terrain ? terrain_m : NULL;
-    hg_survey *survey = NULL;
-    if ((!planner->surface || hg_read_heights(planner->surface, rect, surface_m, error)) &&
-        (!planner->terrain || hg_read_heights(planner->terrain, rect, terrain_m, error))) {
-        hg_rim_scene scene = {surface_m, terrain_m, planner->rules.cell_m, {0}};
-        survey = hg_survey_block(&scene, hg_smallest_judged_cells(planner->rules), bytes);
-    }
-    free(surface_m);
-    return survey;
-}
-
-static hg_rect blocks_around(hg_block_id block, int reach) {
-    return hg_rect_grown((hg_rect){block.x, block.y, 1, 1}, reach);
-}
-
 /// Follows a hole `reach` blocks from `centre`, and further until some of its rim is in sight.
 static bool follow_to_rim(hg_planner *planner, hg_piece_id piece, hg_rect centre, int reach,
                           hg_hole *hole, hg_error *error) {
-    const int enough_cells = ENOUGH_RIM_CELLS * reach * reach;
+    const int enough_cells =
+        ENOUGH_RIM_CELLS * hg_min(reach, SECOND_LOOK) * hg_min(reach, SECOND_LOOK);
     for (;; reach *= 2) {
         const bool ok = hg_follow_hole(planner->surveys, piece, hg_rect_grown(centre, reach),
                                        INT_MAX, hole, error);
@@ -66,8 +54,9 @@ static void *make_levels(void *context, hg_key key, size_t *bytes, hg_error *err
     hg_planner *planner = context;
     const hg_piece_id piece = {{key.x, key.y}, key.kind};
     hg_hole hole;
-    bool ok = hg_follow_hole(planner->surveys, piece, blocks_around(piece.block, WHOLE_WATER_SPAN),
-                             WHOLE_WATER_SPAN, &hole, error);
+    bool ok =
+        hg_follow_hole(planner->surveys, piece, hg_blocks_around(piece.block, WHOLE_WATER_SPAN),
+                       WHOLE_WATER_SPAN, &hole, error);
     free(hole.pieces);
     const bool is_whole = !hole.goes_on;
     corner_levels levels;
@@ -83,11 +72,10 @@ static void *make_levels(void *context, hg_key key, size_t *bytes, hg_error *err
 hg_planner *hg_planner_create(const hg_raster *surface, const hg_raster *terrain,
                               hg_hole_rules rules, bool levels_whole_waters) {
     hg_planner *planner = hg_alloc(1, sizeof *planner);
-    *planner = (hg_planner){surface,
-                            terrain,
+    *planner = (hg_planner){{surface, terrain, rules.cell_m, hg_smallest_judged_cells(rules)},
                             rules,
                             levels_whole_waters,
-                            hg_cache_create(32 << 20, make_survey, planner),
+                            hg_survey_cache_create(&planner->source),
                             hg_cache_create(1 << 20, make_levels, planner)};
     return planner;
 }
@@ -110,7 +98,7 @@ typedef struct {
 } neighbourhood;
 
 static int place_of(const neighbourhood *n, hg_block_id block) {
-    return (int)hg_rect_at(blocks_around(n->centre, 1), block.x, block.y);
+    return (int)hg_rect_at(hg_blocks_around(n->centre, 1), block.x, block.y);
 }
 
 static const hg_survey *survey_of(const neighbourhood *n, hg_block_id block) {
@@ -160,7 +148,7 @@ static bool plan_piece(const neighbourhood *n, hg_piece_id id, hg_verdict verdic
     }
     const float height_m = verdict.height_m;
     corner_levels levels = {{height_m, height_m, height_m, height_m}};
-    if (verdict.kind == HG_HOLE_WATER && n->planner->levels_whole_waters) {
+    if (verdict.kind == HG_HOLE_WATER && !verdict.is_sea && n->planner->levels_whole_waters) {
         hg_cached *entry =
             hg_cache_get(n->planner->levels, (hg_key){id.index, id.block.x, id.block.y}, error);
         if (!entry) {
@@ -184,23 +172,52 @@ static bool is_clearly_town(const hg_hole *hole, hg_hole_rules rules) {
     return !rules.has_surface && hg_hole_width_cells(hole) * (double)rules.cell_m < HOUSES_WIDTH_M;
 }
 
-static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error) {
+/// `hole` is what the blocks next door show. It becomes the widest view that was needed.
+static bool judge(const neighbourhood *n, hg_piece_id seed, hg_hole *hole, hg_verdict *verdict,
+                  hg_error *error) {
     hg_planner *planner = n->planner;
+    const hg_rect centre = hg_blocks_around(n->centre, 0);
+    *verdict = (hg_verdict){HG_HOLE_GAP};
+    if (hole->goes_on && is_clearly_town(hole, planner->rules)) {
+        return true;
+    }
+    *verdict = hg_judge_hole(hole, planner->rules);
+    if (hole->goes_on && !is_clearly_water(hole, *verdict)) {
+        if (!follow_to_rim(planner, seed, centre, SECOND_LOOK, hole, error)) {
+            return false;
+        }
+        *verdict = hg_judge_hole(hole, planner->rules);
+    }
+    if (verdict->kind == HG_HOLE_WATER || !hg_may_be_sea(hole, planner->rules)) {
+        return true;
+    }
+    const bool is_near_sea = hg_water_level(hole) < HIGHEST_CLIFF_M;
+    if (hole->goes_on && is_near_sea &&
+        !follow_to_rim(planner, seed, centre, COAST_LOOK, hole, error)) {
+        return false;
+    }
+    *verdict = hg_is_sea(hole, planner->rules) ? (hg_verdict){HG_HOLE_WATER, 0, true} : *verdict;
+    return true;
+}
+
+static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error) {
     hg_hole hole;
-    bool ok =
-        hg_follow_hole(planner->surveys, seed, blocks_around(n->centre, 1), INT_MAX, &hole, error);
-    const bool is_town = hole.goes_on && is_clearly_town(&hole, planner->rules);
-    hg_verdict verdict =
-        is_town ? (hg_verdict){HG_HOLE_GAP, 0} : hg_judge_hole(&hole, planner->rules);
-    if (ok && hole.goes_on && !is_town && !is_clearly_water(&hole, verdict)) {
-        hg_hole wider;
-        ok = follow_to_rim(planner, seed, blocks_around(n->centre, 0), SECOND_LOOK, &wider, error);
-        verdict = hg_judge_hole(&wider, planner->rules);
+    bool ok = hg_follow_hole(n->planner->surveys, seed, hg_blocks_around(n->centre, 1), INT_MAX,
+                             &hole, error);
+    hg_piece_id *pieces = hole.pieces;
+    const int piece_count = hole.piece_count;
+    hg_verdict verdict = {HG_HOLE_GAP};
+    ok = ok && judge(n, seed, &hole, &verdict, error);
+    const bool is_guess = verdict.kind != HG_HOLE_WATER && hg_lies_along_edge(&hole);
+    for (int i = 0; ok && i < piece_count; i++) {
+        ok = plan_piece(n, pieces[i], verdict, error);
+        if (place_of(n, pieces[i].block) == place_of(n, n->centre)) {
+            const int cells = survey_of(n, n->centre)->pieces[pieces[i].index].cells;
+            n->plan->sea_cells += verdict.is_sea ? cells : 0;
+            n->plan->guessed_edge_cells += is_guess ? cells : 0;
+        }
     }
-    for (int i = 0; ok && i < hole.piece_count; i++) {
-        ok = plan_piece(n, hole.pieces[i], verdict, error);
-    }
-    free(hole.pieces);
+    free(pieces);
     return ok;
 }
 
@@ -229,6 +246,7 @@ static bool gather_surveys(neighbourhood *n, hg_error *error) {
 bool hg_plan_holes(hg_planner *planner, hg_block_id block, hg_hole_plan *plan, hg_error *error) {
     memset(plan->kinds, HG_HOLE_GAP, sizeof plan->kinds);
     memset(plan->has_kind, 0, sizeof plan->has_kind);
+    plan->sea_cells = plan->guessed_edge_cells = 0;
     neighbourhood n = {.planner = planner, .plan = plan, .centre = block};
     bool ok = gather_surveys(&n, error);
     for (int i = 0; ok && i < 9; i++) {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_RUNS = HG_BLOCK_CELLS / 2 };
+enum { MAX_RUNS = HG_BLOCK_CELLS / 2, CACHE_BYTES = 32 << 20 };
 
 typedef struct {
     const hg_rim_scene *scene;
@@ -174,7 +174,7 @@ static void *pack(char **cursor, const void *items, size_t bytes) {
     return placed;
 }
 
-hg_survey *hg_survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes) {
+static hg_survey *survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes) {
     labelling *l = hg_alloc(1, sizeof *l);
     l->scene = scene;
     l->run_count = l->sample_count = 0;
@@ -214,4 +214,24 @@ hg_survey *hg_survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes) {
     free(l->samples);
     free(l);
     return survey;
+}
+
+static void *make_survey(void *context, hg_key key, size_t *bytes, hg_error *error) {
+    const hg_survey_source *source = context;
+    const hg_rect rect = hg_rect_grown(hg_block_rect((hg_block_id){key.x, key.y}), HG_RIM_REACH);
+    float *surface_m = hg_alloc(2 * hg_rect_cells(rect), sizeof *surface_m);
+    float *terrain_m = source->surface ? surface_m + hg_rect_cells(rect) : surface_m;
+    terrain_m = source->terrain ? terrain_m : NULL;
+    hg_survey *survey = NULL;
+    if ((!source->surface || hg_read_heights(source->surface, rect, surface_m, error)) &&
+        (!source->terrain || hg_read_heights(source->terrain, rect, terrain_m, error))) {
+        hg_rim_scene scene = {surface_m, terrain_m, source->cell_m, {0}};
+        survey = survey_block(&scene, source->min_cells, bytes);
+    }
+    free(surface_m);
+    return survey;
+}
+
+hg_cache *hg_survey_cache_create(hg_survey_source *source) {
+    return hg_cache_create(CACHE_BYTES, make_survey, source);
 }

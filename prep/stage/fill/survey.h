@@ -1,6 +1,7 @@
 // The holes in one block of the surface model, as pieces that link up across block edges.
 #pragma once
 
+#include "common/raster/cache.h"
 #include "prep/stage/fill/rim.h"
 
 typedef enum { HG_WEST, HG_EAST, HG_NORTH, HG_SOUTH, HG_SIDE_COUNT } hg_side;
@@ -35,5 +36,11 @@ typedef struct {
     int contact_count[HG_SIDE_COUNT];
 } hg_survey;
 
-/// Leaves out whole holes of fewer than `min_cells`. The caller frees the result.
-hg_survey *hg_survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes);
+typedef struct {
+    const hg_raster *surface, *terrain; ///< one may be NULL; a terrain alone stands in for both
+    float cell_m;
+    int min_cells; ///< smaller whole holes are left out
+} hg_survey_source;
+
+/// Holds a hg_survey for each key {0, x, y}. Borrows the source.
+hg_cache *hg_survey_cache_create(hg_survey_source *source);

@@ -52,6 +52,12 @@ enum { SMALLEST_JUDGED_CELLS = 6, COLLAR_CELLS = 8, SHORE_CELLS = 50, VAST_CELLS
 #define SPILL_AMONG_QUAYS 0.08F
 #define STEEP_SHORE 0.03F
 
+// Coasts.
+#define SEA_WIDTH_M 40.0F
+#define BEACH_M 3.0F       // above or below the sea; a coarse cell adds half its size
+#define FALLING_COAST 0.1F // a slope; behind no more than STRAY_SHARE of the rim
+#define OPEN_SEA_SHARE 0.1 // of the rim's length, along the input's edge
+
 static bool lies_on_ground(const hg_rim_measures *rim) {
     const bool is_among_trees = rim->area_m2 >= POND_M2 &&
                                 rim->terrain_share >= GROUND_UNDER_TREES &&
@@ -82,7 +88,7 @@ static bool is_roof_edge(const hg_hole *hole, const hg_rim_measures *rim) {
 /// Nodata along the edge of a clipped file: it has no banks, and is thin or cuts through houses.
 static bool is_collar(const hg_hole *hole, const hg_rim_measures *rim) {
     const bool is_thin = hole->cells < COLLAR_CELLS * hole->edge_cells;
-    return hole->edge_cells > hole->rim_cells / 2 && rim->bank_rise_m < NO_BANK_M &&
+    return hg_lies_along_edge(hole) && rim->bank_rise_m < NO_BANK_M &&
            (is_thin || (rim->wall_share > SOME_WALLS && rim->area_m2 < SEA_M2));
 }
 
@@ -117,9 +123,10 @@ static hg_verdict judge_dry_hole(const hg_hole *hole, const hg_rim_measures *rim
     const bool is_level =
         hg_rim_quantile(hole, 1 - STRAY_SHARE) - hg_rim_quantile(hole, STRAY_SHARE) < 2 * HG_TALL_M;
     // A spline would swing up from the walls behind the rim. But a summit's rim is level too.
-    const bool is_roof = rim->wall_share > MOSTLY_WALLS &&
-                         (rules.has_terrain ? is_level || is_narrow || rim->has_steps
-                                            : is_level && hg_rim_rise(hole) > -ROOF_FALL_M);
+    const bool is_roof =
+        rim->wall_share > MOSTLY_WALLS &&
+        (rules.has_terrain ? is_level || is_narrow || rim->has_steps
+                           : is_level && hg_rim_rise(hole, HG_MEDIAN, INFINITY) > -ROOF_FALL_M);
     if (is_roof || (rim->has_steps && (is_narrow || is_level))) {
         return (hg_verdict){HG_HOLE_ROOF, hg_rim_quantile(hole, HG_MEDIAN)};
     }
@@ -133,6 +140,29 @@ static bool is_lake_in_terrain(const hg_hole *hole, const hg_rim_measures *rim, 
         rim->bank_rise_m > BANK_RISE_M + STEEP_SHORE * (HG_RIM_REACH - 1) * cell_m;
     return rim->area_m2 > (has_shores ? HALL_M2 : LARGEST_BUILDING_M2) && !is_collar(hole, rim) &&
            holds_water(hole, rim, cell_m);
+}
+
+bool hg_lies_along_edge(const hg_hole *hole) {
+    return hole->edge_cells > hole->rim_cells / 2;
+}
+
+bool hg_may_be_sea(const hg_hole *hole, hg_hole_rules rules) {
+    const double cell_m = (double)rules.cell_m;
+    return rules.finds_water && hole->sample_count > 0 &&
+           hole->cells * cell_m * cell_m > (double)HALL_M2 &&
+           hg_hole_width_cells(hole) * cell_m > (double)SEA_WIDTH_M &&
+           (hole->goes_on || hole->edge_cells > OPEN_SEA_SHARE * hole->rim_cells);
+}
+
+bool hg_is_sea(const hg_hole *hole, hg_hole_rules rules) {
+    const float low_m = hg_water_level(hole);
+    const float beach_m = BEACH_M + rules.cell_m / 2;
+    // A void beside a sea that the file has as 0 has level ground behind its lowest part.
+    return hg_may_be_sea(hole, rules) && low_m > -BEACH_M && low_m < beach_m &&
+           hg_measure_rim(hole, rules).ground_m > low_m + LEVEL_SPREAD_M &&
+           hg_rim_rise(hole, STRAY_SHARE, INFINITY) >
+               -FALLING_COAST * (HG_RIM_REACH - 1) * rules.cell_m &&
+           (low_m != 0 || hg_rim_rise(hole, HG_MEDIAN, 0) > 0);
 }
 
 int hg_smallest_judged_cells(hg_hole_rules rules) {

@@ -16,9 +16,20 @@ typedef enum {
 typedef struct {
     hg_hole_kind kind;
     float height_m;
+    bool is_sea; ///< water whose level is known, whatever its banks say
 } hg_verdict;
 
 /// Holes of fewer cells are always gaps.
 int hg_smallest_judged_cells(hg_hole_rules rules);
+
+/// A hole that is large and wide enough to be worth following along a coast.
+bool hg_may_be_sea(const hg_hole *hole, hg_hole_rules rules);
+
+/// A coast with cliffs has no level rim. But it comes down to the sea somewhere, and the land
+/// behind it does not fall away.
+bool hg_is_sea(const hg_hole *hole, hg_hole_rules rules);
+
+/// A hole that the input's edge bounds for a good part, like the outside of a clipped area.
+bool hg_lies_along_edge(const hg_hole *hole);
 
 hg_verdict hg_judge_hole(const hg_hole *hole, hg_hole_rules rules);

@@ -1,0 +1,97 @@
+#include "prep/cli/checks.h"
+
+#include "common/base/log.h"
+#include "prep/stage/despike.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define DEEPEST_SEA_M (-11100.0F)
+#define HIGHEST_PEAK_M 8900.0F
+#define SPIKES_SHARE 0.33F // of the range
+enum { WIDEST_SPREAD = 8 };
+
+/// Whether the first cell of `chunk` that has that height is gone from `clean`.
+static bool find_spike(const hg_raster *clean, hg_rect chunk, float height_m, bool *is_spike,
+                       hg_error *error) {
+    hg_cells *cells = hg_cells_create(chunk, HG_HEIGHTS_ONLY);
+    bool ok = hg_raster_read(clean->inputs[0], cells, error);
+    int i = 0;
+    while (ok && i < chunk.width * chunk.height - 1 && cells->heights_m[i] != height_m) {
+        i++;
+    }
+    ok = ok && hg_read_heights(
+                   clean, (hg_rect){chunk.x + i % chunk.width, chunk.y + i / chunk.width, 1, 1},
+                   &height_m, error);
+    *is_spike |= (bool)isnan(height_m);
+    free(cells);
+    return ok;
+}
+
+bool hg_check_spikes(const hg_run *run, const char *name, hg_raster *raster, const hg_frame *frame,
+                     const hg_statistics *found, hg_error *error) {
+    if (run->job->options->despikes || found->min_m >= found->max_m) {
+        return true;
+    }
+    const double step = fmin(frame->step_x, frame->step_y);
+    const hg_despike_settings settings = {(float)(run->job->placement.cell_m * step),
+                                          (int)hg_clampd(ceil(1 / step), 1, WIDEST_SPREAD),
+                                          run->job->catalog.kind == HG_TERRAIN};
+    hg_raster *clean = hg_despike(hg_raster_share(raster), settings);
+    // Only when one of the two extremes is a spike is all of the map looked at.
+    bool has_spike = false;
+    const hg_scan_plan plan = hg_plan_scan(frame, NULL);
+    hg_statistics all = *found;
+    const bool ok = find_spike(clean, found->lowest, found->min_m, &has_spike, error) &&
+                    find_spike(clean, found->highest, found->max_m, &has_spike, error) &&
+                    (!has_spike || hg_scan(clean, &plan, NULL, NULL, &all, error));
+    hg_raster_release(clean);
+    if (ok && all.max_m - all.min_m < (1 - SPIKES_SHARE) * (found->max_m - found->min_m)) {
+        hg_warn("%s: a few isolated cells stretch the heights to %.6g to %.6g m, where the rest "
+                "has %.6g to %.6g m; --despike takes them for holes",
+                name, (double)found->min_m, (double)found->max_m, (double)all.min_m,
+                (double)all.max_m);
+    }
+    return ok;
+}
+
+bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *raster,
+                      const hg_statistics *found, hg_error *error) {
+    const hg_prep_options *options = run->job->options;
+    const double cells = (double)hg_rect_cells(target->frame.cells);
+    const double outside = (double)found->cells[HG_OUTSIDE];
+    if (outside == cells && !options->tile) {
+        return HG_FAIL(error, "%s: the area lies outside the input's data", target->path);
+    }
+    if (outside > 0 && !options->tile) {
+        (target->area ? hg_warn : hg_note)("%s: %.3g%% of the map lies outside the input; those "
+                                           "cells are masked, and do not set the range",
+                                           target->path, 100 * outside / cells);
+    }
+    if (found->cells[HG_MEASURED] == 0 && outside < cells && !options->tile) {
+        hg_warn("%s: no measured cell lies in this area; every height is filled in from around it",
+                target->path);
+    }
+    if (found->clipped > 0) {
+        hg_warn("%s: %" PRIu64 " cells are clipped by --range; the heights run from %.6g to %.6g m",
+                target->path, found->clipped, (double)found->min_m, (double)found->max_m);
+    }
+    const hg_crs *crs = run->job->placement.crs;
+    if ((!crs || crs->is_on_earth) &&
+        (found->min_m < DEEPEST_SEA_M || found->max_m > HIGHEST_PEAK_M)) {
+        hg_warn("%s: heights of %.6g to %.6g m are not of this earth; see --z-unit and --nodata",
+                target->path, (double)found->min_m, (double)found->max_m);
+    }
+    if (run->job->catalog.fill_kind == HG_ABOVE_GROUND && found->min_m == 0 && found->max_m == 0 &&
+        found->cells[HG_MEASURED] == (uint64_t)(cells - outside) && !options->tile &&
+        !target->area) {
+        hg_warn(
+            "%s: the two models are the same, so all is 0; --height surface or terrain shows them",
+            target->path);
+    }
+    for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
+        run->findings->output_cells[mark] += (long long)found->cells[mark];
+    }
+    return hg_box_has_area(run->range_reach) ||
+           hg_check_spikes(run, target->path, raster, &target->frame, found, error);
+}
