@@ -12,6 +12,7 @@
 #define LOWEST_WATER_M (-500.0F)
 #define HIGHEST_WATER_M 9000.0F
 #define HIGHEST_SEA_CLIFF_M 1000.0F
+#define BLEND_PER_RELIEF 3.0F
 #define STRAY_ZERO_M 20.0F
 #define ROUGHNESS_M 1.0F
 enum { KERNEL_REACH = 3, LEAST_VOID_CELLS = 4 }; ///< the widest usual kernel is Lanczos's
@@ -193,7 +194,9 @@ bool hg_clear_blends(const hg_tile *tile, bool is_down) {
     bool is_sure = false;
     const hg_extremes body = find_body(tile, flags, all, is_down, &is_sure);
     const float jump_m = is_sure ? widest_jump_m(tile, is_down) : WIDEST_JUMP_M;
-    const bool is_suspect = (is_down ? body.low_m - all.low_m : all.high_m - body.high_m) > jump_m;
+    // Heights in centimetres jump far too, but not against their own relief.
+    const bool is_suspect = (is_down ? body.low_m - all.low_m : all.high_m - body.high_m) >
+                            hg_maxf(jump_m, BLEND_PER_RELIEF * (body.high_m - body.low_m));
     const size_t count = is_suspect ? hg_at(0, tile->height, tile->width) : 0;
     // Once one blend is certain, so are those with a smaller share of the void, and the overshoot
     // of a cubic kernel.

@@ -4,7 +4,7 @@ import pytest
 from osgeo import gdal
 
 from support import pictures, rasters
-from support.heightmap import OUTSIDE, WATER
+from support.heightmap import MEASURED, OUTSIDE, WATER
 from support.programs import convert
 
 SITES = ["amsterdam-jordaan", "leiden-centre", "motorway-sassenheim"]
@@ -146,3 +146,27 @@ def test_pngsuite_opens_with_true_sample_values(real_data):
             path, "--top", "--range", "0,100", "--cell-size", 1, "--renderer", "trace"
         )
         assert np.abs(shown - 100 * values / white).max() < 0.01, path.name
+
+
+@pytest.mark.parametrize(
+    "path",
+    [f"ahn/{site}/{model}" for site in [*SITES, "delft-highest-point"] for model in ("", "dsm.tif", "dtm.tif")]
+    + ["ahn/delft-campus", "ahn/pdok", "world/gothenburg", "world/tahoe-degrees", "world/srtm", "world/france-village"],
+)
+def test_a_clean_file_gets_no_warning(real_data, path):
+    assert "warning" not in convert(real_data / path).stderr
+
+
+def test_despike_leaves_a_town_as_it_is(site):
+    folder, surface, terrain = site
+    result = convert(folder, "--despike")
+    assert np.mean(result.mask[np.isfinite(surface - terrain)] == MEASURED) > 0.9999
+
+
+def test_two_drone_surveys_with_photos_and_untagged_voids(real_data):
+    folder = real_data / "world/marengo-beach"
+    heights = rasters.read(folder / "dsm_20190516.tif")
+    result = convert(folder)
+    result.assert_equals(heights, heights > -10000)
+    assert np.array_equal(result.mask == MEASURED, heights > -10000)
+    assert all(fact in result.stderr for fact in ("-10000", "older survey", "ortho_20190516.tif"))
