@@ -4,6 +4,7 @@
 #include "common/base/parallel.h"
 #include "prep/source/extensions.h"
 #include "prep/source/handles.h"
+#include "prep/source/layers.h"
 #include "prep/source/probe.h"
 #include "prep/source/sort.h"
 
@@ -133,8 +134,11 @@ bool hg_catalog_open(const hg_input *inputs, int count, const hg_source_override
     probing p = {&catalog->all, overrides};
     if (!hg_find_sources(inputs, count, &catalog->all, error) ||
         !hg_parallel_for(catalog->all.count, probe_one, &p, error) ||
-        !check_any_usable(&catalog->all, inputs, error) ||
-        !settle_missing_crs(&catalog->all, error) ||
+        !settle_missing_crs(&catalog->all, error)) {
+        return false;
+    }
+    hg_pass_over_layers(&catalog->all);
+    if (!check_any_usable(&catalog->all, inputs, error) ||
         !hg_sort_models(&catalog->all, wanted, error)) {
         return false;
     }

@@ -64,7 +64,8 @@ static void check_file(const hg_source_list *all, hg_source *source) {
         pass_over(source, layer, "named as");
     } else if (main && source->has_bytes) {
         pass_over(source, "a mask or a shaded picture", "8-bit like");
-    } else if (main && !source->hints.model && hg_holds_codes(source) && !hg_holds_codes(main)) {
+    } else if (main && !source->hints.model_word && hg_holds_codes(source) &&
+               !hg_holds_codes(main)) {
         pass_over(source, "a mask", "a few codes like");
     }
 }

@@ -12,6 +12,7 @@
 #define SLIVER_SHARE 1e-7
 #define SIMILAR_CELLS 1.5        // cells that differ by less than this factor count as equally fine
 #define SURVEY_OVERLAP_SHARE 0.1 // less is the margin that neighbouring tiles share
+#define TURN_DEG 360
 #define NEARBY_M 500e3 // a worldwide source is cut to this, as no local CRS holds the whole world
 
 bool hg_placed_touch(const hg_placed_list *list, hg_box box) {
@@ -100,9 +101,18 @@ static hg_box nearby_part(const hg_source *source, const hg_crs *crs, const hg_b
     const double margin = crs->is_geographic ? 5 : NEARBY_M / crs->unit_m;
     hg_box near;
     hg_error ignored;
-    return hg_transform_box(crs, source->crs, hg_box_grown(*region, margin), &near, &ignored)
-               ? hg_box_intersection(near, source->box)
-               : source->box;
+    if (hg_transform_box(crs, source->crs, hg_box_grown(*region, margin), &near, &ignored)) {
+        return hg_box_intersection(near, source->box);
+    }
+    if (!source->crs->is_geographic || !(near.xmin > near.xmax)) {
+        return source->box;
+    }
+    near.xmax += TURN_DEG; // it spans the 180th meridian
+    const hg_box box = source->box;
+    const hg_box west = hg_box_intersection(near, box);
+    const hg_box east = hg_box_intersection(
+        near, (hg_box){box.xmin + TURN_DEG, box.ymin, box.xmax + TURN_DEG, box.ymax});
+    return hg_box_union(hg_box_has_area(west) ? west : east, hg_box_has_area(east) ? east : west);
 }
 
 static bool place_list(const hg_source_list *sources, const hg_crs *crs, const hg_box *region,

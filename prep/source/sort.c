@@ -1,6 +1,5 @@
 #include "prep/source/sort.h"
 
-#include "prep/source/layers.h"
 #include "prep/source/sample.h"
 
 /// Another usable source of the same place whose model is, or is not, unknown.
@@ -59,7 +58,6 @@ static bool sort_by_heights(hg_source *source, hg_source *twin) {
 }
 
 bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_error *error) {
-    hg_pass_over_layers(all);
     const bool has_surface = count_model(all, HG_MODEL_SURFACE) > 0;
     if (count_model(all, HG_MODEL_TERRAIN) > 0) {
         relabel(all, HG_MODEL_DEM, HG_MODEL_UNKNOWN, NULL);

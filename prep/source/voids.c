@@ -13,9 +13,12 @@
 #define HIGHEST_WATER_M 9000.0F
 #define HIGHEST_SEA_CLIFF_M 1000.0F
 #define BLEND_PER_RELIEF 3.0F
+#define OVERSHOT_SHARE 0.7F // no kernel goes further past a void than this leaves of it
 #define STRAY_ZERO_M 20.0F
 #define ROUGHNESS_M 1.0F
-enum { KERNEL_REACH = 3, LEAST_VOID_CELLS = 4 }; ///< the widest usual kernel is Lanczos's
+#define HIGHEST_WALL_M 20.0F // a higher step between cells may be the foot of a blend
+enum { KERNEL_REACH = 3, BLEND_WIDTH = 8 }; ///< the widest usual kernel is Lanczos's
+enum { LEAST_VOID_CELLS = 4 };
 
 HG_VECTORIZED hg_extremes hg_find_extremes(const hg_tile *tile) {
     const float *heights_m = tile->heights_m;
@@ -41,8 +44,8 @@ static float widest_jump_m(const hg_tile *tile, bool is_down) {
     return hg_clampf(slope_m, is_down ? DEEPEST_PIT_M : TALLEST_TOWER_M, WIDEST_JUMP_M);
 }
 
-/// Flags the cells that a kernel can reach from `value_m` or a hole, or from past the tile's edge.
-/// The caller frees them.
+/// Flags the cells that a kernel can reach from `value_m`, a hole or past the tile's edge, and
+/// those at a high step. The caller frees them.
 HG_VECTORIZED static uint8_t *flag_fringe(const hg_tile *tile, float value_m) {
     const size_t width = (size_t)tile->width;
     const size_t count = width * (size_t)tile->height;
@@ -65,6 +68,15 @@ HG_VECTORIZED static uint8_t *flag_fringe(const hg_tile *tile, float value_m) {
             }
         }
         memcpy(seeds + margin, flags, count);
+    }
+    const float step_m = HIGHEST_WALL_M + STEEPEST_SLOPE * tile->cell_m;
+    const size_t neighbours[] = {1, width - 1, width, width + 1};
+    for (size_t k = 0; k < HG_COUNT(neighbours); k++) {
+        for (size_t i = 0; i + neighbours[k] < count; i++) {
+            const bool is_step = fabsf(heights_m[i] - heights_m[i + neighbours[k]]) > step_m;
+            flags[i] |= is_step;
+            flags[i + neighbours[k]] |= is_step;
+        }
     }
     return flags;
 }
@@ -107,15 +119,16 @@ HG_VECTORIZED static int count_value(const hg_tile *tile, float value_m, float *
     return equal;
 }
 
-/// The cells that have the lowest or highest value, or 0 when that is no void.
-static int count_void(const hg_tile *tile, hg_extremes all, bool is_down) {
-    const float value_m = is_down ? all.low_m : all.high_m;
+/// The cells that have that low or high value, or 0 when it is no void.
+static int count_void(const hg_tile *tile, hg_extremes all, float value_m, bool is_down) {
     const float jump_m = widest_jump_m(tile, is_down);
     if ((is_down && value_m >= 0) || all.high_m - all.low_m <= jump_m) { // water under a cliff
         return 0;
     }
     float gap_m = 0;
     const int count = count_value(tile, value_m, &gap_m);
+    const bool is_extreme = value_m == (is_down ? all.low_m : all.high_m);
+    gap_m = is_extreme ? gap_m : 0;
     if (gap_m <= jump_m && count >= LEAST_VOID_CELLS && hg_is_no_water_level(value_m)) {
         uint8_t *flags = flag_fringe(tile, value_m); // blends may bridge the gap
         bool is_sure = false;
@@ -127,9 +140,30 @@ static int count_void(const hg_tile *tile, hg_extremes all, bool is_down) {
     return gap_m > jump_m ? count : 0;
 }
 
-float hg_find_void(const hg_tile *tile, hg_extremes extremes, bool *is_common) {
-    const int lows = count_void(tile, extremes, true);
-    const int highs = count_void(tile, extremes, false);
+/// A cubic kernel overshoots a void, which then shows as the furthest value that stays level.
+HG_VECTORIZED static hg_extremes find_candidates(const hg_tile *tile, hg_extremes all) {
+    const float *heights_m = tile->heights_m;
+    const size_t count = hg_at(0, tile->height, tile->width);
+    float low_m = INFINITY;
+    float high_m = -INFINITY;
+    if (hg_is_no_water_level(all.low_m) || hg_is_no_water_level(all.high_m)) {
+#pragma omp simd reduction(min : low_m) reduction(max : high_m)
+        for (size_t i = (size_t)tile->width; i < count - 1; i++) {
+            const bool is_level = (heights_m[i] == heights_m[i + 1]) &
+                                  (heights_m[i] == heights_m[i - (size_t)tile->width]);
+            low_m = hg_minf(is_level ? heights_m[i] : INFINITY, low_m);
+            high_m = hg_maxf(is_level ? heights_m[i] : -INFINITY, high_m);
+        }
+    }
+    return (hg_extremes){
+        low_m < LOWEST_WATER_M && low_m < OVERSHOT_SHARE * all.low_m ? low_m : all.low_m,
+        high_m > HIGHEST_WATER_M && high_m > OVERSHOT_SHARE * all.high_m ? high_m : all.high_m};
+}
+
+float hg_find_void(const hg_tile *tile, hg_extremes all, bool *is_common) {
+    const hg_extremes extremes = find_candidates(tile, all);
+    const int lows = count_void(tile, all, extremes.low_m, true);
+    const int highs = count_void(tile, all, extremes.high_m, false);
     // Level ground is as far from a void as that is from it. Land is never far below the sea.
     const bool is_high =
         highs > 0 && (lows == 0 ? extremes.low_m != 0 || hg_is_no_water_level(extremes.high_m)
@@ -162,7 +196,7 @@ HG_VECTORIZED void hg_clear_value(const hg_tile *tile, float value_m) {
 }
 
 static bool is_beside_hole(const hg_tile *tile, int x, int y) {
-    const hg_rect near = hg_rect_intersection(hg_rect_grown((hg_rect){x, y, 1, 1}, KERNEL_REACH),
+    const hg_rect near = hg_rect_intersection(hg_rect_grown((hg_rect){x, y, 1, 1}, BLEND_WIDTH),
                                               (hg_rect){0, 0, tile->width, tile->height});
     bool is_found = false;
     for (int i = 0; i < near.width * near.height; i++) {
@@ -180,7 +214,7 @@ static float departure_m(const hg_tile *tile, const uint8_t *flags, hg_extremes 
         return 0;
     }
     const hg_extremes near =
-        find_clean(tile, flags, hg_rect_grown((hg_rect){x, y, 1, 1}, 2 * KERNEL_REACH));
+        find_clean(tile, flags, hg_rect_grown((hg_rect){x, y, 1, 1}, BLEND_WIDTH));
     const hg_extremes clean = near.low_m <= near.high_m ? near : body;
     return tile->heights_m[i] - hg_clampf(tile->heights_m[i], clean.low_m, clean.high_m);
 }

@@ -21,7 +21,7 @@ bool hg_may_hold_voids(hg_extremes extremes);
 
 /// The lowest or highest value, when it lies far from all others; else NaN. Sets `*is_common`
 /// when enough cells have it to rule out a spike.
-float hg_find_void(const hg_tile *tile, hg_extremes extremes, bool *is_common);
+float hg_find_void(const hg_tile *tile, hg_extremes all, bool *is_common);
 
 /// True when many cells are 0, far below varied ground. That may be a void, or the sea.
 bool hg_has_stray_zeros(const hg_tile *tile, hg_extremes extremes);

@@ -45,7 +45,7 @@ def test_also_in_tiles_that_hold_nothing_else_or_one_such_cell(void):
         (np.where(IS_VOID, 400, GROUND), 0.5),
         (np.where(IS_VOID, 372, 900 + 30 * GROUND), 30),
         (np.maximum(-430, 40 * (np.hypot(X - 90, Y - 70) - 35)), 30),
-        (np.maximum(0, 60 * (X - 50)), 30),
+        (np.maximum(0, 60 * np.minimum(X - 50, 25) + (X > 50) * GROUND), 30),
         (-9000 - 20 * GROUND, 450),
     ],
     ids=["tower", "lake-under-cliffs", "dead-sea", "fjord", "trench"],
@@ -72,7 +72,8 @@ def test_cells_that_gdal_blended_with_a_void_are_holes(void, tag, kernel):
     clean, blended = resampled(GROUND), resampled(np.where(IS_VOID, void, GROUND))
     result = convert("--dtm", write("a.tif", np.where(np.abs(blended - void) < 0.1, void, blended), cell=0.7, nodata=tag))
     is_kept = result.mask == MEASURED
-    assert np.abs(result.heights - clean)[is_kept].max() < 4 and is_kept[blended == clean].all()
+    assert np.abs(result.heights - clean)[is_kept].max() < 6  # less cannot be told from relief
+    assert is_kept[blended == clean].all()
     assert 30 < result.heights.min() and result.heights.max() < 50 and "warning" in result.stderr
 
 

@@ -8,7 +8,8 @@
 bool hg_transform_points(const hg_crs *from, const hg_crs *to, int count, double *x, double *y,
                          hg_error *error);
 
-/// The smallest box that holds all of `box`, whose edges may curve.
+/// The smallest box that holds all of `box`, whose edges may curve. One that spans the 180th
+/// meridian fails, and leaves `xmin` above `xmax`.
 bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *result,
                       hg_error *error);
 
