@@ -27,7 +27,7 @@ char *hg_format(const char *format, ...) {
 }
 
 char *hg_copy_text(const char *text) {
-    return text ? hg_format("%s", text) : NULL;
+    return text ? memcpy(hg_alloc(strlen(text) + 1, 1), text, strlen(text) + 1) : NULL;
 }
 
 void hg_append_text(char **text, const char *format, ...) {

@@ -1,5 +1,6 @@
 #include "common/base/unicode.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
 
@@ -45,6 +46,36 @@ static char *convert(const char *encoding, const char *bytes, size_t size) {
     return text;
 }
 
+/// Keeps what is valid UTF-8, as a file may be pasted together from both.
+static char *convert_mixed(const char *bytes, size_t size) {
+    char *input = memcpy(hg_alloc_zero(size + 1, 1), bytes, size);
+    char *text = hg_alloc_zero(3 * size + 1, 1);
+    char *end = text;
+    char *letters[UINT8_MAX + 1] = {0};
+    bool ok = strlen(input) == size;
+    for (size_t at = 0; ok && at < size;) {
+        const size_t valid = (size_t)hg_utf8_length(input + at);
+        char **letter = &letters[(uint8_t)input[at]];
+        if (!valid && !*letter) {
+            *letter = convert("WINDOWS-1252", input + at, 1);
+        }
+        const char *piece = valid ? input + at : *letter;
+        ok = piece != NULL;
+        if (ok) {
+            end = stpncpy(end, piece, valid ? valid : strlen(piece));
+            at += valid ? valid : 1;
+        }
+    }
+    for (size_t i = 0; i < HG_COUNT(letters); i++) {
+        free(letters[i]);
+    }
+    free(input);
+    if (!ok) {
+        free(text);
+    }
+    return ok ? text : NULL;
+}
+
 char *hg_decode_text(const char *bytes, size_t size, bool *is_guess, hg_error *error) {
     static const char mark[] = "\xEF\xBB\xBF";
     const char *wide = wide_encoding(bytes, size);
@@ -53,7 +84,7 @@ char *hg_decode_text(const char *bytes, size_t size, bool *is_guess, hg_error *e
         *is_guess = !text;
     }
     if (!text && !wide) {
-        text = convert("WINDOWS-1252", bytes, size);
+        text = convert_mixed(bytes, size);
     }
     if (!text) {
         hg_set_error(error, HG_EXIT_FAILED, "not text in UTF-8, UTF-16 or Windows-1252");
@@ -61,6 +92,17 @@ char *hg_decode_text(const char *bytes, size_t size, bool *is_guess, hg_error *e
     }
     while (hg_starts_with(text, mark)) {
         memmove(text, text + strlen(mark), strlen(text) - strlen(mark) + 1);
+    }
+    return text;
+}
+
+char *hg_decode_file(const char *bytes, size_t size, const char *path, hg_error *error) {
+    bool is_guess = false;
+    char *text = hg_decode_text(bytes, size, &is_guess, error);
+    if (!text) {
+        hg_prefix_error(error, "%s", path);
+    } else if (is_guess) {
+        hg_warn("%s is not UTF-8; reading it as Windows-1252", path);
     }
     return text;
 }

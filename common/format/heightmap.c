@@ -6,6 +6,7 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
+#include "common/base/unicode.h"
 #include "common/format/png_read.h"
 
 #include <stdlib.h>
@@ -16,8 +17,10 @@
 
 static bool read_sidecar_file(const char *path, hg_sidecar *sidecar, hg_error *error) {
     size_t size = 0;
-    char *text = hg_read_file(path, HG_MAX_SIDECAR_BYTES, &size, error);
-    const bool ok = text && hg_sidecar_parse(text, size, sidecar, error);
+    char *bytes = hg_read_file(path, HG_MAX_SIDECAR_BYTES, &size, error);
+    char *text = bytes ? hg_decode_file(bytes, size, path, error) : NULL;
+    free(bytes);
+    const bool ok = text && hg_sidecar_parse(text, strlen(text), sidecar, error);
     if (text && !ok) {
         hg_prefix_error(error, "%s: unusable sidecar", path);
     }

@@ -46,6 +46,7 @@ def test_each_area_equals_a_separate_call():
         DUTCH.encode("cp1252"),
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.encode("utf-16-be"),
+        CLEAN.encode() + "# één regel erbij".encode("cp1252"),
         CLEAN.replace("\n", "\r"),
         "Sites of 2026;;;;\n;;;;\n" + DUTCH.replace("\npark", "\n\n;;;;\npark") + ";;;;\n",
         CLEAN.split("\n", 1)[1],
@@ -55,7 +56,7 @@ def test_each_area_equals_a_separate_call():
         "naam;xmin;ymin;xmax;ymax\ncafé;81.010,5;454.950;81.030;454.970,5\n"
         "park;81 050;454 910;81 090;454 940\n",
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_lists_as_spreadsheets_save_them(content):
     assert boxes_of(run_list(content)[0]) == BOXES
@@ -175,6 +176,14 @@ def test_a_table_of_points(content, options):
     assert "warning" not in stderr
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8-sig", "cp1252"])
+def test_a_geojson_as_windows_saves_it(encoding):
+    write_geojson("p.geojson", {"café": {"type": "Point", "coordinates": in_degrees((81050, 454950))[0]}})
+    content = Path("p.geojson").read_text().replace("\\u00e9", "é").encode(encoding)
+    [line], stderr = run_list(content, "--size", 20, name="p.geojson")
+    assert line["output"] == "out/café.png" and ("not UTF-8" in stderr) == (encoding == "cp1252")
+
+
 def test_a_geojson_that_is_not_in_degrees_takes_the_area_crs():
     write_geojson("p.geojson", {"a": {"type": "Point", "coordinates": [81050, 454950]}})
     assert "--area-crs" in run_list(None, "--size", 20, name="p.geojson", status=1)[1]
@@ -188,7 +197,8 @@ def test_names_that_look_like_dates_or_numbers_stay(extension):
     for i, (name, kind) in enumerate(cases[: 3 if extension == "csv" else 4]):
         source = gdal.GetDriverByName("Memory").Create("", 0, 0, 0, gdal.GDT_Unknown)
         layer = source.CreateLayer("sites", rasters.reference("EPSG:28992"), ogr.wkbPoint)
-        layer.CreateFields([ogr.FieldDefn("name", kind), *(ogr.FieldDefn(axis, ogr.OFTReal) for axis in "xy")])
+        for field in (("name", kind), ("x", ogr.OFTReal), ("y", ogr.OFTReal)):
+            layer.CreateField(ogr.FieldDefn(*field))
         feature = ogr.Feature(layer.GetLayerDefn())
         feature["name"], feature["x"], feature["y"] = name, 81050, 454950
         feature.SetGeometry(ogr.CreateGeometryFromWkt("POINT(81050 454950)"))

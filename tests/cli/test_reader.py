@@ -112,3 +112,12 @@ def test_a_damaged_mask_is_left_out_with_a_warning():
     Path("a.png.mask.png").write_bytes(Path("a.png.mask.png").read_bytes()[:-20])
     assert "without the mask" in convert("a.png").stderr
     assert "without the mask" in viewer("a.png", "--html", "a.html").stderr
+
+
+def test_a_sidecar_with_a_byte_that_is_not_utf8():
+    make("a.png")
+    edit_sidecar("a.png", credit="CREDIT")
+    path = Path("a.png.json")
+    path.write_bytes(path.read_bytes().replace(b"CREDIT", "Zoë ".encode() + "©".encode("cp1252")))
+    result = convert("a.png")
+    assert result.meta["credit"] == "Zoë ©" and "a.png.json is not UTF-8" in result.stderr

@@ -129,6 +129,12 @@ def png_that_claims(width, height):
     return "claim.png"
 
 
+def test_a_map_too_large_for_a_page_is_refused_unread():
+    with open(png_that_claims(13000, 13000), "ab") as file:
+        file.write(bytes(400000))  # as long as so many cells can be, but none of them can be read
+    assert "150 million" in viewer("claim.png", "--html", "a.html", status=1).stderr
+
+
 @pytest.mark.parametrize("side, cause", [(100000, "limit"), (20000, "claim.png")])
 def test_a_tiny_png_that_claims_to_be_huge(side, cause):
     assert cause in refusal(png_that_claims(side, side), "--threads", 2, preexec_fn=capped)

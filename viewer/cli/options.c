@@ -146,5 +146,6 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
                                 epilogue,
                                 take_path};
     const hg_parse_result result = hg_parse_command_line(&command, argc, argv, o, error);
+    o->scene.overrides.is_for_page = o->html != NULL;
     return result == HG_PARSE_RUN && !check(o, error) ? HG_PARSE_FAILED : result;
 }

@@ -99,10 +99,19 @@ static bool check_container(const hg_heightmap *map, hg_error *error) {
            hg_check_loaded_size(path, map->sidecar.width, map->sidecar.height, error);
 }
 
+static bool check_page_size(const hg_heightmap *map, hg_error *error) {
+    return (double)map->sidecar.width * map->sidecar.height <= HG_MAX_PAGE_CELLS ||
+           HG_FAIL(error,
+                   "%s: a web page holds at most %.0f million cells; reduce the map with "
+                   "hoogte-prep --resolution",
+                   map->path, HG_MAX_PAGE_CELLS / 1e6);
+}
+
 bool hg_load_field(const char *path, const hg_field_overrides *overrides, hg_field *field,
                    hg_error *error) {
     hg_heightmap map;
-    hg_raster *raster = hg_heightmap_find(path, &map, error) && check_container(&map, error)
+    hg_raster *raster = hg_heightmap_find(path, &map, error) && check_container(&map, error) &&
+                                (!overrides->is_for_page || check_page_size(&map, error))
                             ? hg_heightmap_open(&map, error)
                             : NULL;
     *field = (hg_field){map.sidecar};

@@ -6,7 +6,8 @@
 typedef struct {
     bool has_range;
     double range_m[2];
-    double cell_m; ///< 0 when not given
+    double cell_m;    ///< 0 when not given
+    bool is_for_page; ///< which holds fewer cells
 } hg_field_overrides;
 
 /// Release the field whether or not this succeeds.

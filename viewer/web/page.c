@@ -1,7 +1,6 @@
 #include "viewer/web/page.h"
 
 #include "common/base/embedded.h"
-#include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/staged_file.h"
 #include "common/base/text.h"
@@ -48,12 +47,6 @@ static void write_template(hg_staged_file *file, const char *json) {
 bool hg_write_page(const hg_scene *scene, const hg_shot *shot, const char *path, hg_error *error) {
     const hg_sidecar *sidecar = &scene->field.sidecar;
     const double cells = (double)sidecar->width * sidecar->height;
-    if (cells > HG_MAX_PAGE_CELLS) {
-        return HG_FAIL(error,
-                       "%s: a web page holds at most %.0f million cells; reduce the map with "
-                       "hoogte-prep --resolution",
-                       scene->path, HG_MAX_PAGE_CELLS / 1e6);
-    }
     if (cells > PHONE_CELLS) {
         hg_warn("%s: a phone may not have the memory for %d x %d cells", path, sidecar->width,
                 sidecar->height);

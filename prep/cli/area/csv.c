@@ -2,7 +2,6 @@
 
 #include "common/base/files.h"
 #include "common/base/limits.h"
-#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/unicode.h"
 #include "prep/cli/area/table.h"
@@ -143,14 +142,9 @@ static bool read_table(const char *text, const char *path, hg_table *table, hg_e
 
 bool hg_parse_csv_areas(const char *bytes, size_t size, const char *path, const hg_crs *crs,
                         hg_area_list *areas, hg_error *error) {
-    bool is_guess = false;
-    char *text = hg_decode_text(bytes, size, &is_guess, error);
+    char *text = hg_decode_file(bytes, size, path, error);
     if (!text) {
-        hg_prefix_error(error, "%s", path);
         return false;
-    }
-    if (is_guess) {
-        hg_warn("%s is not UTF-8; reading its names as Windows-1252", path);
     }
     text[strcspn(text, "\x1A")] = '\0'; // the end-of-file mark of DOS
     hg_table table = {0};

@@ -3,16 +3,19 @@
 #include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/memory.h"
+#include "common/base/unicode.h"
 #include "prep/cli/area/csv.h"
 #include "prep/cli/area/table.h"
 #include "prep/source/geo/gdal.h"
 
 #include <cpl_conv.h>
+#include <cpl_vsi.h>
 #include <gdal.h>
 #include <ogr_api.h>
 #include <stdlib.h>
 #include <string.h>
 
+#define DECODED_PATH "/vsimem/areas.geojson"
 enum { OUTLINE_STEPS = 16 };
 
 static int find_name_field(OGRFeatureDefnH definition) {
@@ -80,9 +83,10 @@ static void take_geometry(OGRGeometryH geometry, hg_area *area) {
     }
 }
 
-static void read_features(OGRLayerH layer, int name_field, const char *path, const hg_crs *crs,
+static void read_features(OGRLayerH layer, const char *path, const hg_crs *crs,
                           hg_area_list *areas) {
     const hg_crs *own_crs = hg_crs_from_gdal(OGR_L_GetSpatialRef(layer), NULL);
+    const int name_field = find_name_field(OGR_L_GetLayerDefn(layer));
     for (OGRFeatureH feature = NULL;
          areas->count <= HG_MAX_OUTPUTS && (feature = OGR_L_GetNextFeature(layer));) {
         hg_area area = {.name = name_field >= 0 ? text_of(feature, name_field) : hg_copy_text(""),
@@ -123,42 +127,30 @@ static bool read_sheet(OGRLayerH layer, const char *path, const hg_crs *crs, hg_
 }
 
 /// GeoJSON and GML have no types, and GDAL's guess at them turns the name 007 into 7.
-static GDALDatasetH open_vector(const char *path, bool guesses_types) {
-    char *local = hg_gdal_local_path(path);
-    char *opened = hg_format(hg_ends_with(path, ".zip") ? "/vsizip/{%s}" : "%s", local);
+static GDALDatasetH open_vector(const char *gdal_path, bool guesses_types) {
     CPLSetConfigOption("OGR_GEOJSON_DATE_AS_STRING", guesses_types ? NULL : "YES");
     CPLSetConfigOption("GML_FIELDTYPES", guesses_types ? NULL : "ALWAYS_STRING");
     const char *const options[] = {"@WRITE_GFS=NO", NULL}; // write nothing beside an input
-    GDALDatasetH dataset =
-        GDALOpenEx(opened, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, options, NULL);
-    free(opened);
-    free(local);
-    return dataset;
+    return GDALOpenEx(gdal_path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, options, NULL);
 }
 
-/// The guessed types choose the field of the names; `*as_text` is opened when they may spoil it.
-static void read_layer(OGRLayerH layer, GDALDatasetH *as_text, const char *path, const hg_crs *crs,
-                       hg_area_list *areas) {
+/// Guessed types tell best which field has the names. Where they may have spoilt it, the layer is
+/// taken from `*as_text`, which is opened when first needed.
+static OGRLayerH with_true_names(OGRLayerH layer, const char *gdal_path, GDALDatasetH *as_text) {
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer);
-    int field = find_name_field(definition);
-    OGRFieldDefnH name = field >= 0 ? OGR_FD_GetFieldDefn(definition, field) : NULL;
-    if (!name || OGR_Fld_GetType(name) != OFTString) {
-        *as_text = *as_text ? *as_text : open_vector(path, false);
-        OGRLayerH same =
-            *as_text ? GDALDatasetGetLayerByName(*as_text, OGR_L_GetName(layer)) : NULL;
-        layer = same ? same : layer;
-        field = find_name_field(OGR_L_GetLayerDefn(layer));
+    const int field = find_name_field(definition);
+    if (field >= 0 && OGR_Fld_GetType(OGR_FD_GetFieldDefn(definition, field)) == OFTString) {
+        return layer;
     }
-    read_features(layer, field, path, crs, areas);
+    *as_text = *as_text ? *as_text : open_vector(gdal_path, false);
+    OGRLayerH same = *as_text ? GDALDatasetGetLayerByName(*as_text, OGR_L_GetName(layer)) : NULL;
+    return same ? same : layer;
 }
 
-bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *areas,
-                          hg_error *error) {
-    if (!hg_file_exists(path)) {
-        return HG_FAIL(error, "%s: cannot open: no such file", path);
-    }
+static bool read_dataset(const char *gdal_path, const char *path, const hg_crs *crs,
+                         hg_area_list *areas, hg_error *error) {
     hg_gdal_reset();
-    GDALDatasetH dataset = open_vector(path, true);
+    GDALDatasetH dataset = open_vector(gdal_path, true);
     if (!dataset) { // it may be a CSV under another name
         return hg_read_csv_areas(path, crs, areas, error) ||
                HG_FAIL(error, "%s: neither a list of areas nor a vector file that GDAL reads (%s)",
@@ -174,7 +166,7 @@ bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *are
             ok = hg_check_area_count(path, areas->count + OGR_L_GetFeatureCount(layer, false),
                                      error);
             if (ok) {
-                read_layer(layer, &as_text, path, crs, areas);
+                read_features(with_true_names(layer, gdal_path, &as_text), path, crs, areas);
             }
         }
     }
@@ -186,4 +178,37 @@ bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *are
     }
     GDALClose(dataset);
     return ok && hg_check_area_count(path, areas->count, error);
+}
+
+/// GDAL reads JSON in UTF-8 only, so it gets a decoded copy. The caller frees the path.
+static char *path_for_gdal(const char *path) {
+    hg_error ignored;
+    size_t size = 0;
+    char *bytes = hg_ends_with(path, "json")
+                      ? hg_read_file(path, HG_MAX_AREA_LIST_BYTES, &size, &ignored)
+                      : NULL;
+    char *text = bytes ? hg_decode_file(bytes, size, path, &ignored) : NULL;
+    const bool is_unchanged = text && strcmp(text, bytes) == 0;
+    free(bytes);
+    if (text && !is_unchanged) {
+        VSIFCloseL(VSIFileFromMemBuffer(DECODED_PATH, (GByte *)text, strlen(text), true));
+        return hg_copy_text(DECODED_PATH);
+    }
+    free(text);
+    char *local = hg_gdal_local_path(path);
+    char *opened = hg_format(hg_ends_with(path, ".zip") ? "/vsizip/{%s}" : "%s", local);
+    free(local);
+    return opened;
+}
+
+bool hg_read_vector_areas(const char *path, const hg_crs *crs, hg_area_list *areas,
+                          hg_error *error) {
+    if (!hg_file_exists(path)) {
+        return HG_FAIL(error, "%s: cannot open: no such file", path);
+    }
+    char *gdal_path = path_for_gdal(path);
+    const bool ok = read_dataset(gdal_path, path, crs, areas, error);
+    VSIUnlink(DECODED_PATH);
+    free(gdal_path);
+    return ok;
 }
