@@ -5,5 +5,5 @@
 out uvec4 o_hit;
 
 void main() {
-    o_hit = uvec4(floatBitsToUint(find_hit(ray_through(gl_FragCoord.xy), vec2(0.0))), 0u, 0u);
+    o_hit = uvec4(floatBitsToUint(find_hit(ray_through(gl_FragCoord.xy))), 0u, 0u);
 }

@@ -60,7 +60,7 @@ void main() {
     COMPILE_ONCE;
     Ray ray = ray_through(gl_FragCoord.xy);
 #ifdef GL_ES
-    vec2 hit = find_hit(ray, vec2(0.0)); // WebGL need not be able to draw floats, so this is one pass
+    vec2 hit = find_hit(ray); // WebGL need not be able to draw floats, so this is one pass
 #else
     vec2 hit = texel_of(u_hits, ivec2(gl_FragCoord.xy)).xy;
 #endif

@@ -1,17 +1,29 @@
-// Finds the surface behind each pixel. With FROM_HULL the walk starts where the tessellated hull
+// Finds the surface behind each pixel. With HAS_STARTS the walk starts where the tessellated hull
 // was met, and has only the last few cells to go.
+//
+// A walk that is cut short leaves its pixel out, which the caller can count. ADVANCES then gives
+// the places where the walks stopped, as the starts of another try.
 #include "frame.glsl"
 #include "trace.glsl"
 
-uniform Image u_hull;
+uniform Image u_starts;
 out vec4 o_hit;
 
 void main() {
-    COMPILE_ONCE;
-#ifdef FROM_HULL
-    vec2 start = texel_of(u_hull, ivec2(gl_FragCoord.xy)).xy;
+#ifdef HAS_STARTS
+    vec2 start = texel_of(u_starts, ivec2(gl_FragCoord.xy)).xy;
 #else
     vec2 start = vec2(0.0);
 #endif
-    o_hit = vec4(find_hit(ray_through(gl_FragCoord.xy), start), 0.0, 1.0);
+    Ray ray = ray_through(gl_FragCoord.xy);
+    Walk walk = walk_from(ray, start);
+#ifdef ADVANCES
+    COMPILE_ONCE;
+    o_hit = vec4(walk.t, 1.0, 0.0, 1.0);
+#else
+    o_hit = vec4(hit_of(ray, walk), 0.0, 1.0);
+    if (walk.is_cut_short) {
+        discard;
+    }
+#endif
 }

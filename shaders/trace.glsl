@@ -3,7 +3,18 @@
 #include "field.glsl"
 
 const float LARGEST_NODE = 128.0;
-const int MAX_STEPS = 4096;
+#ifdef GL_ES
+const int MAX_STEPS = 131072; // the page has one pass, so this crosses the largest texture twice
+#else
+const int MAX_STEPS = 4096; // then another pass goes on; see trace.frag
+#endif
+
+struct Walk {
+    float t; // how far the ray is known to be clear
+    float hit; // the first t at which it is on or under the surface, or -1
+    float value; // the sample there
+    bool is_cut_short; // by MAX_STEPS, or by a driver that caps the turns of all loops
+};
 
 vec3 safe_inverse(vec3 direction) {
     return 1.0 / (direction + vec3(equal(direction, vec3(0.0))) * 1e-20);
@@ -19,9 +30,8 @@ vec2 box_span(Ray ray) {
     return vec2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
 }
 
-// The first t in `span` at which the ray is on or under the surface, or -1. `size` is the node to
-// start from; `value` gets the sample that was hit.
-float trace(Ray ray, vec2 span, float size, out float value) {
+// `size` is the node to start from.
+Walk trace(Ray ray, vec2 span, float size) {
     vec3 origin = ray.origin + span.x * ray.direction; // small numbers stay exact
     vec3 direction = ray.direction;
     vec3 pace = safe_inverse(direction);
@@ -31,7 +41,7 @@ float trace(Ray ray, vec2 span, float size, out float value) {
     float end = span.y - span.x;
     float t = 0.0;
     float hit = -1.0;
-    value = 0.0;
+    float value = 0.0;
     for (int steps = 0; steps < MAX_STEPS && t < end; steps++) {
         while (size > 1.0 && t < end) {
             vec2 node = floor((nudged + t * direction.xy) / size);
@@ -68,14 +78,21 @@ float trace(Ray ray, vec2 span, float size, out float value) {
         t = leave;
         size = (steps & 3) == 3 ? 2.0 : 1.0; // close to the surface, the pyramid seldom helps
     }
-    return hit;
+    return Walk(span.x + t, hit, value, hit < 0.0 && t < end);
 }
 
-// The depth and the elevation of what the ray meets, or SKY. `start` is a depth that is known to
-// be clear and a node size to go on with; a depth of 0 or less knows nothing.
-vec2 find_hit(Ray ray, vec2 start) {
+// `start` is a depth that is known to be clear and a node size to go on with; a depth of 0 or less
+// knows nothing.
+Walk walk_from(Ray ray, vec2 start) {
     vec2 span = box_span(ray);
-    float value;
-    float t = trace(ray, vec2(max(span.x, start.x), span.y), start.x > 0.0 ? start.y : 32.0, value);
-    return t < 0.0 ? SKY : surface_hit(t, ray.origin.xy + t * ray.direction.xy, value);
+    return trace(ray, vec2(max(span.x, start.x), span.y), start.x > 0.0 ? start.y : 32.0);
+}
+
+// The depth and the elevation of what the ray met, or SKY.
+vec2 hit_of(Ray ray, Walk walk) {
+    return walk.hit < 0.0 ? SKY : surface_hit(walk.hit, ray.origin.xy + walk.hit * ray.direction.xy, walk.value);
+}
+
+vec2 find_hit(Ray ray) {
+    return hit_of(ray, walk_from(ray, vec2(0.0)));
 }

@@ -72,6 +72,19 @@ def test_a_city_is_true_to_the_pixel(town, eye, target):
     assert np.isclose(tessellated, traced, atol=0.05, equal_nan=True).mean() > 0.999
 
 
+@pytest.mark.parametrize("renderer", ["tess", "trace"])
+@pytest.mark.parametrize("rows, columns", [(16, 4900), (16000, 16), (2600, 2600)])
+def test_a_long_trench_is_seen_to_its_end(renderer, rows, columns):
+    heightmap, eye, target = pictures.write_trench("map.png", rows, columns)
+    size = (41, 21)
+    shown = pictures.elevations("map.png", *view(eye, target, "41x21"), "--fov", 0.1, "--renderer", renderer)
+    centres = [grid.ravel() + 0.5 for grid in np.meshgrid(*map(np.arange, size))]
+    ways = pictures.rays(eye, target, size, *centres, fov_deg=0.1)
+    truth = pictures.first_hits(heightmap, np.array(eye), ways, np.hypot(rows, columns), step_m=0.5)
+    assert shown[10, 20] == pytest.approx(target[2], abs=0.02)
+    assert np.isfinite(truth).all() and np.abs(shown.ravel() - truth).max() < 0.25
+
+
 def test_a_tower_whose_foot_is_out_of_sight_is_not_culled():
     heights = np.zeros((500, 500))
     heights[255:257, 255:257] = 150

@@ -2,22 +2,45 @@
 import numpy as np
 from PIL import Image
 
+from support.heightmap import write_heightmap
 from support.programs import viewer
 
 
-def elevations(*arguments, **options):
+def read_elevations(path):
     """Top row first."""
-    viewer(*arguments, "--elevations", "view.pfm", **options)
-    with open("view.pfm", "rb") as file:
+    with open(path, "rb") as file:
         assert file.readline() == b"Pf\n"
         width, height = map(int, file.readline().split())
         order = "<" if float(file.readline()) < 0 else ">"
         return np.frombuffer(file.read(), f"{order}f4").reshape(height, width)[::-1]
 
 
+def elevations(*arguments, **options):
+    viewer(*arguments, "--elevations", "view.pfm", **options)
+    return read_elevations("view.pfm")
+
+
 def screenshot(*arguments, **options):
     viewer(*arguments, "--screenshot", "view.png", **options)
     return np.array(Image.open("view.png"), float)
+
+
+def write_trench(path, rows, columns):
+    """Along the longer side, or the diagonal of a square, and too narrow for any node of the pyramid.
+
+    Returns the map, an eye at one end, and a point on the wall that closes the other.
+    """
+    south, east = np.ogrid[:rows, :columns]
+    if rows == columns:
+        is_floor, ends = abs(south - east) <= 1, [(4.5, rows - 4.5), (columns - 4, 4)]
+    elif rows > columns:
+        is_floor, ends = abs(east - 7.5) < 1, [(8, rows - 4.5), (8, 4)]
+    else:
+        is_floor, ends = abs(south - 7.5) < 1, [(4.5, rows - 8), (columns - 4, rows - 8)]
+    heights = np.where(is_floor & (south < rows - 4) & (east < columns - 4), 0.0, 40.0)
+    heightmap = write_heightmap(path, heights)
+    eye, target = (np.add(end, heightmap.box[:2]).tolist() for end in ends)
+    return heightmap, (*eye, 10), (*target, 20)
 
 
 def surface_at(heightmap, x, y):

@@ -6,6 +6,7 @@
 #include "viewer/render/classic_pass.h"
 #include "viewer/render/hull_pass.h"
 #include "viewer/render/strips_pass.h"
+#include "viewer/render/walk_pass.h"
 
 #include <stdlib.h>
 
@@ -52,9 +53,9 @@ bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view 
     if (kind == HG_TESS) {
         hg_select_patches(&pass->patches, &scene->field, view, scene->look.exaggeration,
                           scene->look.detail);
-        hg_draw_to(&pass->starts, HG_UNIT_HULL, shape, true);
-    } else {
-        hg_draw_to(&pass->hits, HG_UNIT_HITS, shape, is_mesh);
+        hg_draw_to(&pass->starts, HG_UNIT_STARTS, shape, true);
+    } else if (is_mesh) {
+        hg_draw_to(&pass->hits, HG_UNIT_HITS, shape, true);
     }
     if (kind != HG_TRACE) {
         glClearBufferfv(GL_COLOR, 0, (const float[]){-1, 0, 0, 0}); // the sky
@@ -63,11 +64,9 @@ bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view 
     glBeginQuery(GL_PRIMITIVES_GENERATED, pass->counter);
     const bool ok = draw_triangles(pass, scene, is_mesh ? "mesh.frag" : "hull.frag", error);
     glEndQuery(GL_PRIMITIVES_GENERATED);
-    if (kind == HG_TESS) {
-        hg_draw_to(&pass->hits, HG_UNIT_HITS, shape, false);
-    }
-    return ok && hg_draw_screen(is_mesh ? "screen.vert edge.frag" : "screen.vert trace.frag",
-                                kind == HG_TESS ? "#define FROM_HULL\n" : "", error);
+    return ok &&
+           (is_mesh ? hg_draw_screen("screen.vert edge.frag", "", error)
+                    : hg_walk_pass_draw(&pass->starts, kind == HG_TESS, &pass->hits, shape, error));
 }
 
 bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error *error) {

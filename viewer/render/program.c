@@ -46,7 +46,7 @@ static bool link(GLuint program, const char *stages, hg_error *error) {
 static GLuint build(const char *stages, const char *defines, hg_error *error) {
     static const char *const samplers[HG_UNIT_COUNT] = {
         "u_heights", "u_cells", "u_pyramid", "u_mask", "u_traits", "u_shadows",
-        "u_ramp",    "u_drape", "u_hull",    "u_hits", "u_source"};
+        "u_ramp",    "u_drape", "u_starts",  "u_hits", "u_source"};
     const GLuint program = glCreateProgram();
     bool ok = true;
     for (const char *at = stages; ok && *at; at += strspn(at, " ")) {

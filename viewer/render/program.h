@@ -16,7 +16,7 @@ typedef enum {
     HG_UNIT_SHADOWS,
     HG_UNIT_RAMP,
     HG_UNIT_DRAPE,
-    HG_UNIT_HULL,
+    HG_UNIT_STARTS, ///< of the walks
     HG_UNIT_HITS,
     HG_UNIT_SOURCE,
     HG_UNIT_COUNT,

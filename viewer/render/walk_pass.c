@@ -1,0 +1,49 @@
+#include "viewer/render/walk_pass.h"
+
+#include "common/base/numeric.h"
+
+enum { MAX_ROUNDS = 32 }; // of MAX_STEPS in trace.glsl, which cross the largest texture twice
+
+static const char stages[] = "screen.vert trace.frag";
+
+/// Counts the pixels whose walk came to its end.
+static bool find_hits(bool has_starts, GLuint *finished, hg_error *error) {
+    GLuint counter = 0;
+    glGenQueries(1, &counter);
+    glBeginQuery(GL_SAMPLES_PASSED, counter);
+    const bool ok = hg_draw_screen(stages, has_starts ? "#define HAS_STARTS\n" : "", error);
+    glEndQuery(GL_SAMPLES_PASSED);
+    glGetQueryObjectuiv(counter, GL_QUERY_RESULT, finished);
+    glDeleteQueries(1, &counter);
+    return ok;
+}
+
+/// A pass cannot write what it reads, so the two targets change places.
+static bool advance_starts(hg_target *starts, bool has_starts, hg_target *hits, hg_error *error) {
+    const char *defines =
+        has_starts ? "#define HAS_STARTS\n#define ADVANCES\n" : "#define ADVANCES\n";
+    const bool ok = hg_draw_screen(stages, defines, error);
+    const hg_target advanced = *hits;
+    *hits = *starts;
+    *starts = advanced;
+    hg_bind_texture(HG_UNIT_STARTS, starts->texture);
+    return ok;
+}
+
+bool hg_walk_pass_draw(hg_target *starts, bool has_starts, hg_target *hits, hg_texture_shape shape,
+                       hg_error *error) {
+    for (int round = 1;; round++) {
+        hg_draw_to(hits, HG_UNIT_HITS, shape, false);
+        GLuint finished = 0;
+        if (!find_hits(has_starts, &finished, error)) {
+            return false;
+        }
+        if (finished >= hg_at(0, shape.height, shape.width) || round == MAX_ROUNDS) {
+            return true;
+        }
+        if (!advance_starts(starts, has_starts, hits, error)) {
+            return false;
+        }
+        has_starts = true;
+    }
+}
