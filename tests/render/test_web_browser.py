@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import parse_qs
 
@@ -16,7 +17,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from support import pictures, rasters
-from support.heightmap import write_heightmap
+from support.heightmap import WATER, write_heightmap
 from support.programs import PATIENCE_S, convert, viewer
 
 X, Y = 155000, 463000
@@ -179,6 +180,19 @@ def test_it_looks_like_the_desktop(page, town, options):
     )
 
 
+def test_a_long_trench_is_seen_to_its_end(page):
+    _, eye, target = pictures.write_trench("map.png", 16, 8000)
+    view = ["--eye", eye, "--look-at", target, "--fov", 0.1]
+    page.open("map.png", *view, size=(60, 40))
+    page.driver.execute_script(
+        "view.dispatchEvent(new PointerEvent('pointermove', {clientX: 30, clientY: 20}))"
+    )
+    picked = re.findall(r"\d+\.\d+", page.element("cursor").get_attribute("textContent"))
+    assert list(map(float, picked)) == pytest.approx(target, abs=0.05)
+    desktop = pictures.screenshot("map.png", *view, "--size", "60x40", "--samples", 8)
+    assert np.abs(page.picture() - desktop)[:, 28:32].mean() < 4
+
+
 def test_the_mouse_moves_the_camera_and_the_address_restores_it(page):
     write_heightmap("map.png", rasters.hills(120, 160))
     page.open("map.png")
@@ -217,6 +231,91 @@ def test_touch_on_a_phone_and_fewer_pixels_while_moving(page):
     assert float(pinched["distance"]) == pytest.approx(float(turned["distance"]) / 2, rel=0.1)
     widths = page.driver.execute_script("return widths")
     assert min(widths) < 300 and widths[-1] == 390
+
+
+KEEPS_A_HANDLE = """{
+  const getContext = HTMLCanvasElement.prototype.getContext;
+  HTMLCanvasElement.prototype.getContext = function (...call) {
+    const gl = getContext.apply(this, call);
+    window.context = gl.getExtension('WEBGL_lose_context');
+    window.losses = 0;
+    this.addEventListener('webglcontextlost', () => losses++);
+    %s
+    return gl;
+  };
+}"""
+COMES_BACK = "this.addEventListener('webglcontextlost', () => setTimeout(() => context.restoreContext()));"
+
+
+@contextmanager
+def context_at_hand(page, script=""):
+    """`context` can be lost and restored. `script` runs when the page has just got it."""
+    added = page.driver.execute_cdp_cmd(
+        "Page.addScriptToEvaluateOnNewDocument", {"source": KEEPS_A_HANDLE % script}
+    )
+    try:
+        yield
+    finally:
+        page.driver.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", added)
+
+
+def write_draped_map():
+    mask = np.zeros((120, 160))
+    mask[40:60] = WATER
+    write_heightmap("map.png", rasters.hills(120, 160), mask=mask)
+    Image.fromarray(np.random.default_rng(3).integers(60, 200, (8, 8, 4), np.uint8)).save("drape.png")
+    return "map.png", "--drape", "drape.png"
+
+
+def test_a_lost_context_comes_back_with_the_same_view_and_settings(page):
+    with context_at_hand(page):
+        page.open(*write_draped_map())
+    page.view_after(lambda: page.drag("left", (360, 200), (440, 200)))
+    page.view_after(lambda: Select(page.element("ramp")).select_by_value("terrain"))
+    page.view_after(lambda: page.element("exaggeration").send_keys("\ue014"))
+    page.view_after(lambda: page.element("altitude").send_keys("\ue014"))
+    before, picked = page.picture(), page.pick(350, 220)
+    for losses in (1, 2):
+        page.driver.execute_script("context.loseContext()")
+        page.wait(f"losses === {losses}")
+        assert "stopped drawing" in page.element("message").text and page.pick(360, 180) == []
+        page.driver.execute_script("context.restoreContext()")
+        page.wait("document.body.dataset.state === 'ready'")
+        assert np.array_equal(page.picture(), before) and page.pick(350, 220) == picked
+        assert not page.element("message").is_displayed()
+    # One drag still turns it once.
+    assert page.view_after(lambda: page.drag("left", (360, 200), (440, 200)))["heading"] == "54"
+
+
+def loses_at(owner, method, times=1):
+    """A script that drops the context when the page calls that method."""
+    return f"""{{
+      const original = {owner}.{method};
+      {owner}.{method} = function (...call) {{
+        if (losses < {times} && !gl.isContextLost()) context.loseContext();
+        return original.apply(this, call);
+      }};
+    }}"""
+
+
+@pytest.mark.parametrize(
+    "script, losses",
+    [
+        ("context.loseContext();", 1),
+        (loses_at("Response.prototype", "arrayBuffer"), 1),
+        (loses_at("window", "createImageBitmap", times=2), 2),
+        (loses_at("gl", "linkProgram", times=2), 2),
+        (loses_at("gl", "drawArrays"), 1),
+    ],
+    ids=["at once", "unpacking", "decoding the drape", "compiling", "the first frame"],
+)
+def test_a_context_that_is_lost_while_loading_comes_back(page, script, losses):
+    page.open(*write_draped_map(), size=(240, 180))
+    undisturbed = page.picture()
+    with context_at_hand(page, COMES_BACK + script):
+        page.open(*write_draped_map(), size=(240, 180))
+    assert page.driver.execute_script("return [losses, document.body.dataset.state]") == [losses, "ready"]
+    assert np.array_equal(page.picture(), undisturbed) and not page.element("message").is_displayed()
 
 
 def test_metadata_stays_text(page):

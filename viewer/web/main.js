@@ -8,10 +8,11 @@ const MAX_SAMPLES = 8;
 
 /** Quick, small frames while the view moves; then full ones, averaged; then nothing. */
 class Painter {
-  /** @param {HTMLCanvasElement} canvas @param {Renderer} renderer @param {Camera} camera */
-  constructor(canvas, renderer, camera) {
+  /** @param {HTMLCanvasElement} canvas @param {Camera} camera */
+  constructor(canvas, camera) {
     this.canvas = canvas;
-    this.renderer = renderer;
+    /** @type {Renderer | null} None while the map loads, or the context is lost. */
+    this.renderer = null;
     this.camera = camera;
     this.movingScale = 0.5;
     this.isMoving = false;
@@ -23,6 +24,9 @@ class Painter {
 
   /** @param {boolean} isMoving */
   restart(isMoving) {
+    if (!this.renderer) {
+      return;
+    }
     Object.assign(this, { isMoving, index: 0, spentMs: 0 });
     document.body.dataset.state = 'drawing';
     clearTimeout(this.settleTimer);
@@ -32,6 +36,9 @@ class Painter {
   paint() {
     const { canvas, renderer, camera } = this;
     this.frameRequest = 0;
+    if (!renderer || renderer.gl.isContextLost()) {
+      return;
+    }
     const scale = Math.min(devicePixelRatio, 2) * (this.isMoving ? this.movingScale : 1);
     const [width, height] = [canvas.clientWidth, canvas.clientHeight]
       .map((side) => Math.max(Math.round(side * scale), 1));
@@ -57,19 +64,11 @@ class Painter {
   }
 }
 
-/** @param {NonNullable<PageData['drape']>} drape @param {number} maxSide @returns {Promise<ImageBitmap>} */
-async function decodeDrape(drape, maxSide) {
-  /** @type {ImageBitmapOptions} */
-  const plain = { colorSpaceConversion: 'none', premultiplyAlpha: 'none' };
-  const image = await createImageBitmap(new Blob([fromBase64(drape.image)]), plain);
-  return createImageBitmap(image, { ...plain, resizeWidth: Math.min(image.width, maxSide),
-    resizeHeight: Math.min(image.height, maxSide) });
-}
-
-/** @param {HTMLCanvasElement} canvas @param {Renderer} renderer @param {Camera} camera @param {() => void} onMove */
-function connectGestures(canvas, renderer, camera, onMove) {
+/** @param {HTMLCanvasElement} canvas @param {Painter} painter @param {Camera} camera @param {() => void} onMove */
+function connectGestures(canvas, painter, camera, onMove) {
   let grabbed = [0, 0, 0];
-  const pick = (/** @type {number[]} */ place) => renderer.pick(camera.view(), camera.settings, place);
+  const pick = (/** @type {number[]} */ place) =>
+    painter.renderer?.pick(camera.view(), camera.settings, place) ?? null;
   watchGestures(canvas, {
     grab(place) {
       const view = camera.view();
@@ -94,7 +93,13 @@ function connectGestures(canvas, renderer, camera, onMove) {
   });
 }
 
-async function start() {
+/** @param {unknown} error */
+function showFailure(error) {
+  showMessage(`This map cannot be shown: ${error instanceof Error ? error.message : error}.`);
+  document.body.dataset.state = 'failed';
+}
+
+function start() {
   /** @type {PageData} */
   const data = JSON.parse(element('data').textContent ?? '');
   const canvas = /** @type {HTMLCanvasElement} */ (element('view'));
@@ -103,29 +108,15 @@ async function start() {
   const camera = new Camera(data, settings, canvas);
   camera.reset();
   applyFragment(location.hash, settings, data);
-  /** @type {Painter | null} */
-  let painter = null;
+  const painter = new Painter(canvas, camera);
   let addressTimer = 0;
   const onMove = () => {
-    painter?.restart(true);
+    painter.restart(true);
     clearTimeout(addressTimer); // browsers limit how often the address may change
     addressTimer = setTimeout(() => history.replaceState(null, '', toFragment(settings, data)), SETTLE_MS);
   };
   setUpPanel(data, settings, onMove);
-
-  const gl = canvas.getContext('webgl2', { alpha: false, antialias: false, depth: false, preserveDrawingBuffer: true });
-  if (!gl || typeof DecompressionStream === 'undefined') {
-    throw new Error(gl ? 'this browser is too old; please update it'
-      : 'it needs WebGL 2, which this browser lacks or has turned off');
-  }
-  const maxSide = gl.getParameter(gl.MAX_TEXTURE_SIZE);
-  const field = reduceField(await unpackField(data), maxSide);
-  if (field.samples.length < data.size[0] * data.size[1]) {
-    element('unit').textContent += `; reduced to ${field.width} × ${field.height}`;
-  }
-  const renderer = new Renderer(gl, data, field, data.drape ? await decodeDrape(data.drape, maxSide) : null);
-  painter = new Painter(canvas, renderer, camera);
-  connectGestures(canvas, renderer, camera, onMove);
+  connectGestures(canvas, painter, camera, onMove);
   element('compass').addEventListener('click', () => {
     camera.reset();
     onMove();
@@ -136,12 +127,26 @@ async function start() {
     showSettings(settings);
     painter.restart(false);
   });
-  canvas.addEventListener('webglcontextlost', () => showMessage('The browser stopped drawing. Reload the page.'));
-  showMessage('');
-  painter.restart(false);
+  keepRenderer(canvas, data, {
+    ready(renderer) {
+      const { width, height } = renderer.field;
+      const isReduced = width * height < data.size[0] * data.size[1];
+      element('unit').textContent = data.unit + (isReduced ? `; reduced to ${width} × ${height}` : '');
+      showMessage('');
+      painter.renderer = renderer;
+      painter.restart(false);
+    },
+    lost() {
+      painter.renderer = null;
+      showMessage('The browser stopped drawing. If the map does not come back, reload the page.');
+      document.body.dataset.state = 'lost';
+    },
+    failed: showFailure,
+  });
 }
 
-start().catch((error) => {
-  showMessage(`This map cannot be shown: ${error.message}.`);
-  document.body.dataset.state = 'failed';
-});
+try {
+  start();
+} catch (error) {
+  showFailure(error);
+}

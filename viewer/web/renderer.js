@@ -139,6 +139,6 @@ class Renderer {
     gl.readPixels(0, 0, 1, 1, gl.RGBA_INTEGER, gl.UNSIGNED_INT, bits);
     const [depth, metres] = new Float32Array(bits.buffer);
     const [x, y] = along(view.eye, rayThrough(view, place), depth);
-    return depth < 0 ? null : [x, y, metres * settings.exaggeration];
+    return depth < 0 || gl.isContextLost() ? null : [x, y, metres * settings.exaggeration];
   }
 }

@@ -76,6 +76,12 @@ interface View {
   spread: number[];
 }
 
+interface ContextHandlers {
+  ready(renderer: Renderer): void;
+  lost(): void;
+  failed(error: unknown): void;
+}
+
 /** Places on the screen run from -1 to 1, with y up. */
 interface GestureHandlers {
   grab(place: number[]): void;

@@ -1,0 +1,47 @@
+// Keeps a renderer on the canvas. A browser may take the WebGL context away at any time, as a phone
+// does when memory is short, and gives it back empty.
+'use strict';
+
+/** @param {NonNullable<PageData['drape']>} drape @param {number} maxSide @returns {Promise<ImageBitmap>} */
+async function decodeDrape(drape, maxSide) {
+  /** @type {ImageBitmapOptions} */
+  const plain = { colorSpaceConversion: 'none', premultiplyAlpha: 'none' };
+  const image = await createImageBitmap(new Blob([fromBase64(drape.image)]), plain);
+  return createImageBitmap(image, { ...plain, resizeWidth: Math.min(image.width, maxSide),
+    resizeHeight: Math.min(image.height, maxSide) });
+}
+
+/** @param {HTMLCanvasElement} canvas @param {PageData} data @param {ContextHandlers} handlers */
+function keepRenderer(canvas, data, handlers) {
+  const gl = canvas.getContext('webgl2', { alpha: false, antialias: false, depth: false, preserveDrawingBuffer: true });
+  if (!gl || typeof DecompressionStream === 'undefined') {
+    throw new Error(gl ? 'this browser is too old; please update it'
+      : 'it needs WebGL 2, which this browser lacks or has turned off');
+  }
+  let losses = 0;
+  const load = async () => {
+    // What began before a loss must leave the next context alone, and its failure means nothing.
+    const lossesBefore = losses;
+    const isCurrent = () => losses === lossesBefore && !gl.isContextLost();
+    try {
+      // The map is unpacked each time, as the next context may be another GPU's, with other limits.
+      const maxSide = gl.getParameter(gl.MAX_TEXTURE_SIZE);
+      const field = await unpackField(data);
+      const drape = data.drape && isCurrent() ? await decodeDrape(data.drape, maxSide) : null;
+      if (isCurrent()) {
+        handlers.ready(new Renderer(gl, data, reduceField(field, maxSide), drape));
+      }
+    } catch (error) {
+      if (isCurrent()) {
+        handlers.failed(error);
+      }
+    }
+  };
+  canvas.addEventListener('webglcontextlost', (event) => {
+    event.preventDefault(); // asks for it back
+    losses++;
+    handlers.lost();
+  });
+  canvas.addEventListener('webglcontextrestored', load);
+  load();
+}
