@@ -1,6 +1,7 @@
 #include "common/base/hidden_files.h"
 #include "common/base/log.h"
 #include "viewer/cli/headless.h"
+#include "viewer/cli/idle_options.h"
 #include "viewer/web/page.h"
 #include "viewer/window/window.h"
 
@@ -30,7 +31,7 @@ static bool open_context(const hg_viewer_options *options, hg_context *context, 
 }
 
 static bool run(const hg_viewer_options *options, hg_error *error) {
-    const bool draws = hg_is_headless(options) || !options->html;
+    const bool draws = hg_is_headless(options) || hg_has_window(options);
     // Starting OpenGL and decoding the map both take long, so they happen at once.
     loading l = {.options = options};
     pthread_t loader;
@@ -46,7 +47,9 @@ static bool run(const hg_viewer_options *options, hg_error *error) {
     } else {
         load(&l);
     }
-    if (!l.ok) {
+    if (l.ok) {
+        hg_warn_of_idle_options(options, &l.scene);
+    } else {
         *error = l.error;
     }
     ok = ok && l.ok &&

@@ -1,12 +1,10 @@
 """The real window, under Xvfb and xdotool."""
-import os
 import queue
 import re
 import shlex
 import subprocess
 import threading
 import time
-from collections import namedtuple
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -16,10 +14,9 @@ from PIL import Image, ImageGrab
 
 from support import pictures
 from support.heightmap import write_heightmap
-from support.programs import PATIENCE_S, environment, started
+from support.programs import PATIENCE_S, started
 
 X, Y = 155000, 463000
-Display = namedtuple("Display", "name pid")
 
 
 def wait_until(condition):
@@ -27,22 +24,6 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
-
-
-@pytest.fixture(scope="module")
-def display():
-    reader, writer = os.pipe()
-    with subprocess.Popen(
-        ["Xvfb", "-displayfd", str(writer), "-screen", "0", "800x600x24", "-nolisten", "tcp", "-noreset"],
-        pass_fds=[writer],
-        stderr=subprocess.DEVNULL,
-    ) as server:
-        os.close(writer)
-        try:
-            with os.fdopen(reader) as number:
-                yield Display(f":{int(number.readline())}", server.pid)
-        finally:
-            server.terminate()
 
 
 def is_asleep(pid):
@@ -54,18 +35,14 @@ def is_asleep(pid):
 class Window:
     def __init__(self, display, process):
         self.display, self.process = display, process
-        self.env = environment("xdotool", DISPLAY=display.name)
+        self.send = display.send
         self.lines = queue.Queue()
         threading.Thread(
             target=lambda: [self.lines.put(line) for line in self.process.stdout], daemon=True
         ).start()
-        self.id = self.send("search --sync --onlyvisible --name my.map").strip()
-        self.send(f"windowmove --sync {self.id} 0 0 windowfocus --sync {self.id} mousemove 240 160")
+        self.id = display.focus_on("my.map")
+        self.send("mousemove 240 160")
         self.settle()
-
-    def send(self, actions):
-        call = ["xdotool", *actions.split()]
-        return subprocess.check_output(call, env=self.env, text=True, timeout=PATIENCE_S)
 
     def cpu_ticks(self):
         return sum(map(int, Path(f"/proc/{self.process.pid}/stat").read_text().split()[13:15]))

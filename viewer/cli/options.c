@@ -99,6 +99,9 @@ static bool check(const hg_viewer_options *o, hg_error *error) {
     if (o->is_moving && !hg_is_headless(o)) {
         return HG_MISUSE(error, "--moving needs --bench, --screenshot or --elevations");
     }
+    if (o->scene.look.shows_wireframe && o->html && !o->screenshot && o->bench_frames == 0) {
+        return HG_MISUSE(error, "--wireframe does not go with --html: the page has no triangles");
+    }
     return check_outputs(o, error);
 }
 
@@ -116,18 +119,18 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"camera", "MODE", "orbit, fly or walk; default: orbit, framing the map", .choice = &shot->camera, hg_camera_mode_names},
         {"eye", "X,Y,Z", "the camera, in map coordinates and metres", &shot->has_eye, .number = shot->eye, .count = 3},
         {"look-at", "X,Y,Z", "the point in the middle of the picture", &shot->has_look_at, .number = shot->look_at, .count = 3},
-        {"fov", "DEG", "the vertical field of view; default: 45", .number = &shot->fov_deg, .low = 0.1, 170},
+        {"fov", "DEG", "the vertical field of view; default: 45", &o->given.fov, .number = &shot->fov_deg, .low = 0.1, 170},
         {"top", NULL, "orthographic, north up, the map filling the picture", &shot->is_top},
         {"size", "WxH", "in pixels; default: 1280x720, or with --top the\nmap's shape", .take = take_size},
         {.help = "Looks"},
-        {"renderer", "NAME", "tess, trace, classic or strips; default: tess", .choice = &look->renderer, hg_renderer_names},
-        {"detail", "F", "more or fewer triangles; default: 1", .number = &look->detail, .low = HG_MIN_DETAIL, HG_MAX_DETAIL},
-        {"exaggeration", "F", "of heights; default: 1, true scale", .number = &look->exaggeration, .low = HG_MIN_EXAGGERATION, HG_MAX_EXAGGERATION},
+        {"renderer", "NAME", "tess, trace, classic or strips; default: tess", &o->given.renderer, .choice = &look->renderer, hg_renderer_names},
+        {"detail", "F", "more or fewer triangles; default: 1", &o->given.detail, .number = &look->detail, .low = HG_MIN_DETAIL, HG_MAX_DETAIL},
+        {"exaggeration", "F", "of heights; default: 1, true scale", &o->given.exaggeration, .number = &look->exaggeration, .low = HG_MIN_EXAGGERATION, HG_MAX_EXAGGERATION},
         {"ramp", "NAME|FILE.png", "city, terrain, even, grey, or n x 1 pixels", .text = &look->ramp, .take = check_ramp},
-        {"noise", "F", "from 0 to 1; breaks up the ramp's bands", .number = &look->noise, .high = 1},
+        {"noise", "F", "from 0 to 1; breaks up the ramp's bands", &o->given.noise, .number = &look->noise, .high = 1},
         {"drape", "IMAGE", "lay a PNG or JPEG over the map", .text = &o->scene.drape},
         {"drape-repeat", "M", "repeat it every M metres, as a ground texture", .number = &look->drape_repeat_m, .low = 0.01, 1e7},
-        {"sun", "AZIMUTH,ALTITUDE", "in degrees, clockwise from north", .take = take_sun},
+        {"sun", "AZIMUTH,ALTITUDE", "in degrees, clockwise from north", &o->given.sun, .take = take_sun},
         {"wireframe", NULL, "show the triangles", &look->shows_wireframe},
         {.help = "Without a window"},
         {"screenshot", "FILE.png", "write the picture at rest", .text = &o->screenshot, .take = check_png, .repeat = HG_ONLY_ONCE},

@@ -12,6 +12,9 @@ typedef struct {
     const char *screenshot, *elevations, *html;
     int bench_frames;
     bool is_moving;
+    struct {
+        bool fov, renderer, detail, exaggeration, noise, sun;
+    } given; ///< of those whose value does not tell
 } hg_viewer_options;
 
 hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_options *o,
@@ -24,4 +27,8 @@ static inline bool hg_needs_picture(const hg_viewer_options *options) {
 /// True when it draws without a window.
 static inline bool hg_is_headless(const hg_viewer_options *options) {
     return options->screenshot || options->elevations || options->bench_frames > 0;
+}
+
+static inline bool hg_has_window(const hg_viewer_options *options) {
+    return !hg_is_headless(options) && !options->html;
 }

@@ -106,6 +106,15 @@ double hg_scene_drape_top_m(const hg_scene *scene) {
     return is_ground_texture ? 1 : HG_MAX_HEIGHT_M;
 }
 
+bool hg_scene_drape_hides_ramp(const hg_scene *scene) {
+    const hg_drape *drape = &scene->drape;
+    bool hides = drape->rgba && hg_scene_drape_top_m(scene) == HG_MAX_HEIGHT_M;
+    for (size_t i = 0; hides && i < hg_at(0, drape->height, drape->width); i++) {
+        hides = drape->rgba[4 * i + 3] == UINT8_MAX;
+    }
+    return hides;
+}
+
 void hg_scene_drape_repeats(const hg_scene *scene, float repeats[2]) {
     const double width_m = scene->look.drape_repeat_m;
     const bool is_repeated = width_m > 0 && scene->drape.rgba;

@@ -46,6 +46,9 @@ bool hg_scene_can_show_trees(const hg_scene *scene);
 /// A repeated drape covers nothing higher than this.
 double hg_scene_drape_top_m(const hg_scene *scene);
 
+/// True when the drape is opaque, and covers every height.
+bool hg_scene_drape_hides_ramp(const hg_scene *scene);
+
 /// How often the drape fits across the map, and down it.
 void hg_scene_drape_repeats(const hg_scene *scene, float repeats[2]);
 
