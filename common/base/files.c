@@ -22,6 +22,10 @@ char *hg_folder_of(const char *path) {
     return hg_format("%.*s", slash == path ? 1 : (int)(slash - path), path);
 }
 
+bool hg_is_url(const char *path) {
+    return hg_starts_with(path, "http://") || hg_starts_with(path, "https://");
+}
+
 bool hg_file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }

@@ -13,6 +13,7 @@ const char *hg_base_name(const char *path);
 /// The part before the last slash, or ".".
 char *hg_folder_of(const char *path);
 
+bool hg_is_url(const char *path);
 bool hg_file_exists(const char *path);
 
 /// True for two names of one file, whether or not it exists yet.

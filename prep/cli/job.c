@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+#define WIDEST_ZONE_DEG 90
+#define POLAR_DEG 80
+
 static bool parse_crs_option(const char *option, const char *text, const hg_crs **crs,
                              hg_error *error) {
     *crs = text ? hg_crs_parse(text, error) : NULL;
@@ -96,7 +99,21 @@ static const hg_crs *choose_utm(const hg_job *job, const hg_crs *input_crs, hg_e
         }
     }
     region = hg_box_has_area(region) ? region : own;
-    return hg_local_utm(input_crs, hg_box_center_x(region), hg_box_center_y(region), error);
+    const hg_source *first = sources->items[0];
+    const hg_crs *utm =
+        hg_local_utm(input_crs, hg_box_center_x(region), hg_box_center_y(region), error);
+    const hg_box part = hg_box_intersection(region, first->box);
+    if (!utm) {
+        hg_prefix_error(error, "%s", first->label);
+    } else if (!job->options->areas && part.xmax - part.xmin > WIDEST_ZONE_DEG &&
+               fabs(hg_box_center_y(region)) < POLAR_DEG) {
+        hg_set_error(error, HG_EXIT_USAGE,
+                     "%s: %.0f degrees of longitude fit no local map; give an area, or a --crs "
+                     "such as EPSG:4087",
+                     first->label, part.xmax - part.xmin);
+        utm = NULL;
+    }
+    return utm;
 }
 
 bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {

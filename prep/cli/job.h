@@ -1,7 +1,7 @@
 // Everything that the outputs of one run share: options -> sources -> areas -> grid.
 #pragma once
 
-#include "prep/cli/area/area.h"
+#include "prep/cli/collect_areas.h"
 #include "prep/source/net/download.h"
 #include "prep/source/placement.h"
 

@@ -92,6 +92,18 @@ static void add_guesses(report *r, const hg_source *source, const hg_source_over
             hg_format("no height unit; guessing %s (--z-unit settles it)",
                       is_metres ? "metres" : "feet, as its CRS has"));
     }
+    if (source->lacks_band_name) {
+        add(r, source, true,
+            hg_copy_text(
+                "several bands; guessing the first (gdal_translate -b takes another out)"));
+    }
+    if (!overrides->crs && source->crs && !source->crs->is_geographic &&
+        hg_looks_like_degrees(source)) {
+        add(r, source, true,
+            hg_format(
+                "coordinates like degrees, though its CRS is %s (--src-crs EPSG:4326 settles it)",
+                source->crs->title));
+    }
     if (source->is_sorted_by_heights) {
         add(r, source, true,
             hg_copy_text("named neither surface nor terrain; guessing from which stands above "

@@ -46,9 +46,7 @@ static const char *guess_crs(const hg_source *source) {
     if (source->hints.is_ahn && hg_boxes_overlap(box, rd_extent)) {
         return "EPSG:28992";
     }
-    const bool fits_globe =
-        box.xmin >= -181 && box.xmax <= 361 && box.ymin >= -91 && box.ymax <= 91;
-    return fits_globe && hg_source_cell(source) < 0.02 ? "EPSG:4326" : NULL;
+    return hg_looks_like_degrees(source) ? "EPSG:4326" : NULL;
 }
 
 /// A file without a CRS takes that of the others, or the one that its name or numbers suggest.

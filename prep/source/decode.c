@@ -10,9 +10,13 @@
 #include "prep/source/tiff_tile.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { NEIGHBOUR_CELLS = 20 }; ///< that a warp or --despike reads beside what it is asked for
+
+typedef struct {
+    hg_source *source;
+    hg_box box;
+} placed_source;
 
 static bool read_band(GDALRasterBandH band, hg_rect rect, float *values) {
     return GDALRasterIO(band, GF_Read, rect.x, rect.y, rect.width, rect.height, values, rect.width,
@@ -43,13 +47,14 @@ static bool apply_mask_band(GDALDatasetH dataset, int mask_band, hg_rect rect, f
     return ok;
 }
 
-static bool read_first_band(hg_handle *handle, hg_rect rect, float *values) {
+static bool read_heights_band(hg_handle *handle, hg_rect rect, float *values) {
     if (!handle->has_read) {
         handle->tiles = hg_open_tiff_tiles(handle->dataset);
         handle->has_read = true;
     }
     return (handle->tiles && hg_read_tiff_tile(handle->dataset, handle->tiles, rect, values)) ||
-           read_band(GDALGetRasterBand(handle->dataset, 1), rect, values);
+           read_band(GDALGetRasterBand(handle->dataset, handle->source->decoding.band), rect,
+                     values);
 }
 
 /// The file's own numbers, north row first.
@@ -59,9 +64,12 @@ static bool read_numbers(void *context, hg_rect rect, float *values) {
     rect.y = decoding->is_south_up ? handle->source->height - rect.y - rect.height : rect.y;
     const bool ok =
         (hg_is_packed_in_rgb(decoding->encoding) ? read_packed(handle->dataset, rect, values)
-                                                 : read_first_band(handle, rect, values)) &&
+                                                 : read_heights_band(handle, rect, values)) &&
         (!decoding->mask_band ||
          apply_mask_band(handle->dataset, decoding->mask_band, rect, values));
+    for (size_t i = 0; ok && decoding->is_signed_byte && i < hg_rect_cells(rect); i++) {
+        values[i] -= values[i] > INT8_MAX ? UINT8_MAX + 1 : 0;
+    }
     if (ok && decoding->is_south_up) {
         hg_flip_rows(values, (size_t)rect.width * sizeof *values, rect.height);
     }
@@ -99,7 +107,7 @@ static bool read_file(hg_source *source, const hg_cells *cells, hg_error *error)
 
 /// The tiles above stay within the bounds.
 static bool read_source(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
-    hg_source *source = ((const hg_placed *)raster->state)->source;
+    hg_source *source = ((const placed_source *)raster->state)->source;
     hg_cells own = *cells;
     own.rect.x -= raster->bounds.x;
     own.rect.y -= raster->bounds.y;
@@ -115,7 +123,7 @@ static bool read_source(const hg_raster *raster, const hg_cells *cells, hg_error
 }
 
 static hg_stamp stamp_source(const hg_raster *raster, hg_box box) {
-    const hg_placed *placed = raster->state;
+    const placed_source *placed = raster->state;
     hg_source *source = placed->source;
     const double cell = (placed->box.xmax - placed->box.xmin) / source->width;
     if (!hg_boxes_overlap(hg_box_grown(placed->box, NEIGHBOUR_CELLS * cell), box)) {
@@ -128,14 +136,15 @@ static hg_stamp stamp_source(const hg_raster *raster, hg_box box) {
                          source->crs ? source->crs->name : NULL);
 }
 
-hg_raster *hg_decode(const hg_placed *placed, hg_lattice lattice, hg_rect rect, hg_cache *cache) {
+hg_raster *hg_decode(hg_source *source, hg_box box, hg_lattice lattice, hg_rect rect,
+                     hg_cache *cache) {
     static const hg_stage stage = {"decode", read_source, .stamp = stamp_source};
-    const hg_source *source = placed->source;
     hg_raster *raster = hg_raster_create(&stage, NULL, &source->decoding, sizeof source->decoding);
     raster->lattice = lattice;
     raster->bounds = rect;
     raster->bands = source->heightmap.mask_path ? HG_MARKED_HEIGHTS : HG_HEIGHTS_ONLY;
     raster->name = source->label;
-    raster->state = memcpy(hg_alloc(1, sizeof *placed), placed, sizeof *placed);
+    placed_source *placed = raster->state = hg_alloc(1, sizeof *placed);
+    *placed = (placed_source){source, box};
     return hg_tiled(raster, source->tiling, cache);
 }

@@ -22,10 +22,6 @@ typedef struct {
     int depth;
 } search;
 
-bool hg_is_url(const char *path) {
-    return hg_starts_with(path, "http://") || hg_starts_with(path, "https://");
-}
-
 static hg_model model_by_folder(const char *label) {
     char *folder = hg_folder_of(label);
     const char *name = hg_base_name(folder);

@@ -8,7 +8,5 @@ typedef struct {
     hg_model model; ///< HG_MODEL_UNKNOWN unless the user stated it
 } hg_input;
 
-bool hg_is_url(const char *path);
-
 /// Appends to `sources`, in an order that does not depend on the file system. Opens no raster.
 bool hg_find_sources(const hg_input *inputs, int count, hg_source_list *sources, hg_error *error);

@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
+#include "prep/source/band.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
 #include "prep/source/refusal.h"
@@ -12,101 +13,9 @@
 #include <cpl_vsi.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { TILE_CELLS = 512 * 512, MAX_TILE_CELLS = 4096 * 4096, MAX_STRIP_WIDTH = 32768 };
-
-enum { MAX_COLOUR_BANDS = 4, MAX_PRJ_BYTES = 1 << 16 };
-
-/// NULL when the bands can hold heights.
-static const char *band_problem(GDALDatasetH dataset, const hg_source *source) {
-    const int bands = GDALGetRasterCount(dataset);
-    if (bands == 0) {
-        return "it holds several datasets, or none; take the elevation out with gdal_translate";
-    }
-    GDALRasterBandH first = GDALGetRasterBand(dataset, 1);
-    const GDALDataType type = GDALGetRasterDataType(first);
-    if (hg_is_packed_in_rgb(source->decoding.encoding)) {
-        return bands >= 3 && type == GDT_Byte ? NULL : "--decode needs 8-bit red, green and blue";
-    }
-    const GDALColorInterp role = GDALGetRasterColorInterpretation(first);
-    const bool is_meant = (source->is_stated && source->is_named) ||
-                          (source->hints.model_word && !source->hints.layer);
-    const bool is_colour = type == GDT_Byte || role == GCI_RedBand ||
-                           (!is_meant && bands <= MAX_COLOUR_BANDS && GDALDataTypeIsInteger(type));
-    if (role == GCI_PaletteIndex || (bands >= 3 && is_colour)) {
-        return "a colour picture, such as an aerial photograph, and not elevations; for heights "
-               "packed in RGB use --decode terrain-rgb or --decode terrarium";
-    }
-    return GDALDataTypeIsComplex(type) ? "its cells are complex numbers, not elevations" : NULL;
-}
-
-/// 0 for a unit that is not known.
-static double metres_per(const char *unit) {
-    static const struct {
-        const char *names;
-        double metres;
-    } units[] = {
-        {"|m|metre|metres|meter|meters|", 1},
-        {"|dm|decimetre|decimetres|decimeter|decimeters|", 0.1},
-        {"|cm|centimetre|centimetres|centimeter|centimeters|", 0.01},
-        {"|mm|millimetre|millimetres|millimeter|millimeters|", 0.001},
-        {"|km|kilometre|kilometres|kilometer|kilometers|", 1000},
-        {"|ft|foot|feet|international foot|", 0.3048},
-        {"|us-ft|us_ft|ftus|foot_us|us survey foot|us survey feet|us_survey_foot|", 1200.0 / 3937},
-    };
-    char *padded = hg_format("|%s|", unit);
-    double metres = 0;
-    for (size_t i = 0; i < HG_COUNT(units); i++) {
-        metres = strcasestr(units[i].names, padded) ? units[i].metres : metres;
-    }
-    free(padded);
-    return metres;
-}
-
-static void read_values(GDALDatasetH dataset, const hg_source_overrides *overrides,
-                        hg_source *source) {
-    GDALRasterBandH band = GDALGetRasterBand(dataset, 1);
-    int has_nodata = 0;
-    const double tag = GDALGetRasterNoDataValue(band, &has_nodata);
-    const double nodata = overrides->has_nodata ? overrides->nodata : tag;
-    source->decoding.has_nodata = overrides->has_nodata || has_nodata;
-    source->stated_nodata = nodata;
-    source->decoding.seeks_voids = !overrides->has_nodata;
-    source->decoding.has_nan_tag = source->decoding.has_nodata && isnan(nodata);
-    source->decoding.nodata = (float)hg_clampd(nodata, -3e38, 3e38);
-
-    double unit_m = source->heightmap.has_sidecar ? 1 : overrides->z_unit_m;
-    unit_m = unit_m > 0 ? unit_m : metres_per(GDALGetRasterUnitType(band));
-    const double vertical_unit_m = source->vertical ? source->vertical->unit_m : 0;
-    unit_m = unit_m > 0 ? unit_m : fabs(vertical_unit_m);
-    source->lacks_z_unit = unit_m <= 0 && !hg_is_packed_in_rgb(source->decoding.encoding);
-    if (unit_m <= 0) {
-        unit_m = source->lacks_z_unit && source->crs && !source->crs->is_geographic
-                     ? source->crs->unit_m
-                     : 1;
-    }
-    unit_m *= vertical_unit_m < 0 ? -1 : 1;
-    const hg_scale packed = hg_scale_of(source->decoding.encoding, 24, 0, 0);
-    const bool is_packed = hg_is_packed_in_rgb(source->decoding.encoding);
-    const double scale = GDALGetRasterScale(band, NULL);
-    source->decoding.scale = unit_m * (is_packed ? packed.step_m : scale);
-    source->decoding.offset_m =
-        unit_m * (is_packed ? packed.offset_m : GDALGetRasterOffset(band, NULL));
-    source->has_bytes =
-        GDALGetRasterDataType(band) == GDT_Byte && source->lacks_z_unit && scale == 1;
-    // In centimetres or the like, -9999 is an ordinary height.
-    source->decoding.trusts_nodata =
-        source->decoding.has_nodata && fabs(source->decoding.scale) < 0.2;
-
-    const int last = GDALGetRasterCount(dataset);
-    if (last > 1 &&
-        GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, last)) == GCI_AlphaBand) {
-        source->decoding.mask_band = last;
-    } else if (GDALGetMaskFlags(band) & GMF_PER_DATASET) {
-        source->decoding.mask_band = -1;
-    }
-}
+enum { MAX_PRJ_BYTES = 1 << 16 };
 
 static void read_position(GDALDatasetH dataset, const hg_source_overrides *overrides,
                           hg_source *source) {
@@ -180,9 +89,7 @@ static const hg_crs *read_prj(const char *path, hg_source *source) {
 
 static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrides,
                         hg_source *source) {
-    const char *problem = band_problem(dataset, source);
-    if (problem) {
-        hg_source_reject(source, HG_NOT_ELEVATION, problem);
+    if (!hg_choose_band(dataset, source)) {
         return;
     }
     source->width = GDALGetRasterXSize(dataset);
@@ -192,7 +99,7 @@ static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrid
                   ? own_crs
                   : read_prj(GDALGetDescription(dataset), source);
     source->crs = overrides->crs ? overrides->crs : own_crs;
-    read_values(dataset, overrides, source);
+    hg_read_band_header(dataset, overrides, source);
     read_position(dataset, overrides, source);
     read_layout(dataset, source);
     read_origin(dataset, source);

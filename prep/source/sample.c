@@ -31,7 +31,7 @@ static float *sample(hg_source *source, hg_source *layout, bool is_quiet) {
     source->is_needed = true;
     source->findings = is_quiet ? UINT_MAX : 0;
     hg_cache *cache = hg_tile_cache_create(CACHE_BYTES);
-    hg_raster *raster = hg_decode(&(hg_placed){source}, (hg_lattice){0},
+    hg_raster *raster = hg_decode(source, source->box, (hg_lattice){0},
                                   (hg_rect){0, 0, source->width, source->height}, cache);
     float *heights_m = hg_alloc(POINTS, sizeof *heights_m);
     hg_set_floats(heights_m, POINTS, NAN);

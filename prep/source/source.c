@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 
+#define COARSEST_GUESSED_DEG 0.02
 #define SAME_PLACE_SHARE 0.9
 
 hg_source *hg_source_create(char *path, const char *label, const char *file) {
@@ -48,6 +49,12 @@ void hg_source_set_kind(hg_source *source, hg_height_kind kind) {
 
 bool hg_show_same_place(const hg_source *a, const hg_source *b) {
     return a->crs == b->crs && hg_shared_share(a->box, b->box) > SAME_PLACE_SHARE;
+}
+
+bool hg_looks_like_degrees(const hg_source *source) {
+    const hg_box box = source->box;
+    return box.xmin >= -181 && box.xmax <= 361 && box.ymin >= -91 && box.ymax <= 91 &&
+           hg_source_cell(source) < COARSEST_GUESSED_DEG;
 }
 
 bool hg_source_is_north_up(const hg_source *source) {

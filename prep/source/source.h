@@ -26,12 +26,13 @@ typedef struct HG_STAMPED {
     double scale, offset_m;
     float nodata;
     hg_encoding encoding;
+    int band;
     int mask_band; ///< 0 for none, -1 for GDAL's mask of band 1
-    bool has_nodata, has_nan_tag, trusts_nodata, is_south_up;
+    bool has_nodata, has_nan_tag, trusts_nodata, is_south_up, is_signed_byte;
     bool seeks_voids; ///< the user stated no nodata value
 } hg_decoding;
 
-typedef enum { HG_FOUND_VOIDS, HG_FOUND_BLENDS, HG_FOUND_ZEROS } hg_source_finding;
+typedef enum { HG_FOUND_VOIDS, HG_FOUND_BLENDS, HG_FOUND_ZEROS, HG_FOUND_JUMPS } hg_source_finding;
 
 typedef struct hg_source {
     // Where it is.
@@ -51,7 +52,7 @@ typedef struct hg_source {
     double affine[6]; ///< from cells to the map, as GDAL's geotransform
     hg_box box;
     const hg_crs *crs;
-    bool lacks_position, lacks_crs, lacks_z_unit, is_sorted_by_heights;
+    bool lacks_position, lacks_crs, lacks_z_unit, lacks_band_name, is_sorted_by_heights;
     bool is_remote;
     bool is_second_half; ///< of a file that spans the 180th meridian
     bool has_bytes;      ///< plain 8-bit cells, as masks and shaded pictures have
@@ -94,6 +95,7 @@ void hg_source_set_kind(hg_source *source, hg_height_kind kind);
 /// Two files of one place, rather than neighbouring tiles.
 bool hg_show_same_place(const hg_source *a, const hg_source *b);
 
+bool hg_looks_like_degrees(const hg_source *source);
 bool hg_source_is_north_up(const hg_source *source);
 
 /// The side of a square as large as a cell, in units of the CRS.

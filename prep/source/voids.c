@@ -17,8 +17,8 @@
 #define STRAY_ZERO_M 20.0F
 #define ROUGHNESS_M 1.0F
 #define HIGHEST_WALL_M 20.0F // a higher step between cells may be the foot of a blend
-enum { KERNEL_REACH = 3, BLEND_WIDTH = 8 }; ///< the widest usual kernel is Lanczos's
-enum { LEAST_VOID_CELLS = 4 };
+enum { KERNEL_REACH = 3, BLEND_WIDTH = 8 };      ///< the widest usual kernel is Lanczos's
+enum { LEAST_VOID_CELLS = 4, SPIKE_STEPS = 32 }; ///< fewer steps are left to --despike
 
 HG_VECTORIZED hg_extremes hg_find_extremes(const hg_tile *tile) {
     const float *heights_m = tile->heights_m;
@@ -181,6 +181,27 @@ bool hg_has_stray_zeros(const hg_tile *tile, hg_extremes extremes) {
     return extremes.low_m == 0 && extremes.high_m > jump_m &&
            count_value(tile, 0, &gap_m) >= LEAST_VOID_CELLS && gap_m > jump_m &&
            extremes.high_m > gap_m + ROUGHNESS_M;
+}
+
+HG_VECTORIZED float hg_find_jumps(const hg_tile *tile) {
+    const float *heights_m = tile->heights_m;
+    const size_t width = (size_t)tile->width;
+    const float cliff_m = HIGHEST_SEA_CLIFF_M + STEEPEST_SLOPE * tile->cell_m;
+    const float steep_m = HIGHEST_WALL_M / 2 + STEEPEST_SLOPE * tile->cell_m;
+    int steps = 0, steeps = 0, cliffs = 0;
+    float largest_m = 0;
+    for (size_t row = width; row < width * (size_t)tile->height; row += width) {
+#pragma omp simd reduction(+ : steps, steeps, cliffs) reduction(max : largest_m)
+        for (size_t i = row + 1; i < row + width; i++) {
+            const float step_m = hg_maxf(fabsf(heights_m[i] - heights_m[i - 1]),
+                                         fabsf(heights_m[i] - heights_m[i - width]));
+            steps += step_m >= 0;
+            steeps += step_m > steep_m;
+            cliffs += step_m > cliff_m;
+            largest_m = hg_maxf(step_m, largest_m);
+        }
+    }
+    return cliffs > SPIKE_STEPS || steeps > hg_max(SPIKE_STEPS, steps / 2) ? largest_m : 0;
 }
 
 bool hg_is_no_water_level(float height_m) {

@@ -26,6 +26,9 @@ float hg_find_void(const hg_tile *tile, hg_extremes all, bool *is_common);
 /// True when many cells are 0, far below varied ground. That may be a void, or the sea.
 bool hg_has_stray_zeros(const hg_tile *tile, hg_extremes extremes);
 
+/// The largest step between neighbours, when the tile is too steep for ground in metres; else 0.
+float hg_find_jumps(const hg_tile *tile);
+
 /// For a tile that has one value throughout: true when no water stands that high or low.
 bool hg_is_no_water_level(float height_m);
 

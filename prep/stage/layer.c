@@ -71,8 +71,9 @@ static hg_raster *join_peers(const hg_placement *placement, const hg_placed *pee
             HG_APPEND(groups, group_count, start_group(placement, placed, &rect));
         }
         group *g = &groups[i];
-        g->mosaic = hg_mosaic_add(g->mosaic, hg_decode(placed, g->lattice, rect, caches.decoded),
-                                  HG_FILL_HOLES);
+        g->mosaic = hg_mosaic_add(
+            g->mosaic, hg_decode(placed->source, placed->box, g->lattice, rect, caches.decoded),
+            HG_FILL_HOLES);
         HG_APPEND(g->target.footprints, g->target.footprint_count, footprint);
     }
     hg_raster *joined = NULL;

@@ -195,3 +195,61 @@ def test_heights_packed_in_rgb(packing, offset_m, step_m):
     result = convert("tile.png", "--decode", packing, "--src-cell-size", 30)
     result.assert_equals(offset_m + packed * step_m)
     assert result.meta["cell_size_m"] == [30, 30]
+
+
+@pytest.mark.parametrize(
+    "name, crs",
+    [("RGF93 v1 / Lambert-93", "EPSG:2154"), ("S-JTSK [JTSK03] / Krovak East North", "EPSG:8353"), ("site", None)],
+)
+def test_a_crs_that_has_only_its_name(name, crs):
+    assert convert(write("a.tif", HEIGHTS, 7e5, 66e5, crs=f'LOCAL_CS["{name}",UNIT["metre",1]]')).meta["crs"] == crs
+
+
+def test_a_site_grid_in_feet():
+    result = assert_reads_as_scan(write("a.tif", SCAN / 0.3048, cell=1, crs='LOCAL_CS["site",UNIT["foot",0.3048]]'))
+    assert result.meta["cell_size_m"] == [0.3048] * 2
+    assert convert("out.png", output="again.png").meta["cell_size_m"] == [0.3048] * 2
+
+
+def test_degrees_under_a_projected_crs():
+    assert "--src-crs EPSG:4326" in convert(write("a.tif", HEIGHTS, 10, 47, 1 / 3600, "EPSG:32632")).stderr
+
+
+def test_metres_under_a_geographic_crs():
+    assert "a.tif: " in refusal(write("a.tif", HEIGHTS, 5e5, 58e5, 10, "EPSG:4326"))
+
+
+def test_a_whole_world_needs_a_crs():
+    write("a.tif", hills(90, 180), -180, 90, 2, "EPSG:4326")
+    assert "--crs" in refusal("a.tif", status=2)
+    assert convert("a.tif", "--crs", "EPSG:4087").heights.shape == pytest.approx((90, 180), abs=2)
+
+
+@pytest.mark.parametrize("names, band", [("uncertainty Elevation", 1), ("elevation uncertainty", 0), ("min max", None)])
+def test_several_bands(names, band):
+    def name_bands(dataset):
+        for number, name in enumerate(names.split(), 1):
+            dataset.GetRasterBand(number).SetDescription(name)
+
+    bands = [HEIGHTS, HEIGHTS / 9]
+    result = convert(write("a.tif", bands, edit=name_bands))
+    result.assert_equals(bands[band or 0])
+    assert ("several bands" in result.stderr) == (band is None)
+
+
+def test_a_container_names_its_datasets():
+    gdal.Translate("a.nc", write("a.tif", [HEIGHTS, HEIGHTS]))
+    assert "Band1, Band2" in refusal("a.nc")
+
+
+def test_signed_bytes():
+    heights = np.round(HEIGHTS - 10).astype("int8")
+    write("a.tif", heights.view("uint8"), dtype="uint8", nodata=None, options=["PIXELTYPE=SIGNEDBYTE"])
+    convert("a.tif").assert_equals(heights)
+
+
+@pytest.mark.parametrize(
+    "heights", [np.where(np.arange(50)[:, None] // 3 == 9, -1300, 570) + HEIGHTS, 300 * HEIGHTS], ids=["damaged", "centimetres"]
+)
+def test_ground_that_is_too_steep(heights):
+    assert "heights jump" in convert(write("a.tif", heights)).stderr

@@ -1,7 +1,11 @@
 // The areas that a run is asked for.
 #pragma once
 
-#include "prep/cli/options.h"
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/raster/box.h"
+#include "prep/source/geo/crs.h"
 
 typedef struct {
     char *name;        ///< NULL for the one area of a plain run
@@ -20,11 +24,10 @@ typedef struct {
     int count;
 } hg_area_list;
 
-/// From --bbox, --center, --place or --areas. Only --place uses the network. `input_crs` is the
-/// CRS of coordinates that come without one. Release the list whether or not this succeeds.
-bool hg_collect_areas(const hg_prep_options *options, const hg_crs *input_crs, hg_area_list *areas,
-                      hg_error *error);
 void hg_area_list_free(hg_area_list *areas);
+
+/// True when its CRS is in degrees, and its coordinates cannot be.
+bool hg_area_misfits_its_crs(const hg_area *area);
 
 /// The smallest box in `crs` that holds the area.
 bool hg_area_box(const hg_area *area, const double size_m[2], const hg_crs *crs, hg_box *box,

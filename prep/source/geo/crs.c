@@ -49,6 +49,20 @@ static char *wkt_of(OGRSpatialReferenceH reference) {
     return wkt;
 }
 
+/// Of the one projected CRS that has exactly that name or alias, or NULL.
+static char *code_named(const char *name) {
+    PJ_CONTEXT *context = proj_context_create();
+    proj_log_level(context, PJ_LOG_NONE);
+    const PJ_TYPE type = PJ_TYPE_PROJECTED_CRS;
+    PJ_OBJ_LIST *list = proj_create_from_name(context, "EPSG", name, &type, 1, false, 2, NULL);
+    PJ *found = list && proj_list_get_count(list) == 1 ? proj_list_get(context, list, 0) : NULL;
+    char *code = found ? hg_format("EPSG:%s", proj_get_id_code(found, 0)) : NULL;
+    proj_destroy(found);
+    proj_list_destroy(list);
+    proj_context_destroy(context);
+    return code;
+}
+
 /// Older files spell a well-known CRS out, or give only its name. Takes over `reference`.
 static OGRSpatialReferenceH identified(OGRSpatialReferenceH reference) {
     char *code = code_of(reference);
@@ -56,6 +70,7 @@ static OGRSpatialReferenceH identified(OGRSpatialReferenceH reference) {
     OGRSpatialReferenceH better = NULL;
     if (OSRIsLocal(reference)) {
         const bool is_rd = name && (strstr(name, "RD New") || strstr(name, "RD_New"));
+        code = code || !name ? code : code_named(name);
         better = code || is_rd ? OSRNewSpatialReference(NULL) : NULL;
         if (better && OSRSetFromUserInput(better, is_rd ? "EPSG:28992" : code) != OGRERR_NONE) {
             OSRRelease(better);
@@ -86,7 +101,9 @@ static bool keeps_scale(OGRSpatialReferenceH reference) {
 
 /// Takes over `reference`.
 static const hg_crs *intern(OGRSpatialReferenceH reference) {
-    if (!OSRIsProjected(reference) && !OSRIsGeographic(reference)) {
+    // A site's own grid says nothing, unless its unit is not the metre.
+    const bool is_site = OSRIsLocal(reference) && OSRGetLinearUnits(reference, NULL) != 1;
+    if (!OSRIsProjected(reference) && !OSRIsGeographic(reference) && !is_site) {
         OSRRelease(reference);
         return NULL;
     }
@@ -105,7 +122,7 @@ static const hg_crs *intern(OGRSpatialReferenceH reference) {
                     .title = hg_copy_text(code ? code : OSRGetName(reference)),
                     .wkt = wkt_of(reference),
                     .is_geographic = OSRIsGeographic(reference) != 0,
-                    .keeps_scale = keeps_scale(reference),
+                    .keeps_scale = is_site || keeps_scale(reference),
                     .unit_m = OSRGetLinearUnits(reference, NULL),
                     .radius_m = OSRGetSemiMajor(reference, NULL)};
     crs->flattening = 1 - OSRGetSemiMinor(reference, NULL) / crs->radius_m;

@@ -1,9 +1,9 @@
 #include "prep/source/net/http.h"
 
+#include "common/base/files.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/values.h"
-#include "prep/source/find.h"
 #include "prep/source/geo/gdal.h"
 
 #include <cpl_http.h>

@@ -1,0 +1,10 @@
+// The areas that the options ask for.
+#pragma once
+
+#include "prep/cli/area/area.h"
+#include "prep/cli/options.h"
+
+/// From --bbox, --center, --place or --areas. Only --place uses the network. `input_crs` is the
+/// CRS of coordinates that come without one. Release the list whether or not this succeeds.
+bool hg_collect_areas(const hg_prep_options *options, const hg_crs *input_crs, hg_area_list *areas,
+                      hg_error *error);
