@@ -146,7 +146,7 @@ def test_admesh_has_nothing_to_mend_in_a_print(city):
     assert np.ptp(read_stl("city.stl").reshape(-1, 3), axis=0)[:2] == pytest.approx(
         [120, 120 * 139.5 / 159.5]
     )
-    report = subprocess.check_output(["admesh", "city.stl"], text=True)
+    report = subprocess.check_output(["admesh", "city.stl"], text=True, errors="replace")
     for finding in (
         "Total disconnected facets",
         "Degenerate facets",
