@@ -26,8 +26,31 @@ bool hg_is_url(const char *path) {
     return hg_starts_with(path, "http://") || hg_starts_with(path, "https://");
 }
 
+static FILE *(*second_opener)(const char *path);
+
+void hg_set_second_opener(FILE *(*open)(const char *path)) {
+    second_opener = open;
+}
+
+/// Keeps errno, which tells why the first way failed.
+static FILE *open_otherwise(const char *path) {
+    const int failure = errno;
+    const bool is_absent = failure == ENOENT || failure == ENOTDIR || failure == ENAMETOOLONG;
+    FILE *file = second_opener && is_absent ? second_opener(path) : NULL;
+    errno = failure;
+    return file;
+}
+
 bool hg_file_exists(const char *path) {
-    return access(path, F_OK) == 0;
+    if (access(path, F_OK) == 0) {
+        return true;
+    }
+    FILE *file = open_otherwise(path);
+    const bool exists = file != NULL;
+    if (exists) {
+        fclose(file);
+    }
+    return exists;
 }
 
 static bool same_inode(const char *a, const char *b) {
@@ -70,6 +93,7 @@ FILE *hg_open_file(const char *path, hg_error *error) {
         file = NULL;
         errno = EISDIR;
     }
+    file = file ? file : open_otherwise(path);
     if (!file) {
         hg_set_error(error, HG_EXIT_FAILED, "%s: cannot open: %s", path, strerror(errno));
     }

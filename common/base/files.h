@@ -22,6 +22,10 @@ bool hg_same_file(const char *a, const char *b);
 /// Makes a folder and its parents.
 bool hg_make_folders(const char *path, hg_error *error);
 
+/// For names that the file system does not have, such as those in an archive. From here on
+/// hg_open_file and hg_file_exists try this function too. Call it before any thread starts.
+void hg_set_second_opener(FILE *(*open)(const char *path));
+
 /// Opens a file that is not a folder, for reading.
 FILE *hg_open_file(const char *path, hg_error *error);
 

@@ -37,6 +37,60 @@ int hg_pin_file(const char *path) {
 #endif
 }
 
+#ifdef HAS_LINUX
+typedef struct {
+    void *context;
+    const hg_stream_calls *calls;
+} custom_stream;
+
+static ssize_t read_custom(void *cookie, char *data, size_t size) {
+    const custom_stream *stream = cookie;
+    return (ssize_t)stream->calls->read(stream->context, data, size);
+}
+
+static int seek_custom(void *cookie, off64_t *offset, int whence) {
+    const custom_stream *stream = cookie;
+    *offset = stream->calls->seek(stream->context, *offset, whence);
+    return *offset < 0 ? -1 : 0;
+}
+
+static int close_custom(void *cookie) {
+    const custom_stream stream = *(custom_stream *)cookie;
+    free(cookie);
+    return stream.calls->close(stream.context);
+}
+
+FILE *hg_open_custom_stream(void *context, const hg_stream_calls *calls) {
+    const cookie_io_functions_t functions = {read_custom, NULL, seek_custom, close_custom};
+    custom_stream *stream = malloc(sizeof *stream);
+    FILE *file = NULL;
+    if (stream) {
+        *stream = (custom_stream){context, calls};
+        file = fopencookie(stream, "rb", functions);
+    }
+    if (!file) {
+        free(stream);
+        calls->close(context);
+    }
+    return file;
+}
+#else
+FILE *hg_open_custom_stream(void *context, const hg_stream_calls *calls) {
+    FILE *copy = tmpfile();
+    char buffer[BUFSIZ];
+    for (size_t size = sizeof buffer; copy && size == sizeof buffer;) {
+        size = calls->read(context, buffer, sizeof buffer);
+        fwrite(buffer, 1, size, copy);
+    }
+    calls->close(context);
+    if (copy && (ferror(copy) || fseeko(copy, 0, SEEK_SET) != 0)) {
+        fclose(copy);
+        copy = NULL;
+    }
+    return copy;
+}
+#endif
+
 int64_t hg_modified_ns(const struct stat *status) {
 #ifdef __APPLE__
     const struct timespec time = status->st_mtimespec;

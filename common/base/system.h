@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <sys/stat.h>
 
 /// Opens a file in `folder` that has no name until it is given one, or returns -1.
@@ -12,6 +13,15 @@ bool hg_name_nameless(int descriptor, const char *path);
 
 /// A descriptor that only keeps the file's blocks from being freed, or -1.
 int hg_pin_file(const char *path);
+
+typedef struct {
+    size_t (*read)(void *context, void *data, size_t size);
+    int64_t (*seek)(void *context, int64_t offset, int whence); ///< gives the position, or -1
+    int (*close)(void *context);
+} hg_stream_calls;
+
+/// A stream for reading that takes over `context`, or NULL. `calls` must outlive it.
+FILE *hg_open_custom_stream(void *context, const hg_stream_calls *calls);
 
 int64_t hg_modified_ns(const struct stat *status);
 

@@ -9,8 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/// The wide encoding that a byte-order mark or the zeros of a first ASCII letter give away.
-static const char *wide_encoding(const char *bytes, size_t size) {
+const char *hg_wide_encoding(const char *bytes, size_t size) {
     if (size >= 4 && bytes[2] == 0 && bytes[3] == 0 && bytes[0] != 0) {
         return "UTF-32LE";
     }
@@ -77,8 +76,8 @@ static char *convert_mixed(const char *bytes, size_t size) {
 }
 
 char *hg_decode_text(const char *bytes, size_t size, bool *is_guess, hg_error *error) {
-    static const char mark[] = "\xEF\xBB\xBF";
-    const char *wide = wide_encoding(bytes, size);
+    static const char mark[] = HG_BYTE_ORDER_MARK;
+    const char *wide = hg_wide_encoding(bytes, size);
     char *text = convert(wide ? wide : "UTF-8", bytes, size);
     if (is_guess) {
         *is_guess = !text;

@@ -5,6 +5,12 @@
 
 #include <stddef.h>
 
+#define HG_BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
+/// The wide encoding that a byte-order mark or the zeros of a first ASCII letter give away, as
+/// iconv names it, or NULL.
+const char *hg_wide_encoding(const char *bytes, size_t size);
+
 /// Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, into plain UTF-8 that the
 /// caller frees. Any other byte is taken as Windows-1252, which sets `*is_guess` (may be NULL).
 char *hg_decode_text(const char *bytes, size_t size, bool *is_guess, hg_error *error);

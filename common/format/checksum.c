@@ -1,5 +1,7 @@
 #include "common/format/checksum.h"
 
+#include "common/base/files.h"
+
 #include <isa-l/crc.h>
 #include <png.h>
 #include <string.h>
@@ -25,7 +27,8 @@ bool hg_find_checksum(FILE *stream, hg_checksum *checksum) {
 }
 
 bool hg_has_checksum(const char *path, hg_checksum checksum) {
-    FILE *stream = fopen(path, "rb");
+    hg_error ignored;
+    FILE *stream = hg_open_file(path, &ignored);
     hg_checksum found;
     const bool ok = stream && hg_find_checksum(stream, &found) && found.bytes == checksum.bytes &&
                     found.crc32 == checksum.crc32;
@@ -36,7 +39,8 @@ bool hg_has_checksum(const char *path, hg_checksum checksum) {
 }
 
 bool hg_is_whole_png(const char *path) {
-    FILE *stream = fopen(path, "rb");
+    hg_error ignored;
+    FILE *stream = hg_open_file(path, &ignored);
     uint8_t head[8];
     bool ok = stream && fread(head, 1, 8, stream) == 8 && png_sig_cmp(head, 0, 8) == 0;
     while (ok && memcmp(head + 4, "IEND", 4) != 0) {

@@ -11,7 +11,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define CELL_TOLERANCE 0.01 // as a share; so little may come of rounding
 
@@ -122,14 +121,17 @@ static bool check_png(const hg_heightmap *map, const hg_png_image *image, hg_err
 static bool check_raw(const hg_heightmap *map, hg_error *error) {
     const hg_sidecar *sidecar = &map->sidecar;
     const double needed = (double)sidecar->width * sidecar->height * sidecar->bits / 8;
-    struct stat status = {0};
-    stat(map->path, &status);
+    FILE *file = hg_open_file(map->path, error);
+    if (!file) {
+        return false;
+    }
+    const double size = fseeko(file, 0, SEEK_END) == 0 ? (double)ftello(file) : 0;
+    fclose(file);
     if (sidecar->encoding != HG_GREY) {
         return HG_FAIL(error, "%s: its sidecar is not that of a raw heightmap", map->path);
     }
-    return (double)status.st_size == needed ||
-           HG_FAIL(error, "%s: %.0f bytes, where its sidecar needs %.0f", map->path,
-                   (double)status.st_size, needed);
+    return size == needed ||
+           HG_FAIL(error, "%s: %.0f bytes, where its sidecar needs %.0f", map->path, size, needed);
 }
 
 static void find_mask(hg_heightmap *map) {

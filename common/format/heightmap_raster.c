@@ -20,8 +20,10 @@ static const uint32_t *read_raw_row(const reader *r, int y, hg_error *error) {
     const size_t width = (size_t)r->map->sidecar.width;
     const size_t size = (size_t)r->map->sidecar.bits / 8;
     uint8_t *bytes = (uint8_t *)(r->raw_row + width);
-    if (!hg_read_at(fileno(r->raw), bytes, width * size, (size_t)y * width * size)) {
-        hg_set_error(error, HG_EXIT_FAILED, "%s: cannot read: %s", r->map->path, strerror(errno));
+    if (fseeko(r->raw, (off_t)((size_t)y * width * size), SEEK_SET) != 0 ||
+        fread(bytes, size, width, r->raw) != width) {
+        hg_set_error(error, HG_EXIT_FAILED, "%s: cannot read: %s", r->map->path,
+                     strerror(feof(r->raw) ? ENODATA : errno));
         return NULL;
     }
     for (size_t x = 0; x < width; x++) { // 8 bits are stretched, as in a PNG

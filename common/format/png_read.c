@@ -217,7 +217,8 @@ static bool has_signature(FILE *stream) {
 }
 
 bool hg_is_png(const char *path) {
-    FILE *stream = fopen(path, "rb");
+    hg_error ignored;
+    FILE *stream = hg_open_file(path, &ignored);
     const bool is_png = stream && has_signature(stream);
     if (stream) {
         fclose(stream);
