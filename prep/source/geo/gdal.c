@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/base/system.h"
 #include "common/base/text.h"
+#include "prep/source/geo/inner_paths.h"
 
 #include <cpl_conv.h>
 #include <gdal.h>
@@ -24,6 +25,7 @@ static void keep_message(CPLErr level, CPLErrorNum number, const char *message) 
     char *kept = gathering ? gathering : first_failure;
     if (level >= CE_Failure && !kept[0]) {
         snprintf(kept, MESSAGE_BYTES, "%s", message);
+        hg_hide_inner_paths(kept);
     }
     pthread_mutex_unlock(&failure_lock);
 }
