@@ -34,13 +34,7 @@ static void add(report *r, const hg_source *source, bool is_warning, char *remar
         free(remark);
     }
     const bool is_verbose = hg_log_get_level() == HG_LOG_VERBOSE;
-    const bool is_zipped = source->file && hg_ends_with(source->file, ".zip");
-    const char *in_folder = source->label;
-    if (is_zipped && strrchr(source->file, '/')) {
-        in_folder += strrchr(source->file, '/') - source->file + 1;
-    }
-    hg_text_list_add(&r->groups[i].names,
-                     is_verbose ? source->label : (is_zipped ? in_folder : source->name));
+    hg_text_list_add(&r->groups[i].names, is_verbose ? source->label : source->short_label);
 }
 
 static void print_group(const group *g) {

@@ -12,6 +12,11 @@ static hg_source *second_half(const hg_source *source, const hg_source_overrides
     half->is_named = source->is_named;
     half->is_stated = source->is_stated;
     half->is_remote = source->is_remote;
+    half->short_label = half->label + (source->short_label - source->label);
+    half->is_packed = source->is_packed;
+    half->is_gzip_stream = source->is_gzip_stream;
+    half->text_grid = source->text_grid;
+    half->bytes = source->bytes;
     hg_probe_source(half, overrides);
     half->rank = source->rank;
     half->hints = source->hints;

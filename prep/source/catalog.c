@@ -2,10 +2,10 @@
 
 #include "common/base/log.h"
 #include "common/base/parallel.h"
-#include "prep/source/extensions.h"
 #include "prep/source/handles.h"
 #include "prep/source/layers.h"
 #include "prep/source/probe.h"
+#include "prep/source/refusal.h"
 #include "prep/source/sort.h"
 
 #include <stdlib.h>
@@ -32,9 +32,7 @@ static bool check_any_usable(const hg_source_list *all, const hg_input *first, h
         if (source->state == HG_USABLE) {
             return true;
         }
-        if (!hg_is_companion_name(source->name) && (!telling || source->state < telling->state)) {
-            telling = source;
-        }
+        telling = hg_more_telling(telling, source);
     }
     return telling ? HG_FAIL(error, "%s: %s", telling->label, telling->reason)
                    : HG_FAIL(error, "%s: holds no elevation raster", first->path);

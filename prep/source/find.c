@@ -5,9 +5,10 @@
 #include "common/base/text.h"
 #include "prep/source/extensions.h"
 #include "prep/source/geo/gdal.h"
+#include "prep/source/pack/mounts.h"
+#include "prep/source/pack/walk.h"
+#include "prep/source/refusal.h"
 
-#include <cpl_string.h>
-#include <cpl_vsi.h>
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -26,7 +27,7 @@ static hg_model model_by_folder(const char *label) {
     char *folder = hg_folder_of(label);
     const char *name = hg_base_name(folder);
     const hg_model model =
-        hg_ends_with(name, ".zip") ? hg_read_name(name).model : hg_read_folder_name(name);
+        hg_is_archive_name(name) ? hg_read_name(name).model : hg_read_folder_name(name);
     free(folder);
     return model;
 }
@@ -34,7 +35,7 @@ static hg_model model_by_folder(const char *label) {
 static hg_source *add(const search *s, char *path, const char *label, const char *file) {
     hg_source *source = hg_source_create(path, label, file);
     source->rank = s->rank;
-    source->is_remote = strstr(path, "/vsicurl/") != NULL;
+    source->is_remote = hg_is_url(label) || strstr(path, "/vsicurl/");
     source->is_stated = s->stated != HG_MODEL_UNKNOWN;
     if (source->hints.model == HG_MODEL_UNKNOWN || source->hints.model == HG_MODEL_DEM) {
         const hg_model by_folder = model_by_folder(label);
@@ -54,64 +55,109 @@ static hg_source *add(const search *s, char *path, const char *label, const char
     return source;
 }
 
-static bool is_hidden(const char *path) {
-    return hg_base_name(path)[0] == '.' || strstr(path, "__MACOSX/");
+/// One file on the disk or on a server, which may hold many.
+typedef struct {
+    const search *search;
+    const char *label, *file;
+} outer_file;
+
+static bool is_named(const outer_file *outer, const hg_found_file *found) {
+    return outer->search->depth == 0 && !found->archive;
 }
 
-static void add_zip(const search *s, const char *path, const char *label, const char *file) {
-    char *root = hg_format(strchr(path, '}') ? "/vsizip/%s" : "/vsizip/{%s}", path);
-    char **listing = VSIReadDirRecursive(root);
-    hg_text_list members = {0};
-    for (int i = 0; listing && listing[i]; i++) {
-        if (!hg_ends_with(listing[i], "/") && !is_hidden(listing[i]) &&
-            !hg_is_companion_name(listing[i])) {
-            hg_text_list_add(&members, listing[i]);
-        }
-    }
-    hg_text_list_sort(&members);
-    for (int i = 0; i < members.count; i++) {
-        char *member_label = hg_format("%s/%s", label, members.items[i]);
-        hg_source *source = add(s, hg_format("%s/%s", root, members.items[i]), member_label, file);
-        source->is_named = s->depth == 0 && members.count == 1;
-        source->hints.is_ahn |= hg_read_name(hg_base_name(label)).is_ahn;
-        free(member_label);
-    }
-    if (members.count == 0) {
-        hg_source *source = add(s, hg_copy_text(path), label, file);
-        source->is_named = s->depth == 0;
-        hg_source_reject(source, listing ? HG_NOT_ELEVATION : HG_DAMAGED,
-                         listing ? "the zip holds no raster"
-                                 : "not a readable zip; was the download cut off?");
-    }
-    hg_text_list_free(&members);
-    CSLDestroy(listing);
-    free(root);
+static bool wants_head(void *context, const hg_found_file *found) {
+    const outer_file *outer = context;
+    // On a server, each look is a request, and these are made one by one.
+    const bool is_trusted = !outer->file && found->archive && hg_is_tiff_name(found->name);
+    return !is_trusted && !hg_is_packed_format_name(found->name) &&
+           (is_named(outer, found) || !hg_is_companion_name(found->name));
 }
 
-/// Takes over `path`.
-static void add_file(const search *s, char *path, const char *label, const char *file) {
-    if (hg_ends_with(label, ".zip")) {
-        add_zip(s, path, label, file);
-        free(path);
+static void visit(void *context, const hg_found_file *found) {
+    const outer_file *outer = context;
+    // GDAL fetches a TIFF best by itself. Others may have companions on the server.
+    const bool is_mounted = !outer->file && found->head && !hg_is_tiff(found->head);
+    char *path = is_mounted ? hg_mounted_path(found->name) : hg_copy_text(found->path);
+    hg_source *source = add(outer->search, path, found->label, outer->file);
+    source->short_label = source->label + (hg_base_name(outer->label) - outer->label);
+    source->is_named = is_named(outer, found);
+    source->is_packed = found->is_packed;
+    source->is_gzip_stream = found->is_sequential;
+    source->bytes = found->bytes;
+    if (found->archive) {
+        source->hints.is_ahn |= hg_read_name(hg_base_name(found->archive)).is_ahn ||
+                                hg_read_name(hg_base_name(outer->label)).is_ahn;
+    }
+    if (source->state != HG_USABLE) {
         return;
     }
-    if (hg_ends_with(label, ".gz")) {
-        char *unpacked = hg_format("/vsigzip/%s", path);
-        free(path);
-        path = unpacked;
+    if (found->problem) {
+        hg_refuse_unreadable(source, found->problem);
+    } else {
+        hg_recognize(source, found->head);
     }
-    hg_source *source = add(s, path, label, file);
-    source->is_named = s->depth == 0;
-    if (!source->is_named && hg_is_companion_name(label)) {
-        hg_source_reject(source, HG_NOT_ELEVATION, "not an elevation raster");
+}
+
+/// To name an archive is to name its only raster, or else the file that best shows that it has
+/// none.
+static void name_member(const outer_file *outer, int first) {
+    const hg_source_list *sources = outer->search->sources;
+    hg_source *candidate = NULL;
+    int candidates = 0;
+    const hg_source *telling = NULL;
+    for (int i = first; i < sources->count; i++) {
+        hg_source *source = sources->items[i];
+        if (source->is_named) {
+            return;
+        }
+        if (source->state == HG_USABLE || source->state == HG_DAMAGED) {
+            candidate = source;
+            candidates++;
+        }
+        telling = hg_more_telling(telling, source);
+    }
+    for (int i = first; candidates == 0 && i < sources->count; i++) {
+        candidate = sources->items[i] == telling ? sources->items[i] : candidate;
+    }
+    if (!candidate) {
+        candidate = add(outer->search, hg_copy_text(outer->label), outer->label, outer->file);
+        hg_source_reject(candidate, HG_NOT_ELEVATION, "the archive holds no raster");
+    }
+    candidate->is_named = candidates <= 1;
+}
+
+static void add_file(const search *s, const char *path, const char *label, const char *file) {
+    outer_file outer = {s, label, file};
+    const int first = s->sources->count;
+    hg_walk_file(path, label, !file, &(hg_visitor){wants_head, visit, &outer});
+    if (s->depth == 0) {
+        name_member(&outer, first);
     }
 }
 
 static void add_url(const search *s, const char *url) {
     // The query may hold a key, which must not end up in a message or a sidecar.
-    char *label = hg_format("%.*s", (int)strcspn(url, "?#"), url);
-    add_file(s, hg_format("/vsicurl/%s", url), label, NULL);
+    const int length = (int)strcspn(url, "?#");
+    char *label = hg_format("%.*s", length, url);
+    if (hg_is_name_taken(label)) { // by an address that differs in its query alone
+        hg_append_text(&label, " (input %d)", s->rank + 1);
+    }
+    char *path = hg_format("/vsicurl/%s", url);
+    char *folder = hg_folder_of(label);
+    hg_mount(label, (hg_content){path});
+    hg_mount_server_folder(folder, url + length);
+    add_file(s, path, label, NULL);
+    free(folder);
+    free(path);
     free(label);
+}
+
+static void add_gdal_path(const search *s, const char *path) {
+    hg_source *source = add(s, hg_copy_text(path), path, NULL);
+    source->is_named = true;
+    hg_head head;
+    hg_error ignored; // it comes up again on opening
+    hg_recognize(source, hg_read_head(path, &head, &ignored) ? &head : NULL);
 }
 
 static bool add_path(search *s, const char *path, hg_error *error);
@@ -163,7 +209,9 @@ static bool add_path(search *s, const char *path, hg_error *error) {
         return add_folder(s, path, status.st_ino, error);
     }
     if (exists && S_ISREG(status.st_mode)) {
-        add_file(s, hg_gdal_local_path(path), path, path);
+        char *local = hg_gdal_local_path(path);
+        add_file(s, local, path, path);
+        free(local);
     } else if (s->depth > 0) {
         hg_source_reject(add(s, hg_copy_text(path), path, path),
                          hg_is_raster_name(path) ? HG_DAMAGED : HG_NOT_ELEVATION, problem);
@@ -174,6 +222,7 @@ static bool add_path(search *s, const char *path, hg_error *error) {
 }
 
 bool hg_find_sources(const hg_input *inputs, int count, hg_source_list *sources, hg_error *error) {
+    hg_mounts_start();
     for (int i = 0; i < count; i++) {
         search s = {.sources = sources, .stated = inputs[i].model, .rank = i};
         const char *path = inputs[i].path;
@@ -181,7 +230,7 @@ bool hg_find_sources(const hg_input *inputs, int count, hg_source_list *sources,
             hg_gdal_allow_network();
             add_url(&s, path);
         } else if (hg_starts_with(path, "/vsizip/")) {
-            add(&s, hg_copy_text(path), path, NULL)->is_named = true;
+            add_gdal_path(&s, path);
         } else if (!add_path(&s, path, error)) {
             return false;
         }

@@ -1,6 +1,7 @@
 #include "prep/source/handles.h"
 
 #include "common/base/memory.h"
+#include "prep/source/pack/mounts.h"
 
 #include <cpl_conv.h>
 #include <pthread.h>
@@ -17,9 +18,12 @@ static hg_handle *busy; // of sequential sources
 static int busy_count;
 
 static GDALDatasetH open_dataset(const hg_source *source) {
+    if (source->text_grid) {
+        return hg_text_grid_open(source->text_grid);
+    }
     // On a server, looking for companion files costs a request each.
     CPLSetThreadLocalConfigOption("GDAL_DISABLE_READDIR_ON_OPEN",
-                                  source->is_remote ? "EMPTY_DIR" : NULL);
+                                  source->is_remote && !source->is_packed ? "EMPTY_DIR" : NULL);
     return GDALOpenEx(source->path, GDAL_OF_RASTER | GDAL_OF_READONLY | GDAL_OF_VERBOSE_ERROR, NULL,
                       NULL, NULL);
 }
@@ -94,4 +98,5 @@ void hg_close_handles(void) {
     }
     free(busy);
     busy = NULL;
+    hg_unmount_all();
 }

@@ -20,4 +20,5 @@ typedef struct {
 bool hg_borrow_handle(const hg_source *source, hg_handle *handle);
 void hg_return_handle(const hg_handle *handle);
 
+/// Frees what was unpacked too.
 void hg_close_handles(void);

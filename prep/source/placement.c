@@ -60,8 +60,8 @@ static int compare_placed(const void *first, const void *second) {
     const hg_placed *a = first;
     const hg_placed *b = second;
     const int fineness = (int)(lround(8 * log2(a->cell_m)) - lround(8 * log2(b->cell_m)));
-    const bool is_a_packed = hg_starts_with(a->source->path, "/vsi");
-    const bool is_b_packed = hg_starts_with(b->source->path, "/vsi");
+    const bool is_a_packed = a->source->is_packed || a->source->is_remote;
+    const bool is_b_packed = b->source->is_packed || b->source->is_remote;
     const int keys[] = {fineness, a->source->rank - b->source->rank,
                         b->source->hints.date - a->source->hints.date, is_a_packed - is_b_packed};
     for (size_t i = 0; i < HG_COUNT(keys); i++) {
@@ -141,7 +141,7 @@ static bool place_list(const hg_source_list *sources, const hg_crs *crs, const h
 static bool is_copy_of(const hg_placed *a, const hg_placed *b) {
     return a->source->bytes == b->source->bytes && a->box.xmin == b->box.xmin &&
            a->box.ymax == b->box.ymax && strcasecmp(a->source->name, b->source->name) == 0 &&
-           a->source->file && hg_ends_with(a->source->file, ".zip");
+           a->source->is_packed;
 }
 
 /// An earlier source in the list that shows the same ground at another date, or NULL.

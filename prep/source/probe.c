@@ -7,10 +7,10 @@
 #include "prep/source/band.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/handles.h"
+#include "prep/source/pack/mounts.h"
 #include "prep/source/refusal.h"
 
 #include <cpl_string.h>
-#include <cpl_vsi.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,7 +48,7 @@ static void read_layout(GDALDatasetH dataset, hg_source *source) {
     source->tiling.is_cut = true;
     const char *driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset));
     source->tiling.is_sequential =
-        (is_strip && strcmp(driver, "GTiff") != 0) || hg_starts_with(source->path, "/vsigzip/");
+        (is_strip && strcmp(driver, "GTiff") != 0) || source->is_gzip_stream;
 }
 
 static void read_origin(GDALDatasetH dataset, hg_source *source) {
@@ -95,9 +95,8 @@ static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrid
     source->width = GDALGetRasterXSize(dataset);
     source->height = GDALGetRasterYSize(dataset);
     const hg_crs *own_crs = hg_crs_from_gdal(GDALGetSpatialRef(dataset), &source->vertical);
-    own_crs = own_crs || overrides->crs || source->is_remote
-                  ? own_crs
-                  : read_prj(GDALGetDescription(dataset), source);
+    own_crs =
+        own_crs || overrides->crs || source->is_remote ? own_crs : read_prj(source->path, source);
     source->crs = overrides->crs ? overrides->crs : own_crs;
     hg_read_band_header(dataset, overrides, source);
     read_position(dataset, overrides, source);
@@ -107,8 +106,9 @@ static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrid
 
 static void find_own_sidecar(hg_source *source) {
     hg_error error;
-    if (source->file && strcmp(source->file, source->label) == 0 &&
-        !hg_heightmap_find(source->file, &source->heightmap, &error)) {
+    const char *mounted = hg_mounted_name(source->path);
+    const char *path = mounted ? mounted : source->file;
+    if (path && !hg_heightmap_find(path, &source->heightmap, &error)) {
         source->heightmap.has_sidecar = false;
         const bool is_known = source->heightmap.container != HG_IN_OTHER;
         char *named = hg_format("%s: ", source->label); // the report names it already
@@ -189,8 +189,7 @@ void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
         apply_own_sidecar(source);
     }
     if (source->state == HG_USABLE) {
-        VSIStatBufL status;
-        source->bytes = VSIStatL(source->path, &status) == 0 ? (uint64_t)status.st_size : 0;
+        source->bytes = source->bytes ? source->bytes : hg_stream_size(source->path);
         find_box(source);
     }
 }

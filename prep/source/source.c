@@ -13,6 +13,7 @@ hg_source *hg_source_create(char *path, const char *label, const char *file) {
     source->path = path;
     source->label = hg_copy_text(label);
     source->name = hg_copy_text(hg_base_name(label));
+    source->short_label = hg_base_name(source->label);
     source->file = hg_copy_text(file);
     source->hints = hg_read_name(source->name);
     source->hints.date = hg_read_date(label);
@@ -28,6 +29,7 @@ void hg_source_destroy(hg_source *source) {
     free(source->reason);
     free(source->credit);
     free(source->datum_shift);
+    hg_text_grid_destroy(source->is_second_half ? NULL : source->text_grid);
     hg_text_list_free(&source->parts);
     hg_heightmap_free(&source->heightmap);
     free(source);

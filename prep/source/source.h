@@ -6,6 +6,7 @@
 #include "common/raster/tiled.h"
 #include "prep/source/geo/datum.h"
 #include "prep/source/names.h"
+#include "prep/source/text/text_grid.h"
 
 /// What the user states about all files.
 typedef struct {
@@ -20,6 +21,9 @@ typedef struct {
 #define HG_KIND_TAG "HOOGTE_HEIGHT_KIND" // a GeoTIFF's metadata item, for when its sidecar is lost
 
 typedef enum { HG_USABLE, HG_DAMAGED, HG_NOT_ELEVATION, HG_PASSED_OVER } hg_source_state;
+
+/// What a file is about. The first that there is explains a folder without heights.
+typedef enum { HG_MAYBE_HEIGHTS, HG_OTHER_DATA, HG_CLUTTER } hg_topic;
 
 /// How a file's numbers become metres.
 typedef struct HG_STAMPED {
@@ -39,9 +43,14 @@ typedef struct hg_source {
     char *path;               ///< as GDAL opens it
     char *label;              ///< as the user knows it
     char *name;               ///< without folder or query
-    char *file;               ///< the local file or zip that holds it, or NULL
+    const char *short_label;  ///< the end of `label`: `name`, after the archives that it is in
+    char *file;               ///< the local file or archive that holds it, or NULL
     int rank;                 ///< the input that it came from; earlier ones win where tiles overlap
     bool is_named, is_stated; ///< the user named this very file; the user stated its model
+    bool is_packed;           ///< in an archive, or compressed
+    bool is_gzip_stream;
+    hg_text_grid *text_grid; ///< or NULL; a second half borrows that of the first
+    hg_topic topic;
     hg_name_hints hints;
     const char *why; ///< it has that model, when no flag, name or folder says so
     hg_source_state state;
@@ -57,7 +66,7 @@ typedef struct hg_source {
     bool is_second_half; ///< of a file that spans the 180th meridian
     bool has_bytes;      ///< plain 8-bit cells, as masks and shaded pictures have
     hg_tiling tiling;
-    uint64_t bytes;
+    uint64_t bytes;     ///< for a gzip stream, as it is stored
     char *credit;       ///< as the file states it, or NULL
     hg_text_list parts; ///< the files that a VRT draws on
     hg_decoding decoding;
