@@ -29,6 +29,8 @@ void hg_warn_of_idle_options(const hg_job *job) {
          "every file has a position; --resolution resamples"},
         {o->has_size && !has_point, "--size", "it is for points, and every area has its own box"},
         {area_crs && !is_in_area_crs, "--area-crs", "the list of areas states its own CRS"},
+        {o->has_sea_level && job->catalog.fill_kind == HG_ABOVE_GROUND, "--sea-level",
+         "above ground, all water is at 0; see --height"},
         {o->has_bits && !hg_samples_need_range(o), "--bits", "only grey samples have a choice"},
         {o->is_quiet && o->is_verbose, "--quiet", "--verbose is given too"},
     };

@@ -43,7 +43,11 @@ CALLS = {
     "shard": [f"{PAIR} --range 0,40 | --shard 0/2"],
     "resume": [f"{PAIR} | --resume"],
     "height": [f"{PAIR} | --height terrain"],
-    "water": [f"{PAIR} | --water off"],
+    "water": [f"{PAIR} | --water off", "own.png | --water off"],
+    "edge-holes": [f"{PAIR} | --edge-holes outside", f"{PAIR} | --edge-holes sea"],
+    "sea-level": [f"{PAIR} --edge-holes sea | --sea-level -3", "dsm.tif --edge-holes sea | --sea-level -3"],
+    "despike": ["spike.tif | --despike"],
+    "inspect": [f"{PAIR} | --inspect"],
     "bits": [f"{PAIR} | --bits 8", f"{PAIR} --encode terrarium | --bits 16"],
     "range": [f"{PAIR} | --range 1,5", f"{PAIR} --encode terrarium | --range 1,5"],
     "output": [f"{PAIR} | --output out/other.png"],
@@ -72,6 +76,7 @@ def inputs():
     surface[:15] += rasters.hills(15, 100)
     surface[55:85] = terrain[55:85] = np.nan
     rasters.write_pair(surface, terrain, cell=1)
+    rasters.write("spike.tif", np.pad([[500]], (49, 50)), cell=1)
     rasters.write("rgb.tif", np.full((3, 100, 100), 128), cell=1, dtype="uint8", nodata=None)
     Path("sites.csv").write_text(f"name,xmin,ymin,xmax,ymax\na,81000,454900,81100,455000\nb,{BOX}\n")
     Path("other.csv").write_text(f"name,xmin,ymin,xmax,ymax\nc,{BOX}\n")

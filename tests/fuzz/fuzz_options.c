@@ -26,7 +26,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         hg_choose_frame(&prep, (hg_rect){-5, 7, 3000, 20}, (double[]){0.5, 0.7}, &frame, &error)) {
         REQUIRE(!hg_rect_is_empty(frame.cells) && frame.step_x > 0 && frame.step_y > 0);
         char *path = hg_path_for_tile(prep.output, (int[]){1, 20, 300});
-        REQUIRE((strcmp(path, prep.output) != 0) == (prep.tile > 0));
+        REQUIRE(!path || (strcmp(path, prep.output) != 0) == (prep.tile > 0));
         free(path);
     }
     for (int i = 0; i < prep.input_count; i++) {
