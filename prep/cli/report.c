@@ -57,7 +57,8 @@ static void print_group(const group *g) {
     }
 }
 
-static void add_guesses(report *r, const hg_source *source, const hg_source_overrides *overrides) {
+static void add_header_guesses(report *r, const hg_source *source,
+                               const hg_source_overrides *overrides) {
     if (source->lacks_position && overrides->cell_size <= 0) {
         add(r, source, true,
             hg_copy_text(
@@ -98,6 +99,9 @@ static void add_guesses(report *r, const hg_source *source, const hg_source_over
                 "coordinates like degrees, though its CRS is %s (--src-crs EPSG:4326 settles it)",
                 source->crs->title));
     }
+}
+
+static void add_kind_guesses(report *r, const hg_source *source) {
     if (source->is_sorted_by_heights) {
         add(r, source, true,
             hg_copy_text("named neither surface nor terrain; guessing from which stands above "
@@ -183,7 +187,8 @@ void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *ove
         } else if (!source->is_needed) {
             add(&r, source, false, hg_copy_text("passed over (outside the area)"));
         } else {
-            add_guesses(&r, source, overrides);
+            add_header_guesses(&r, source, overrides);
+            add_kind_guesses(&r, source);
         }
     }
     for (int i = 0; i < r.count; i++) {

@@ -1,6 +1,7 @@
 #include "prep/source/names.h"
 
 #include "common/base/memory.h"
+#include "common/base/numeric.h"
 #include "common/base/text.h"
 
 #include <ctype.h>
@@ -181,7 +182,7 @@ static int read_date(const word_list *list) {
             return (int)date;
         }
         if (is(list, i, "ahn") && is_digits(list->words[i + 1], 1, 1)) {
-            by_version = 10000 * ahn_years[list->words[i + 1][0] - '0'];
+            by_version = 10000 * ahn_years[hg_clamp(list->words[i + 1][0] - '0', 0, 9)];
         }
     }
     return by_version;

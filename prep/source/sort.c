@@ -57,7 +57,8 @@ static bool sort_by_heights(hg_source *source, hg_source *twin) {
     return true;
 }
 
-bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_error *error) {
+/// "DEM" means the terrain, unless another file says so more clearly.
+static void sort_dems(const hg_source_list *all, const hg_height_kind *wanted) {
     const bool has_surface = count_model(all, HG_MODEL_SURFACE) > 0;
     if (count_model(all, HG_MODEL_TERRAIN) > 0) {
         relabel(all, HG_MODEL_DEM, HG_MODEL_UNKNOWN, NULL);
@@ -66,6 +67,10 @@ bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_
         relabel(all, HG_MODEL_DEM, is_surface ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN,
                 is_surface ? "--height asks for it" : NULL);
     }
+}
+
+bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_error *error) {
+    sort_dems(all, wanted);
     const int named_models =
         (count_model(all, HG_MODEL_SURFACE) > 0) + (count_model(all, HG_MODEL_TERRAIN) > 0);
     const hg_source *left_over = NULL;

@@ -220,9 +220,10 @@ static bool is_beside_hole(const hg_tile *tile, int x, int y) {
     const hg_rect near = hg_rect_intersection(hg_rect_grown((hg_rect){x, y, 1, 1}, BLEND_WIDTH),
                                               (hg_rect){0, 0, tile->width, tile->height});
     bool is_found = false;
-    for (int i = 0; i < near.width * near.height; i++) {
-        is_found |= (bool)isnan(
-            tile->heights_m[hg_at(near.x + i % near.width, near.y + i / near.width, tile->width)]);
+    for (int row = near.y; row < near.y + near.height; row++) {
+        for (int column = near.x; column < near.x + near.width; column++) {
+            is_found |= (bool)isnan(tile->heights_m[hg_at(column, row, tile->width)]);
+        }
     }
     return is_found;
 }
@@ -259,7 +260,7 @@ bool hg_clear_blends(const hg_tile *tile, bool is_down) {
         is_sure ? ROUGHNESS_M + STEEPEST_SLOPE * tile->cell_m : widest_jump_m(tile, true);
     bool *is_blend = hg_alloc(count, sizeof *is_blend);
     bool is_certain = false;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; tile->width > 0 && i < count; i++) {
         const int x = (int)(i % (size_t)tile->width);
         const int y = (int)(i / (size_t)tile->width);
         const float toward_m = departure_m(tile, flags, body, x, y) * (is_down ? -1.0F : 1.0F);

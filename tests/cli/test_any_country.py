@@ -199,14 +199,20 @@ def test_heights_packed_in_rgb(packing, offset_m, step_m):
 
 @pytest.mark.parametrize(
     "name, crs",
-    [("RGF93 v1 / Lambert-93", "EPSG:2154"), ("S-JTSK [JTSK03] / Krovak East North", "EPSG:8353"), ("site", None)],
+    [
+        ("RGF93 v1 / Lambert-93", "EPSG:2154"),
+        ("S-JTSK [JTSK03] / Krovak East North", "EPSG:8353"),
+        ("site", None),
+    ],
 )
 def test_a_crs_that_has_only_its_name(name, crs):
-    assert convert(write("a.tif", HEIGHTS, 7e5, 66e5, crs=f'LOCAL_CS["{name}",UNIT["metre",1]]')).meta["crs"] == crs
+    write("a.tif", HEIGHTS, 7e5, 66e5, crs=f'LOCAL_CS["{name}",UNIT["metre",1]]')
+    assert convert("a.tif").meta["crs"] == crs
 
 
 def test_a_site_grid_in_feet():
-    result = assert_reads_as_scan(write("a.tif", SCAN / 0.3048, cell=1, crs='LOCAL_CS["site",UNIT["foot",0.3048]]'))
+    write("a.tif", SCAN / 0.3048, cell=1, crs='LOCAL_CS["site",UNIT["foot",0.3048]]')
+    result = assert_reads_as_scan("a.tif")
     assert result.meta["cell_size_m"] == [0.3048] * 2
     assert convert("out.png", output="again.png").meta["cell_size_m"] == [0.3048] * 2
 
@@ -225,7 +231,9 @@ def test_a_whole_world_needs_a_crs():
     assert convert("a.tif", "--crs", "EPSG:4087").heights.shape == pytest.approx((90, 180), abs=2)
 
 
-@pytest.mark.parametrize("names, band", [("uncertainty Elevation", 1), ("elevation uncertainty", 0), ("min max", None)])
+@pytest.mark.parametrize(
+    "names, band", [("uncertainty Elevation", 1), ("elevation uncertainty", 0), ("min max", None)]
+)
 def test_several_bands(names, band):
     def name_bands(dataset):
         for number, name in enumerate(names.split(), 1):
@@ -249,7 +257,9 @@ def test_signed_bytes():
 
 
 @pytest.mark.parametrize(
-    "heights", [np.where(np.arange(50)[:, None] // 3 == 9, -1300, 570) + HEIGHTS, 300 * HEIGHTS], ids=["damaged", "centimetres"]
+    "heights",
+    [np.where(np.arange(50)[:, None] // 3 == 9, -1300, 570) + HEIGHTS, 300 * HEIGHTS],
+    ids=["damaged", "centimetres"],
 )
 def test_ground_that_is_too_steep(heights):
     assert "heights jump" in convert(write("a.tif", heights)).stderr

@@ -128,10 +128,13 @@ def test_an_older_survey_that_is_named_first_wins_with_a_warning():
 
 
 def test_models_of_two_years():
-    assert "another survey" in convert(write("dsm_2022.tif", GROUND + HOUSE), write("dtm_2015.tif", GROUND)).stderr
+    pair = write("dsm_2022.tif", GROUND + HOUSE), write("dtm_2015.tif", GROUND)
+    assert "another survey" in convert(*pair).stderr
 
 
-@pytest.mark.parametrize("name, is_unit", [("dem_cm", True), ("dem-ft", True), ("dem_50cm", False), ("dem_3_ft", False)])
+@pytest.mark.parametrize(
+    "name, is_unit", [("dem_cm", True), ("dem-ft", True), ("dem_50cm", False), ("dem_3_ft", False)]
+)
 def test_a_unit_in_the_name(name, is_unit):
     assert ("the name has" in convert(write(f"{name}.tif", GROUND)).stderr) == is_unit
 
@@ -159,7 +162,8 @@ def test_inspect_says_what_would_be_made_and_writes_nothing():
     assert {entry["path"] for entry in found["passed_over"]} == {"in/R_30GZ2.tif", "in/photo.tif"}
     made = convert(*job).meta
     assert all(found[field] == made[field] for field in ("crs", "bbox", "width", "height", "height_kind"))
-    for fact in ("AHN's R", "folder", "EPSG:28992", "0.5 x 0.5 m", "-10000, found", "81000,454970,81040,455000",
+    for fact in ("AHN's R", "folder", "EPSG:28992", "0.5 x 0.5 m", "-10000, found",
+                 "81000,454970,81040,455000",
                  "outside the area", "colour picture", "15 x 10 cells of 2 m"):
         assert fact in text
 

@@ -150,8 +150,9 @@ def test_pngsuite_opens_with_true_sample_values(real_data):
 
 @pytest.mark.parametrize(
     "path",
-    [f"ahn/{site}/{model}" for site in [*SITES, "delft-highest-point"] for model in ("", "dsm.tif", "dtm.tif")]
-    + ["ahn/delft-campus", "ahn/pdok", "world/gothenburg", "world/tahoe-degrees", "world/srtm", "world/france-village"],
+    [f"ahn/{site}/{name}" for site in [*SITES, "delft-highest-point"] for name in ("", "dsm.tif", "dtm.tif")]
+    + ["ahn/delft-campus", "ahn/pdok"]
+    + [f"world/{place}" for place in ("gothenburg", "tahoe-degrees", "srtm", "france-village")],
 )
 def test_a_clean_file_gets_no_warning(real_data, path):
     assert "warning" not in convert(real_data / path).stderr

@@ -67,10 +67,12 @@ def test_cells_that_gdal_blended_with_a_void_are_holes(void, tag, kernel):
     def resampled(heights):
         write("/vsimem/in.tif", heights, nodata=None)
         bounds = (WEST + 2.13, 454927.21, WEST + 97.33, 454997.91)
-        return gdal.Warp("", "/vsimem/in.tif", format="MEM", outputBounds=bounds, width=136, height=101, resampleAlg=kernel).ReadAsArray()
+        grid = {"outputBounds": bounds, "width": 136, "height": 101}
+        return gdal.Warp("", "/vsimem/in.tif", format="MEM", resampleAlg=kernel, **grid).ReadAsArray()
 
     clean, blended = resampled(GROUND), resampled(np.where(IS_VOID, void, GROUND))
-    result = convert("--dtm", write("a.tif", np.where(np.abs(blended - void) < 0.1, void, blended), cell=0.7, nodata=tag))
+    stored = np.where(np.abs(blended - void) < 0.1, void, blended)
+    result = convert("--dtm", write("a.tif", stored, cell=0.7, nodata=tag))
     is_kept = result.mask == MEASURED
     assert np.abs(result.heights - clean)[is_kept].max() < 6  # less cannot be told from relief
     assert is_kept[blended == clean].all()
@@ -101,7 +103,9 @@ def test_zeros_far_below_one_file():
     assert "--nodata 0" in convert(write("dtm.tif", np.where(X > 150, 0, GROUND))).stderr
 
 
-@pytest.mark.parametrize("other, disagrees", [(GROUND + 0.5, True), (GROUND / 0.3048, True), (GROUND + 0.02, False)])
+@pytest.mark.parametrize(
+    "other, disagrees", [(GROUND + 0.5, True), (GROUND / 0.3048, True), (GROUND + 0.02, False)]
+)
 def test_tiles_that_disagree(other, disagrees):
     write_neighbours(GROUND, other)
     assert ("disagree" in convert("in").stderr) == disagrees
@@ -235,7 +239,8 @@ def test_a_crop_knows_of_an_edge_that_is_far_away():
 @pytest.mark.parametrize("kind, sea_m", [("surface", 590), ("terrain", 590), ("above-ground", 0)])
 def test_a_stated_sea(kind, sea_m):
     hill, is_sea, is_house = clipped_hill()
-    pair = rasters.write_pair(np.where(is_sea, np.nan, hill + 9 * is_house), np.where(is_sea | is_house, np.nan, hill))
+    surface = np.where(is_sea, np.nan, hill + 9 * is_house)
+    pair = rasters.write_pair(surface, np.where(is_sea | is_house, np.nan, hill))
     result = convert(*pair, "--sea-level", 590, "--height", kind)
     assert np.array_equal(result.mask == WATER, is_sea)
     result.assert_equals(np.full(hill.shape, sea_m), is_sea)
@@ -255,7 +260,8 @@ def test_water_off_works_on_a_heightmap():
 @pytest.mark.parametrize("resolution", [0.3, 2, 25])
 def test_the_filled_share_is_the_same_at_any_size(resolution):
     is_hole = np.random.default_rng(2).random(X.shape) < 0.15
-    result = prep(write("dsm.tif", np.where(is_hole, np.nan, GROUND)), "--resolution", resolution, "--json", "-o", "a.png")
+    write("dsm.tif", np.where(is_hole, np.nan, GROUND))
+    result = prep("dsm.tif", "--resolution", resolution, "--json", "-o", "a.png")
     [line] = json_lines(result)
     cells = line["width"] * line["height"]
     assert abs(line["cells"]["filled"] - is_hole.mean() * cells) < 0.5 + 0.005 * cells
@@ -286,7 +292,8 @@ def test_a_whole_world_from_0_to_360(longitude):
     write("dem.tif", height(x, y), 0, 90, 0.5, "EPSG:4326")
     result = convert("dem.tif", "--center", (longitude, 41), "--size", 4e5)
     assert OUTSIDE not in result.mask
-    result.assert_equals(height(*rasters.transform(result.meta["crs"], "EPSG:4326", *result.centres())), slack=5)
+    degrees = rasters.transform(result.meta["crs"], "EPSG:4326", *result.centres())
+    result.assert_equals(height(*degrees), slack=5)
 
 
 @pytest.mark.parametrize(
