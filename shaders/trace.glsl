@@ -4,16 +4,18 @@
 
 const float LARGEST_NODE = 128.0;
 #ifdef GL_ES
-const int MAX_STEPS = 131072; // the page has one pass, so this crosses the largest texture twice
+const int MAX_TURNS = 262144; // the page has one pass, so this must cross the largest texture
 #else
-const int MAX_STEPS = 4096; // then another pass goes on; see trace.frag
+// Of both loops; then another pass goes on (see trace.frag). Mesa's software renderer breaks off
+// after 65,535 turns for up to 16 pixels together, and then gives wrong values.
+const int MAX_TURNS = 4000;
 #endif
 
 struct Walk {
     float t; // how far the ray is known to be clear
     float hit; // the first t at which it is on or under the surface, or -1
     float value; // the sample there
-    bool is_cut_short; // by MAX_STEPS, or by a driver that caps the turns of all loops
+    bool is_cut_short; // by MAX_TURNS
 };
 
 vec3 safe_inverse(vec3 direction) {
@@ -42,8 +44,8 @@ Walk trace(Ray ray, vec2 span, float size) {
     float t = 0.0;
     float hit = -1.0;
     float value = 0.0;
-    for (int steps = 0; steps < MAX_STEPS && t < end; steps++) {
-        while (size > 1.0 && t < end) {
+    for (int steps = 0, turns = 0; turns < MAX_TURNS && t < end; steps++, turns++) {
+        for (; size > 1.0 && turns < MAX_TURNS && t < end; turns++) {
             vec2 node = floor((nudged + t * direction.xy) / size);
             float clearance = origin.z - node_top(node, size);
             vec2 border = node + ahead;

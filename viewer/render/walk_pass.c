@@ -2,7 +2,7 @@
 
 #include "common/base/numeric.h"
 
-enum { MAX_ROUNDS = 32 }; // of MAX_STEPS in trace.glsl, which cross the largest texture twice
+enum { MAX_ROUNDS = 32 }; // of MAX_TURNS in trace.glsl: enough to cross the largest texture
 
 static const char stages[] = "screen.vert trace.frag";
 
