@@ -114,17 +114,11 @@ json_object *hg_json_list(json_object *const *items) {
     return array;
 }
 
-void hg_json_set_text(json_object *object, const char *name, const char *text) {
-    HG_JSON_ADD(object, {name, hg_json_text(text)});
-}
 
 void hg_json_set_number(json_object *object, const char *name, double number) {
     json_object_object_add(object, name, hg_json_number(number));
 }
 
-void hg_json_set_numbers(json_object *object, const char *name, const double *numbers, int count) {
-    json_object_object_add(object, name, hg_json_numbers(numbers, count));
-}
 
 const char *hg_json_line(json_object *object) {
     return json_object_to_json_string_ext(object,

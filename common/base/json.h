@@ -36,10 +36,7 @@ json_object *hg_json_add(json_object *object, const hg_json_field *fields);
 json_object *hg_json_list(json_object *const *items);
 #define HG_JSON_LIST(...) hg_json_list((json_object *const[]){__VA_ARGS__, NULL})
 
-/// A NULL `text` adds nothing.
-void hg_json_set_text(json_object *object, const char *name, const char *text);
 void hg_json_set_number(json_object *object, const char *name, double number);
-void hg_json_set_numbers(json_object *object, const char *name, const double *numbers, int count);
 
 /// On one line. The object owns the text.
 const char *hg_json_line(json_object *object);

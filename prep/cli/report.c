@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "prep/source/align.h"
+#include "prep/source/extensions.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -178,7 +179,8 @@ void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *ove
     }
     for (int i = 0; i < catalog->all.count; i++) {
         const hg_source *source = catalog->all.items[i];
-        if (source->is_second_half) {
+        if (source->is_second_half ||
+            (source->state == HG_NOT_ELEVATION && hg_is_raster_part_name(source->name))) {
             continue;
         }
         if (source->state != HG_USABLE) {

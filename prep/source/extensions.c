@@ -14,12 +14,16 @@ static bool has_extension(const char *file_name, const char *choices) {
     return found;
 }
 
-bool hg_is_companion_name(const char *file_name) {
+bool hg_is_raster_part_name(const char *file_name) {
     return hg_ends_with(file_name, ".mask.png") || hg_ends_with(file_name, ".aux.xml") ||
-           has_extension(file_name, " json aux ovr rrd msk tfw tifw pgw jgw wld prj hdr stx lax "
-                                    "shx dbf cpg sbn sbx qix qml qgz md pdf doc docx xls xlsx pptx "
-                                    "odt ods odp jpg jpeg gif glb stl obj part crdownload tmp log "
-                                    "md5 sha256 ");
+           has_extension(file_name, " aux ovr rrd msk tfw tifw pgw jgw wld prj hdr stx ");
+}
+
+bool hg_is_companion_name(const char *file_name) {
+    return hg_is_raster_part_name(file_name) ||
+           has_extension(file_name, " json lax shx dbf cpg sbn sbx qix qml qgz md pdf doc docx xls "
+                                    "xlsx pptx odt ods odp jpg jpeg gif glb stl obj part "
+                                    "crdownload tmp log md5 sha256 ");
 }
 
 bool hg_is_raster_name(const char *file_name) {

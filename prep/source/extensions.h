@@ -3,7 +3,10 @@
 
 #include <stdbool.h>
 
-/// Metadata, overviews, documents and the like, which lie between tiles.
+/// A world file, a header or the like, which is read with its raster.
+bool hg_is_raster_part_name(const char *file_name);
+
+/// Those, and metadata, documents and the like, which lie between tiles.
 bool hg_is_companion_name(const char *file_name);
 
 /// A file with such a name that does not open is damaged, and not just something else.

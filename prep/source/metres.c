@@ -144,7 +144,8 @@ static void clear_voids(const file *f, const hg_tile *tile) {
                 "with that are taken as holes",
                 source->label);
     }
-    const float jump_m = hg_may_hold_voids(extremes) ? hg_find_jumps(tile) : 0;
+    const bool knows_slopes = !source->lacks_position;
+    const float jump_m = knows_slopes && hg_may_hold_voids(extremes) ? hg_find_jumps(tile) : 0;
     if (jump_m > 0 && is_news(source, HG_FOUND_JUMPS)) {
         hg_warn("%s: heights jump by up to %.0f m from one cell to the next; is a part damaged, or "
                 "the unit another (--z-unit)?",

@@ -60,6 +60,8 @@ static void reject_by_name(hg_source *source, const hg_head *head) {
         pass_over(source, HG_OTHER_DATA, VECTOR_FILE);
     } else if (hg_is_text_name(name) && head && is_error_page(head)) {
         pass_over(source, HG_OTHER_DATA, "an HTML or XML page, not a raster");
+    } else if (hg_is_raster_part_name(name)) {
+        pass_over(source, HG_CLUTTER, "no raster by itself, but read with the one of its name");
     } else if (hg_is_text_name(name) || hg_is_companion_name(name)) {
         pass_over(source, HG_CLUTTER, NO_RASTER);
     }

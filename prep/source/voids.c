@@ -18,6 +18,7 @@
 #define ROUGHNESS_M 1.0F
 #define HIGHEST_WALL_M 20.0F // a higher step between cells may be the foot of a blend
 enum { KERNEL_REACH = 3, BLEND_WIDTH = 8 };      ///< the widest usual kernel is Lanczos's
+enum { FEW_CELLS_IN = 10 }; ///< one in so many
 enum { LEAST_VOID_CELLS = 4, SPIKE_STEPS = 32 }; ///< fewer steps are left to --despike
 
 HG_VECTORIZED hg_extremes hg_find_extremes(const hg_tile *tile) {
@@ -260,6 +261,7 @@ bool hg_clear_blends(const hg_tile *tile, bool is_down) {
         is_sure ? ROUGHNESS_M + STEEPEST_SLOPE * tile->cell_m : widest_jump_m(tile, true);
     bool *is_blend = hg_alloc(count, sizeof *is_blend);
     bool is_certain = false;
+    int measured = 0, clean = 0, far = 0;
     for (size_t i = 0; tile->width > 0 && i < count; i++) {
         const int x = (int)(i % (size_t)tile->width);
         const int y = (int)(i / (size_t)tile->width);
@@ -271,7 +273,12 @@ bool hg_clear_blends(const hg_tile *tile, bool is_down) {
             toward_m > HIGHEST_SEA_CLIFF_M || fabsf(tile->heights_m[i]) > DEEPEST_PIT_M;
         is_certain |=
             is_far && (toward_m > WIDEST_JUMP_M || (is_no_beach && is_beside_hole(tile, x, y)));
+        measured += hg_is_measured(tile->heights_m[i]);
+        clean += !flags[i];
+        far += is_far;
     }
+    // Where holes leave few cells clean, blends would be common: rare ones are just rough ground.
+    is_certain &= hg_max(clean, far) * FEW_CELLS_IN >= measured;
     for (size_t i = 0; is_certain && i < count; i++) {
         tile->heights_m[i] = is_blend[i] ? NAN : tile->heights_m[i];
     }

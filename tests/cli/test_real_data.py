@@ -158,6 +158,14 @@ def test_a_clean_file_gets_no_warning(real_data, path):
     assert "warning" not in convert(real_data / path).stderr
 
 
+def test_rough_centimetres_are_no_blends(real_data):
+    path = real_data / "world/nan-wrong-tag/dem_cm.tif"
+    heights = rasters.read(path)
+    result = convert(path)
+    result.assert_equals(heights, np.isfinite(heights))
+    assert "--z-unit" in result.stderr and "blended" not in result.stderr
+
+
 def test_despike_leaves_a_town_as_it_is(site):
     folder, surface, terrain = site
     result = convert(folder, "--despike")
