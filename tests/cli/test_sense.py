@@ -43,7 +43,7 @@ def test_also_in_tiles_that_hold_nothing_else_or_one_such_cell(void):
     "heights, cell",
     [
         (np.where(IS_VOID, 400, GROUND), 0.5),
-        (np.where(IS_VOID, 372, 900 + 30 * GROUND), 30),
+        (np.where(IS_VOID, 372, 900 + 10 * GROUND), 30),
         (np.maximum(-430, 40 * (np.hypot(X - 90, Y - 70) - 35)), 30),
         (np.maximum(0, 60 * np.minimum(X - 50, 25) + (X > 50) * GROUND), 30),
         (-9000 - 20 * GROUND, 450),
