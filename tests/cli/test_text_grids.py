@@ -131,9 +131,13 @@ def shortened(line):
         (ASC.replace("0.5", "half", 1), 'line 5: "half"'),
         (with_row(50, shortened, XYZ), "line 50 has 2 of the 3 values"),
         (with_row(50, "{}m".format, XYZ), "line 50: "),
+        (with_row(1, "~{}".format, XYZ), 'line 1: "~81000.25"'),
+        (with_row(2, "~{}".format, XYZ), 'line 2: "~81000.75"'),
+        ("x;y;z\n" + XYZ.replace(".", ",").replace(" ", ";").replace("8100", "81.00"), 'line 2: "81.000,25"'),
+        ("x y z\n", "no points"),
         (XYZ[:500] + "\0" * 500 + XYZ[1000:], None),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_a_fault_is_refused_with_its_place(text, cause):
     save("in/a.asc", text)

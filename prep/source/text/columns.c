@@ -212,31 +212,51 @@ static hg_table_kind try_line(const char *line, const char *title, hg_columns *c
         h = h.count < 3 ? read_heading(title, 0) : h;
         columns->separator = separators[i];
         choose_places(&s, h, columns->places);
-        if (holds_points(&s, columns->places)) {
+        // Mixed separators would also part the thousands from a number.
+        if ((separators[i] || s.columns == 3) && holds_points(&s, columns->places)) {
+            columns->first_point[X] = s.values[0][columns->places[X]];
+            columns->first_point[Y] = s.values[0][columns->places[Y]];
             return kind_of(&s, h);
         }
     }
     return HG_NO_TABLE;
 }
 
-hg_table_kind hg_find_columns(hg_text_reader *reader, hg_columns *columns) {
+static hg_table_kind go_by_heading(const char *title, uint64_t line, hg_columns *columns) {
+    for (size_t i = 0; i < HG_COUNT(separators); i++) {
+        const heading h = read_heading(title, separators[i]);
+        if (names_x_and_y(h) && h.places[Z] >= 0) {
+            *columns =
+                (hg_columns){separators[i], {h.places[X], h.places[Y], h.places[Z]}, line + 1};
+            return HG_TABLE_OF_POINTS;
+        }
+    }
+    return HG_NO_TABLE;
+}
+
+hg_table_kind hg_find_columns(hg_text_reader *reader, bool is_meant, hg_columns *columns) {
     char title[HG_LOOKAHEAD_BYTES] = ""; // the line that names the columns best
+    uint64_t title_line = 0;
     bool is_named = false;
     while (reader->line <= MAX_TITLE_LINES && hg_text_has_more(reader)) {
         columns->first_line = reader->line;
         const hg_table_kind kind = try_line(reader->at, title, columns);
         const size_t length = strcspn(reader->at, "\r\n");
-        if (kind != HG_NO_TABLE || length >= sizeof title || !reader->at[length]) {
+        if (kind != HG_NO_TABLE) {
             return kind;
+        }
+        if (length >= sizeof title || !reader->at[length]) {
+            break;
         }
         const bool names_axes = names_x_and_y(read_heading(reader->at, 0)) ||
                                 names_x_and_y(read_heading(reader->at, '|'));
         if (names_axes || (!is_named && length > 0)) {
             memcpy(title, reader->at, length);
             title[length] = '\0';
+            title_line = reader->line;
             is_named = names_axes;
         }
         hg_text_skip_line(reader);
     }
-    return HG_NO_TABLE;
+    return is_meant ? go_by_heading(title, title_line, columns) : HG_NO_TABLE;
 }

@@ -9,7 +9,8 @@ enum { HG_MAX_COLUMNS = 64 };
 typedef struct {
     char separator;      ///< a space stands for any run of blanks, and 0 for any run of separators
     int places[3];       ///< of x, y and z
-    uint64_t first_line; ///< with a point
+    uint64_t first_line; ///< of the first sound points
+    double first_point[2];
 } hg_columns;
 
 typedef enum {
@@ -19,8 +20,9 @@ typedef enum {
     HG_TABLE_OF_POINTS,
 } hg_table_kind;
 
-/// From the first lines of a file.
-hg_table_kind hg_find_columns(hg_text_reader *reader, hg_columns *columns);
+/// From the first lines of a file. If it `is_meant` as a grid, a heading with x, y and z will do,
+/// so that a line that is no point gets a refusal of its own.
+hg_table_kind hg_find_columns(hg_text_reader *reader, bool is_meant, hg_columns *columns);
 
 /// Splits the reader's line into at most `most` fields, and leaves the reader where it is.
 int hg_split_line(const hg_text_reader *reader, char separator, int most, hg_word *fields);

@@ -13,6 +13,7 @@ enum { TELLING_POINTS = 8 }; ///< fewer show no order
 
 #define STEADY_SHARE 0.5    // of the points lie as far from the last as that one from its own
 #define STEP_TOLERANCE 0.01 // as a share
+#define NEAR_SHARE 1e-4     // of a coordinate
 #define DENSE_SHARE 0.4     // of the crossings of the lines in use have a point
 #define FREE_CELLS 2e7      // a larger grid needs a point for each MOST_CELLS_A_POINT
 #define MOST_CELLS_A_POINT 100
@@ -26,12 +27,30 @@ typedef struct {
     bool has_failed;
 } scanner;
 
+/// A faulty point at the top must not pass for a title.
+static bool resembles_point(const scanner *s) {
+    hg_word fields[HG_MAX_COLUMNS];
+    const bool is_whole =
+        hg_split_line(s->reader, s->columns->separator, s->needed, fields) == s->needed;
+    for (int axis = 0; is_whole && axis < 2; axis++) {
+        const double first = s->columns->first_point[axis];
+        double value = 0;
+        unsigned marks = 0;
+        if (hg_read_value(fields[s->columns->places[axis]], &value, &marks) &&
+            fabs(value - first) <= NEAR_SHARE * fabs(first)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static scanner start_scan(hg_text_reader *reader, const hg_columns *columns) {
-    while (reader->line < columns->first_line && hg_text_has_more(reader)) {
+    const int *places = columns->places;
+    const scanner s = {reader, columns, 1 + hg_max(places[0], hg_max(places[1], places[2]))};
+    while (reader->line < columns->first_line && hg_text_has_more(reader) && !resembles_point(&s)) {
         hg_text_skip_line(reader);
     }
-    const int *places = columns->places;
-    return (scanner){reader, columns, 1 + hg_max(places[0], hg_max(places[1], places[2]))};
+    return s;
 }
 
 /// A comment, an empty row, or the heading of another file that was joined on.
@@ -157,7 +176,9 @@ hg_points_verdict hg_survey_points(hg_text_reader *reader, const hg_columns *col
     if (s.has_failed) {
         return is_grid && v.points >= TELLING_POINTS ? HG_POINTS_BROKEN : HG_POINTS_UNREADABLE;
     }
-    if (!is_grid) {
+    if (v.points == 0) {
+        hg_set_error(error, HG_EXIT_FAILED, "it has a heading, but no points");
+    } else if (!is_grid) {
         hg_set_error(error, HG_EXIT_FAILED,
                      "a table of numbers that lie on no regular grid; if they are heights, grid "
                      "them first, as with: pdal translate IN.txt dsm.tif "

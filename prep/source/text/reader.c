@@ -67,6 +67,8 @@ bool hg_text_open(const char *path, hg_text_reader *reader, hg_error *error) {
         reader->wide = memcpy(hg_alloc(CHUNK_BYTES, 1), reader->window, size);
         reader->wide_size = size;
         reader->end = reader->at;
+        reader->window[0] = '\0';
+        reader->is_drained = reader->has_failed; // these bytes are still to come
     }
     while (hg_text_has_more(reader) && hg_starts_with(reader->at, HG_BYTE_ORDER_MARK)) {
         reader->at += strlen(HG_BYTE_ORDER_MARK);

@@ -53,7 +53,7 @@ hg_text_grid *hg_text_grid_find(const char *path, const char *label, const hg_he
     hg_columns columns = {0};
     hg_table_kind kind = HG_NO_TABLE;
     if (!has_rows && !is_markup && hg_text_open(path, &reader, &ignored)) {
-        kind = hg_find_columns(&reader, &columns);
+        kind = hg_find_columns(&reader, is_meant, &columns);
         hg_text_close(&reader, &ignored);
     }
     if (!has_rows && (kind == HG_NO_TABLE || is_left_to_gdal(path))) {
