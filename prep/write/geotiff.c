@@ -8,6 +8,7 @@
 
 #include <cpl_string.h>
 #include <gdal.h>
+#include <gdal_alg.h>
 #include <stdlib.h>
 
 enum { BLOCK = 512, DRAFT_ROWS = 64 };
@@ -75,7 +76,13 @@ static bool copy_as_cog(GDALDatasetH draft, hg_staged_file *file) {
     hg_gdal_expect_workers(threads > 1 ? threads : 0);
     GDALDatasetH cog =
         GDALCreateCopy(GDALGetDriverByName("COG"), path, draft, false, options, NULL, NULL);
+    if (cog) { // GDAL 3.10 does not report that its last write failed, so read the last block back
+        GDALClose(cog);
+        cog = GDALOpen(path, GA_ReadOnly);
+    }
     if (cog) {
+        GDALChecksumImage(GDALGetRasterBand(cog, 1), GDALGetRasterXSize(cog) - 1,
+                          GDALGetRasterYSize(cog) - 1, 1, 1);
         GDALClose(cog);
     }
     hg_gdal_expect_workers(0);
