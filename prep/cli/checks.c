@@ -9,7 +9,9 @@
 #define DEEPEST_SEA_M (-11100.0F)
 #define HIGHEST_PEAK_M 8900.0F
 #define SPIKES_SHARE 0.33F // of the range
-enum { WIDEST_SPREAD = 8 };
+#define LEAST_GAP_M 20.0F  // besides GAP_PER_CELL
+#define GAP_PER_CELL 2.0F
+enum { WIDEST_SPREAD = 8, CELLS_PER_OUTSIDE = 4 };
 
 /// Whether the first cell of `chunk` that has that height is gone from `clean`.
 static bool find_spike(const hg_raster *clean, hg_rect chunk, float height_m, bool *is_spike,
@@ -28,15 +30,44 @@ static bool find_spike(const hg_raster *clean, hg_rect chunk, float height_m, bo
     return ok;
 }
 
+static bool has_stray_zeros(const hg_source_list *sources) {
+    bool is_found = false;
+    for (int i = 0; i < sources->count; i++) {
+        is_found |= sources->items[i]->findings >> HG_FOUND_ZEROS & 1;
+    }
+    return is_found;
+}
+
+/// Ground passes through all heights between its lowest and its highest. In a surface, a roof may
+/// stand alone above the rest, so there only a gap that starts far below 0 counts.
+static void check_gap(const hg_job *job, const char *name, const hg_statistics *found,
+                      float cell_m) {
+    float gap_m[2];
+    hg_widest_gap(found, gap_m);
+    const bool is_ground = job->catalog.kind == HG_TERRAIN || gap_m[0] < -LEAST_GAP_M;
+    const float least_m =
+        hg_maxf(LEAST_GAP_M + GAP_PER_CELL * cell_m, SPIKES_SHARE * (found->max_m - found->min_m));
+    const bool is_in_pieces =
+        found->cells[HG_OUTSIDE] * CELLS_PER_OUTSIDE > found->cells[HG_MEASURED];
+    if (is_ground && gap_m[1] - gap_m[0] > least_m && !is_in_pieces &&
+        !has_stray_zeros(&job->catalog.all)) {
+        hg_warn(
+            "%s: the heights run from %.6g to %.6g m, with none between %.0f and %.0f m; if one "
+            "end marks holes use --nodata, and if tiles differ in unit or datum see --z-unit",
+            name, (double)found->min_m, (double)found->max_m, (double)gap_m[0], (double)gap_m[1]);
+    }
+}
+
 bool hg_check_spikes(const hg_run *run, const char *name, hg_raster *raster, const hg_frame *frame,
                      const hg_statistics *found, hg_error *error) {
-    if (run->job->options->despikes || found->min_m >= found->max_m) {
-        return true;
-    }
     const double step = fmin(frame->step_x, frame->step_y);
     const hg_despike_settings settings = {(float)(run->job->placement.cell_m * step),
                                           (int)hg_clampd(ceil(1 / step), 1, WIDEST_SPREAD),
                                           run->job->catalog.kind == HG_TERRAIN};
+    if (run->job->options->despikes || found->min_m >= found->max_m) {
+        check_gap(run->job, name, found, settings.cell_m);
+        return true;
+    }
     hg_raster *clean = hg_despike(hg_raster_share(raster), settings);
     // Only when one of the two extremes is a spike is all of the map looked at.
     bool has_spike = false;
@@ -51,6 +82,8 @@ bool hg_check_spikes(const hg_run *run, const char *name, hg_raster *raster, con
                 "has %.6g to %.6g m; --despike takes them for holes",
                 name, (double)found->min_m, (double)found->max_m, (double)all.min_m,
                 (double)all.max_m);
+    } else if (ok) {
+        check_gap(run->job, name, found, settings.cell_m);
     }
     return ok;
 }

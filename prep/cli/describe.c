@@ -34,7 +34,7 @@ static void name_sources(const hg_placed_list *list, hg_product *product) {
             hg_append_text(credit, "%s%.*s", *credit ? "; " : "", MAX_CREDIT_BYTES, one);
         }
         if (product->sources.count < MAX_SOURCES) {
-            hg_text_list_add(&product->sources, list->items[i].source->short_label);
+            hg_text_list_add(&product->sources, list->items[i].source->name);
         }
     }
 }

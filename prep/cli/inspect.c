@@ -1,10 +1,13 @@
 #include "prep/cli/inspect.h"
 
+#include "common/base/log.h"
 #include "prep/source/sample.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#define FOOT_M 0.3048
+#define FOOT_SPREAD 1e-4     // between the feet of different lands
 enum { TRIED_SOURCES = 16 }; ///< cells are read of no more than these
 
 /// Of one source, in words. Owns its texts.
@@ -54,6 +57,8 @@ static char *nodata_of(const hg_source *source) {
     if (source->found_void_m != 0) {
         hg_append_text(&text, "%s%.7g, found in its cells", text ? " and " : "",
                        ((double)source->found_void_m - decoding.offset_m) / decoding.scale);
+    } else if (source->findings >> HG_FOUND_VOIDS & 1) {
+        hg_append_text(&text, "%sa customary value, found in its cells", text ? " and " : "");
     }
     return text ? text : hg_copy_text("none");
 }
@@ -168,8 +173,9 @@ static const char *title_of(const hg_crs *crs) {
 static void print_source(const hg_source *source) {
     facts f = facts_of(source);
     const hg_crs *crs = source->crs;
-    const char *unit =
-        crs && crs->is_geographic ? "degrees" : (!crs || crs->unit_m == 1 ? "m" : "of its units");
+    const double unit_m = crs ? crs->unit_m : 1;
+    const char *length = fabs(unit_m - FOOT_M) < FOOT_M * FOOT_SPREAD ? "feet" : "of its units";
+    const char *unit = crs && crs->is_geographic ? "degrees" : (unit_m == 1 ? "m" : length);
     double cell[2];
     cell_of(source, cell);
     print_line(hg_format("%s: %s (%s)", source->label, f.model, f.why));
@@ -202,7 +208,23 @@ static void print_prose(const hg_job *job, outline o, const char *failure) {
     }
 }
 
+static void check_first_pair(const hg_catalog *catalog) {
+    for (int i = 0; catalog->surface.count > 0 && i < catalog->terrain.count; i++) {
+        hg_source *surface = catalog->surface.items[0];
+        hg_source *terrain = catalog->terrain.items[i];
+        if (hg_show_same_place(surface, terrain)) {
+            if (hg_find_upper(surface, terrain) == terrain) {
+                hg_warn(
+                    "%s stands above %s; are the two models swapped (--dsm and --dtm settle it)?",
+                    terrain->label, surface->label);
+            }
+            return;
+        }
+    }
+}
+
 void hg_print_inspection(const hg_job *job, const hg_target_list *targets, const char *failure) {
+    check_first_pair(&job->catalog);
     for (int i = 0, tried = 0; i < job->catalog.all.count && tried < TRIED_SOURCES; i++) {
         hg_source *source = job->catalog.all.items[i];
         if (source->state == HG_USABLE && source->is_needed && !source->is_remote) {

@@ -10,6 +10,7 @@
 #include <string.h>
 
 enum { NAMES_SHOWN = 6 };
+enum { YEARS_OF_A_SURVEY = 2 }; ///< its two models may be published this far apart
 
 /// Files of which the same is to be said.
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
 } group;
 
 typedef struct {
+    const hg_source_list *all;
     group *groups;
     int count;
 } report;
@@ -34,8 +36,13 @@ static void add(report *r, const hg_source *source, bool is_warning, char *remar
     } else {
         free(remark);
     }
-    const bool is_verbose = hg_log_get_level() == HG_LOG_VERBOSE;
-    hg_text_list_add(&r->groups[i].names, is_verbose ? source->label : source->short_label);
+    bool needs_folder = hg_log_get_level() == HG_LOG_VERBOSE;
+    for (int j = 0; r->groups[i].names.count < NAMES_SHOWN && j < r->all->count; j++) {
+        const hg_source *other = r->all->items[j];
+        needs_folder |= strcmp(other->short_label, source->short_label) == 0 &&
+                        strcmp(other->label, source->label) != 0;
+    }
+    hg_text_list_add(&r->groups[i].names, needs_folder ? source->label : source->short_label);
 }
 
 static void print_group(const group *g) {
@@ -135,7 +142,7 @@ static void add_surveys(report *r, const hg_source *source, const hg_source_list
         const int years[] = {source->hints.date / 10000, under->hints.date / 10000};
         if (under->state == HG_USABLE && !under->yields_to && years[1] > 0 &&
             years[0] != years[1] && hg_show_same_place(source, under)) {
-            add(r, source, true,
+            add(r, source, abs(years[0] - years[1]) > YEARS_OF_A_SURVEY,
                 hg_copy_text("its terrain is from another survey, so what changed in between "
                              "stands above ground (--height surface leaves the terrain out)"));
             break;
@@ -167,7 +174,7 @@ static void add_used(report *r, const hg_source *source, const hg_catalog *catal
 
 void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *overrides,
                        bool only_warnings) {
-    report r = {0};
+    report r = {.all = &catalog->all};
     const hg_source_list *models[] = {&catalog->surface, &catalog->terrain};
     for (size_t model = 0; model < HG_COUNT(models); model++) {
         for (int i = 0; i < models[model]->count; i++) {

@@ -7,6 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
+#define FINE_UNIT_M 0.2       // in centimetres or the like, -9999 is an ordinary height
+#define BELOW_ALL_LAND (-500) // such a tag holds beside --nodata
 enum { MAX_COLOUR_BANDS = 4, NAMED_DATASETS = 6 };
 
 /// NULL when the bands can hold heights.
@@ -111,6 +113,7 @@ void hg_read_band_header(GDALDatasetH dataset, const hg_source_overrides *overri
     source->decoding.has_nodata = overrides->has_nodata || has_nodata;
     source->stated_nodata = nodata;
     source->decoding.seeks_voids = !overrides->has_nodata;
+    source->decoding.keeps_blends = overrides->has_nodata && isnan(nodata);
     source->decoding.has_nan_tag = source->decoding.has_nodata && isnan(nodata);
     source->decoding.nodata = (float)hg_clampd(nodata, -3e38, 3e38);
 
@@ -137,9 +140,10 @@ void hg_read_band_header(GDALDatasetH dataset, const hg_source_overrides *overri
     source->has_bytes = !source->decoding.is_signed_byte &&
                         GDALGetRasterDataType(band) == GDT_Byte && source->lacks_z_unit &&
                         scale == 1;
-    // In centimetres or the like, -9999 is an ordinary height.
-    source->decoding.trusts_nodata =
-        source->decoding.has_nodata && fabs(source->decoding.scale) < 0.2;
+    const bool has_fine_unit = fabs(source->decoding.scale) < FINE_UNIT_M;
+    source->decoding.trusts_nodata = source->decoding.has_nodata && has_fine_unit;
+    const bool keeps_tag = has_nodata && !has_fine_unit && tag <= BELOW_ALL_LAND;
+    source->decoding.replaced_tag = keeps_tag ? (float)fmax(tag, -3e38) : NAN;
 
     const int last = GDALGetRasterCount(dataset);
     if (last > 1 &&

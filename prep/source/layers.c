@@ -60,7 +60,7 @@ static void check_file(const hg_source_list *all, hg_source *source) {
     const char *layer = source->hints.layer;
     const bool is_suspect = !looks_plain(source) || !source->hints.model_word;
     hg_source *main = is_suspect ? find_main_file(all, source) : NULL;
-    if (layer && (main || source->has_bytes)) {
+    if (layer && (source->has_bytes || (main && !hg_sources_agree(source, main)))) {
         pass_over(source, layer, "named as");
     } else if (main && source->has_bytes) {
         pass_over(source, "a mask or a shaded picture", "8-bit like");

@@ -63,7 +63,8 @@ static const struct {
     {LAYER,
      0,
      "a derived map",
-     {"slope", "aspect", "curvature", "roughness", "landcover", "classes"}},
+     {"slope", "slp", "aspect", "curvature", "roughness", "tpi", "twi", "diff", "difference", "dod",
+      "landcover", "classes"}},
     {LAYER, 0, "heights above ground", {"ndsm", "ndom", "chm", "mnh", "hag"}},
     {UNIT, 0, NULL, {"mm", "cm", "dm", "ft", "feet", "foot", "usft", "ftus"}},
 };
@@ -155,8 +156,8 @@ static void look_up(const word_list *list, int i, votes *v, hg_name_hints *hints
             if (m == LAYER) {
                 hints->layer = vocabulary[row].layer;
                 hints->layer_word = choice;
-            } else if (m == UNIT) { // after a number it is the size of a cell
-                hints->unit = i > 0 && is_digits(list->words[i - 1], 1, 3) ? hints->unit : choice;
+            } else if (m == UNIT) { // but "50 cm" is a cell, and "Ft Collins" a place
+                hints->unit = i == 0 || is_digits(list->words[i - 1], 1, 3) ? hints->unit : choice;
             } else {
                 v->words[vocabulary[row].rank][m] = choice;
             }
@@ -215,6 +216,7 @@ hg_model hg_read_folder_name(const char *folder_name) {
     for (int i = 0; i < list.count; i++) {
         long_words += !is_digits(list.words[i], 1, MAX_WORD) && strlen(list.words[i]) > 3;
     }
+    // "mnt" is more often where disks are mounted than a French terrain model.
     const bool is_plain = (long_words == 0 || list.count == 1) && strcmp(folder_name, "mnt") != 0;
     const hg_model model = is_plain ? hg_read_name(folder_name).model : HG_MODEL_UNKNOWN;
     return model == HG_MODEL_DEM ? HG_MODEL_UNKNOWN : model;

@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "prep/source/geo/transform.h"
+#include "prep/source/sample.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +14,9 @@
 #define SIMILAR_CELLS 1.5        // cells that differ by less than this factor count as equally fine
 #define SURVEY_OVERLAP_SHARE 0.1 // less is the margin that neighbouring tiles share
 #define TURN_DEG 360
+#define STEPS_PER_OCTAVE 8 // of cell sizes that are told apart
+#define SLIVER_CELLS 0.99
+#define NEARBY_DEG 5
 #define NEARBY_M 500e3 // a worldwide source is cut to this, as no local CRS holds the whole world
 
 bool hg_placed_touch(const hg_placed_list *list, hg_box box) {
@@ -59,10 +63,12 @@ bool hg_placed_cover(const hg_placed_list *list, hg_box box) {
 static int compare_placed(const void *first, const void *second) {
     const hg_placed *a = first;
     const hg_placed *b = second;
-    const int fineness = (int)(lround(8 * log2(a->cell_m)) - lround(8 * log2(b->cell_m)));
+    const int fineness = (int)(lround(STEPS_PER_OCTAVE * log2(a->cell_m)) -
+                               lround(STEPS_PER_OCTAVE * log2(b->cell_m)));
     const bool is_a_packed = a->source->is_packed || a->source->is_remote;
     const bool is_b_packed = b->source->is_packed || b->source->is_remote;
     const int keys[] = {fineness, a->source->rank - b->source->rank,
+                        (a->source->hints.date > 0) - (b->source->hints.date > 0),
                         b->source->hints.date - a->source->hints.date, is_a_packed - is_b_packed};
     for (size_t i = 0; i < HG_COUNT(keys); i++) {
         if (keys[i] != 0) {
@@ -95,10 +101,10 @@ static hg_box nearby_part(const hg_source *source, const hg_crs *crs, const hg_b
     const double span =
         fmax(source->box.xmax - source->box.xmin, source->box.ymax - source->box.ymin);
     if (!region || source->crs == crs || !crs || !source->crs ||
-        span < (source->crs->is_geographic ? 10 : 2 * NEARBY_M)) {
+        span < (source->crs->is_geographic ? 2 * NEARBY_DEG : 2 * NEARBY_M)) {
         return source->box;
     }
-    const double margin = crs->is_geographic ? 5 : NEARBY_M / crs->unit_m;
+    const double margin = crs->is_geographic ? NEARBY_DEG : NEARBY_M / crs->unit_m;
     hg_box near;
     hg_error ignored;
     if (hg_transform_box(crs, source->crs, hg_box_grown(*region, margin), &near, &ignored)) {
@@ -119,6 +125,8 @@ static bool place_list(const hg_source_list *sources, const hg_crs *crs, const h
                        hg_placed_list *list, hg_error *error) {
     for (int i = 0; i < sources->count; i++) {
         hg_placed placed = {.source = sources->items[i]};
+        const bool is_picked = placed.source->is_stated && placed.source->is_named;
+        placed.survey = is_picked ? 0 : placed.source->hints.date;
         const hg_box part = nearby_part(placed.source, crs, region);
         if (!hg_box_has_area(part)) {
             continue;
@@ -147,7 +155,7 @@ static bool is_copy_of(const hg_placed *a, const hg_placed *b) {
 /// An earlier source in the list that shows the same ground at another date, or NULL.
 static const hg_placed *find_other_survey(const hg_placed *first, const hg_placed *placed) {
     for (; first < placed; first++) {
-        if (first->source->hints.date != placed->source->hints.date &&
+        if (first->survey && placed->survey && first->survey != placed->survey &&
             hg_shared_share(first->box, placed->box) > SURVEY_OVERLAP_SHARE) {
             return first;
         }
@@ -155,7 +163,23 @@ static const hg_placed *find_other_survey(const hg_placed *first, const hg_place
     return NULL;
 }
 
-static void drop_replaced(hg_placed_list *list) {
+/// Flights of two days may each cover a part of one tile, and a date may be that of an export.
+/// AHN's versions are whole surveys, and what lies far from `region` is not worth a look.
+static void check_surveys(const hg_placed_list *list, const hg_box *region) {
+    for (hg_placed *placed = list->items; placed && placed < list->items + list->count; placed++) {
+        const hg_box around = hg_box_grown(placed->box, placed->box.xmax - placed->box.xmin);
+        const bool matters =
+            !placed->source->hints.is_ahn && (!region || hg_boxes_overlap(around, *region));
+        const hg_placed *upper = matters ? find_other_survey(list->items, placed) : NULL;
+        if (upper && upper->source->crs == placed->source->crs &&
+            !hg_is_resurveyed(placed->source, upper->source)) {
+            placed->survey = 0;
+        }
+    }
+}
+
+static void drop_replaced(hg_placed_list *list, const hg_box *region) {
+    check_surveys(list, region);
     int kept = 0;
     int finer = 0;
     for (int i = 0; i < list->count; i++) {
@@ -163,7 +187,8 @@ static void drop_replaced(hg_placed_list *list) {
         while (finer < kept && list->items[finer].cell_m * SIMILAR_CELLS < placed.cell_m) {
             finer++;
         }
-        const double sliver = 0.99 * (placed.box.xmax - placed.box.xmin) / placed.source->width;
+        const double sliver =
+            SLIVER_CELLS * (placed.box.xmax - placed.box.xmin) / placed.source->width;
         if (finer > 0 && cover(list->items, finer, placed.box, sliver)) {
             hg_source_reject(placed.source, HG_PASSED_OVER, "finer files cover the same ground");
         }
@@ -173,7 +198,8 @@ static void drop_replaced(hg_placed_list *list) {
             other->source->hints.date > placed.source->hints.date &&
             !other->source->heightmap.mask_path && cover(list->items, kept, placed.box, sliver)) {
             hg_source_reject(placed.source, HG_PASSED_OVER,
-                             "an older survey; a newer one covers the same ground");
+                             "an older survey; a newer one covers the same ground; --dsm or --dtm "
+                             "for each file joins them");
         }
         for (int j = finer; j < kept && placed.source->state == HG_USABLE; j++) {
             if (is_copy_of(&placed, &list->items[j])) {
@@ -305,8 +331,8 @@ bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
         return HG_FAIL(error, "the area lies outside the input: %s covers " HG_BOX_FORMAT,
                        source->label, HG_BOX_VALUES(source->box));
     }
-    drop_replaced(&placement->surface);
-    drop_replaced(&placement->terrain);
+    drop_replaced(&placement->surface, near);
+    drop_replaced(&placement->terrain, near);
     const hg_box surface = mark_needed(&placement->surface, areas, area_count);
     const hg_box terrain = mark_needed(&placement->terrain, areas, area_count);
     placement->extent = catalog->fill_kind == HG_TERRAIN ? terrain : surface;

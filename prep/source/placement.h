@@ -8,6 +8,7 @@ typedef struct {
     hg_source *source;
     hg_box box;        ///< in the output's CRS
     double cell_m;     ///< roughly
+    int survey;        ///< its date, or 0 when it may share holes with any other
     bool starts_tier;  ///< it and the later ones stay out of the holes of those before
     hg_rect footprint; ///< in working cells
 } hg_placed;

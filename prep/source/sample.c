@@ -72,27 +72,57 @@ bool hg_holds_codes(hg_source *source) {
     return count > 0 && count <= MOST_CODES;
 }
 
-hg_source *hg_find_upper(hg_source *a, hg_source *b) {
+/// Counts of points where both have a tile.
+typedef struct {
+    int measured;     ///< by the first
+    int shared;       ///< by both; the rest count among these
+    int same;         ///< as the two models are on open ground
+    int above, below; ///< the first is, by as much as something that stands
+} comparison;
+
+static comparison compare(hg_source *a, hg_source *b) {
     float *a_m = sample(a, a, true);
     float *b_m = sample(b, a, true);
-    int shared = 0, same = 0, above = 0, below = 0;
+    comparison c = {0};
     for (int i = 0; i < POINTS; i++) {
         const float difference_m = a_m[i] - b_m[i];
+        c.measured += hg_is_measured(a_m[i]) && b_m[i] != HG_NO_INPUT;
         if (hg_is_measured(difference_m)) {
-            shared++;
-            same += fabsf(difference_m) < SAME_GROUND_M;
-            above += difference_m > STANDING_M;
-            below += difference_m < -STANDING_M;
+            c.shared++;
+            c.same += fabsf(difference_m) < SAME_GROUND_M;
+            c.above += difference_m > STANDING_M;
+            c.below += difference_m < -STANDING_M;
         }
     }
     free(a_m);
     free(b_m);
-    const int standing = hg_max(above, below);
-    if (same <= LEAST_GROUND_SHARE * shared || standing <= LEAST_STANDING_SHARE * shared ||
-        hg_min(above, below) > STRAY_SHARE * standing) {
+    return c;
+}
+
+bool hg_sources_differ(hg_source *a, hg_source *b) {
+    const comparison c = compare(a, b);
+    return c.shared > STRAY_SHARE * c.measured &&
+           c.above + c.below > LEAST_STANDING_SHARE * c.shared;
+}
+
+bool hg_sources_agree(hg_source *a, hg_source *b) {
+    const comparison c = compare(a, b);
+    return c.above + c.below < c.shared / 2;
+}
+
+bool hg_is_resurveyed(hg_source *older, hg_source *newer) {
+    const comparison c = compare(older, newer);
+    return c.shared >= c.measured / 2 && c.above + c.below <= (1 - LEAST_GROUND_SHARE) * c.shared;
+}
+
+hg_source *hg_find_upper(hg_source *a, hg_source *b) {
+    const comparison c = compare(a, b);
+    const int standing = hg_max(c.above, c.below);
+    if (c.same <= LEAST_GROUND_SHARE * c.shared || standing <= LEAST_STANDING_SHARE * c.shared ||
+        hg_min(c.above, c.below) > STRAY_SHARE * standing) {
         return NULL;
     }
-    return above > below ? a : b;
+    return c.above > c.below ? a : b;
 }
 
 void hg_try_source(hg_source *source) {

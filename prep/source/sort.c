@@ -2,13 +2,18 @@
 
 #include "prep/source/sample.h"
 
-/// Another usable source of the same place whose model is, or is not, unknown.
-static hg_source *find_twin(const hg_source_list *all, const hg_source *source, bool is_unknown) {
+static bool is_other_date(const hg_source *a, const hg_source *b) {
+    return a->hints.date && b->hints.date && a->hints.date != b->hints.date;
+}
+
+/// Another usable source of the same place, with that model. Two of one model must differ.
+static hg_source *find_twin(const hg_source_list *all, hg_source *source, hg_model model) {
     for (int i = 0; i < all->count; i++) {
         hg_source *other = all->items[i];
-        if (other != source && other->state == HG_USABLE &&
-            (other->hints.model == HG_MODEL_UNKNOWN) == is_unknown &&
-            hg_show_same_place(source, other)) {
+        if (other != source && other->state == HG_USABLE && other->hints.model == model &&
+            hg_show_same_place(source, other) &&
+            (model != source->hints.model ||
+             (!is_other_date(source, other) && hg_sources_differ(source, other)))) {
             return other;
         }
     }
@@ -42,13 +47,13 @@ static bool ask(const hg_source *source, hg_error *error) {
 
 /// False when the heights leave doubt, or contradict the twin's name.
 static bool sort_by_heights(hg_source *source, hg_source *twin) {
-    const bool is_one_survey = source->hints.date == twin->hints.date;
-    const hg_source *upper = is_one_survey ? hg_find_upper(source, twin) : NULL;
+    const hg_source *upper = is_other_date(source, twin) ? NULL : hg_find_upper(source, twin);
     hg_source *pair[] = {source, twin};
     if (!upper || twin->hints.model == (upper == twin ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE)) {
         return false;
     }
-    for (int i = 0; i < 2 && !pair[i]->hints.model; i++) {
+    const int unsorted = twin->hints.model == source->hints.model ? 2 : 1;
+    for (int i = 0; i < unsorted; i++) {
         pair[i]->hints.model = pair[i] == upper ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN;
         pair[i]->why = pair[i] == upper ? "it stands above another file of the same place"
                                         : "it lies under another file of the same place";
@@ -63,6 +68,14 @@ static void sort_dems(const hg_source_list *all, const hg_height_kind *wanted) {
     if (count_model(all, HG_MODEL_TERRAIN) > 0) {
         relabel(all, HG_MODEL_DEM, HG_MODEL_UNKNOWN, NULL);
     } else {
+        for (int i = 0; !has_surface && i < all->count; i++) {
+            hg_source *source = all->items[i];
+            const bool is_dem = source->state == HG_USABLE && source->hints.model == HG_MODEL_DEM;
+            hg_source *twin = is_dem ? find_twin(all, source, HG_MODEL_DEM) : NULL;
+            if (twin && hg_source_cell(twin) == hg_source_cell(source)) {
+                sort_by_heights(source, twin);
+            }
+        }
         const bool is_surface = !has_surface && wanted && *wanted == HG_SURFACE;
         relabel(all, HG_MODEL_DEM, is_surface ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN,
                 is_surface ? "--height asks for it" : NULL);
@@ -73,6 +86,9 @@ bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_
     sort_dems(all, wanted);
     const int named_models =
         (count_model(all, HG_MODEL_SURFACE) > 0) + (count_model(all, HG_MODEL_TERRAIN) > 0);
+    const hg_model named =
+        count_model(all, HG_MODEL_SURFACE) > 0 ? HG_MODEL_SURFACE : HG_MODEL_TERRAIN;
+    const hg_model twin_model = named_models > 0 ? named : HG_MODEL_UNKNOWN;
     const hg_source *left_over = NULL;
     bool has_pair = false;
     for (int i = 0; i < all->count; i++) {
@@ -80,7 +96,7 @@ bool hg_sort_models(const hg_source_list *all, const hg_height_kind *wanted, hg_
         if (source->state != HG_USABLE || source->hints.model != HG_MODEL_UNKNOWN) {
             continue;
         }
-        hg_source *twin = named_models < 2 ? find_twin(all, source, named_models == 0) : NULL;
+        hg_source *twin = named_models < 2 ? find_twin(all, source, twin_model) : NULL;
         if (twin ? !sort_by_heights(source, twin) : named_models > 0 && source->is_named) {
             return ask(source, error);
         }

@@ -17,6 +17,9 @@ hg_source *hg_source_create(char *path, const char *label, const char *file) {
     source->file = hg_copy_text(file);
     source->hints = hg_read_name(source->name);
     source->hints.date = hg_read_date(label);
+    if (source->hints.is_ahn && !source->hints.date) { // as PDOK names them
+        source->hints.date = hg_read_name("AHN4").date;
+    }
     source->decoding.scale = 1;
     return source;
 }

@@ -29,11 +29,13 @@ typedef enum { HG_MAYBE_HEIGHTS, HG_OTHER_DATA, HG_CLUTTER } hg_topic;
 typedef struct HG_STAMPED {
     double scale, offset_m;
     float nodata;
+    float replaced_tag; ///< that is no height either, or NaN
     hg_encoding encoding;
     int band;
     int mask_band; ///< 0 for none, -1 for GDAL's mask of band 1
     bool has_nodata, has_nan_tag, trusts_nodata, is_south_up, is_signed_byte;
-    bool seeks_voids; ///< the user stated no nodata value
+    bool seeks_voids;  ///< the user stated no nodata value
+    bool keeps_blends; ///< the user stated that it is NaN, which leaves none
 } hg_decoding;
 
 typedef enum { HG_FOUND_VOIDS, HG_FOUND_BLENDS, HG_FOUND_ZEROS, HG_FOUND_JUMPS } hg_source_finding;
@@ -81,9 +83,10 @@ typedef struct hg_source {
     const struct hg_source *yields_to; ///< a survey of another date that lies over it, or NULL
     atomic_uint findings;              ///< a bit for each hg_source_finding that was said
     atomic_bool has_failed, is_searched;
-    _Atomic float void_m;         ///< that a search of the file gave, or NaN
-    _Atomic float found_void_m;   ///< the last that was taken for a hole, or 0
-    _Atomic hg_stamp files_stamp; ///< 0 until it is asked for
+    _Atomic float void_m;              ///< that a search of the file gave, or NaN
+    _Atomic float lowest_m, highest_m; ///< that it met in tiles that are not level
+    _Atomic float found_void_m;        ///< the last that was taken for a hole, or 0
+    _Atomic hg_stamp files_stamp;      ///< 0 until it is asked for
 } hg_source;
 
 /// True when its samples are read by its sidecar, and not through GDAL.

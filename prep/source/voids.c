@@ -10,6 +10,8 @@
 #define STEEPEST_SLOPE 3.0F
 #define WIDEST_JUMP_M 3000.0F
 #define LOWEST_WATER_M (-500.0F)
+#define LOWEST_SEA_M (-20.0F) // a sea that was flattened, at any tide and datum
+#define RINGING_SHARE 0.02F   // of a step, a cubic kernel overshoots by more than this
 #define HIGHEST_WATER_M 9000.0F
 #define HIGHEST_SEA_CLIFF_M 1000.0F
 #define BLEND_PER_RELIEF 3.0F
@@ -17,8 +19,9 @@
 #define STRAY_ZERO_M 20.0F
 #define ROUGHNESS_M 1.0F
 #define HIGHEST_WALL_M 20.0F // a higher step between cells may be the foot of a blend
-enum { KERNEL_REACH = 3, BLEND_WIDTH = 8 };      ///< the widest usual kernel is Lanczos's
-enum { FEW_CELLS_IN = 10 }; ///< one in so many
+enum { KERNEL_REACH = 3, BLEND_WIDTH = 8 }; ///< the widest usual kernel is Lanczos's
+enum { LEAST_LEVEL_CELLS = 256 };
+enum { FEW_CELLS_IN = 10 };                      ///< one in so many
 enum { LEAST_VOID_CELLS = 4, SPIKE_STEPS = 32 }; ///< fewer steps are left to --despike
 
 HG_VECTORIZED hg_extremes hg_find_extremes(const hg_tile *tile) {
@@ -37,6 +40,10 @@ HG_VECTORIZED hg_extremes hg_find_extremes(const hg_tile *tile) {
 
 bool hg_may_hold_voids(hg_extremes extremes) {
     return extremes.high_m - extremes.low_m > DEEPEST_PIT_M;
+}
+
+static bool is_no_water_level(float height_m) {
+    return height_m < LOWEST_WATER_M || height_m > HIGHEST_WATER_M;
 }
 
 /// How far real ground can fall or rise within a kernel's reach.
@@ -123,14 +130,15 @@ HG_VECTORIZED static int count_value(const hg_tile *tile, float value_m, float *
 /// The cells that have that low or high value, or 0 when it is no void.
 static int count_void(const hg_tile *tile, hg_extremes all, float value_m, bool is_down) {
     const float jump_m = widest_jump_m(tile, is_down);
-    if ((is_down && value_m >= 0) || all.high_m - all.low_m <= jump_m) { // water under a cliff
+    if ((is_down && value_m >= LOWEST_SEA_M) ||
+        all.high_m - all.low_m <= jump_m) { // water under a cliff
         return 0;
     }
     float gap_m = 0;
     const int count = count_value(tile, value_m, &gap_m);
     const bool is_extreme = value_m == (is_down ? all.low_m : all.high_m);
     gap_m = is_extreme ? gap_m : 0;
-    if (gap_m <= jump_m && count >= LEAST_VOID_CELLS && hg_is_no_water_level(value_m)) {
+    if (gap_m <= jump_m && count >= LEAST_VOID_CELLS && is_no_water_level(value_m)) {
         uint8_t *flags = flag_fringe(tile, value_m); // blends may bridge the gap
         bool is_sure = false;
         const hg_extremes body = find_body(tile, flags, all, is_down, &is_sure);
@@ -147,7 +155,7 @@ HG_VECTORIZED static hg_extremes find_candidates(const hg_tile *tile, hg_extreme
     const size_t count = hg_at(0, tile->height, tile->width);
     float low_m = INFINITY;
     float high_m = -INFINITY;
-    if (hg_is_no_water_level(all.low_m) || hg_is_no_water_level(all.high_m)) {
+    if (is_no_water_level(all.low_m) || is_no_water_level(all.high_m)) {
 #pragma omp simd reduction(min : low_m) reduction(max : high_m)
         for (size_t i = (size_t)tile->width; i < count - 1; i++) {
             const bool is_level = (heights_m[i] == heights_m[i + 1]) &
@@ -167,7 +175,7 @@ float hg_find_void(const hg_tile *tile, hg_extremes all, bool *is_common) {
     const int highs = count_void(tile, all, extremes.high_m, false);
     // Level ground is as far from a void as that is from it. Land is never far below the sea.
     const bool is_high =
-        highs > 0 && (lows == 0 ? extremes.low_m != 0 || hg_is_no_water_level(extremes.high_m)
+        highs > 0 && (lows == 0 ? extremes.low_m != 0 || is_no_water_level(extremes.high_m)
                                 : extremes.high_m > hg_maxf(-extremes.low_m, HIGHEST_WATER_M));
     *is_common = (is_high ? highs : lows) >= LEAST_VOID_CELLS;
     if (is_high) {
@@ -178,10 +186,19 @@ float hg_find_void(const hg_tile *tile, hg_extremes all, bool *is_common) {
 
 bool hg_has_stray_zeros(const hg_tile *tile, hg_extremes extremes) {
     const float jump_m = STRAY_ZERO_M + STEEPEST_SLOPE * tile->cell_m;
+    const float undershoot = -extremes.low_m / extremes.high_m;
+    const bool rings = undershoot > RINGING_SHARE && undershoot < 1 - OVERSHOT_SHARE;
     float gap_m = 0;
-    return extremes.low_m == 0 && extremes.high_m > jump_m &&
-           count_value(tile, 0, &gap_m) >= LEAST_VOID_CELLS && gap_m > jump_m &&
-           extremes.high_m > gap_m + ROUGHNESS_M;
+    if (extremes.high_m <= jump_m || (extremes.low_m != 0 && !rings) ||
+        count_value(tile, 0, &gap_m) < LEAST_VOID_CELLS) {
+        return false;
+    }
+    if (rings) {
+        uint8_t *flags = flag_fringe(tile, 0);
+        gap_m = find_clean(tile, flags, (hg_rect){0, 0, tile->width, tile->height}).low_m;
+        free(flags);
+    }
+    return gap_m > jump_m && extremes.high_m > gap_m + ROUGHNESS_M;
 }
 
 HG_VECTORIZED float hg_find_jumps(const hg_tile *tile) {
@@ -205,8 +222,17 @@ HG_VECTORIZED float hg_find_jumps(const hg_tile *tile) {
     return cliffs > SPIKE_STEPS || steeps > hg_max(SPIKE_STEPS, steps / 2) ? largest_m : 0;
 }
 
-bool hg_is_no_water_level(float height_m) {
-    return height_m < LOWEST_WATER_M || height_m > HIGHEST_WATER_M;
+bool hg_lies_beyond(const hg_tile *tile, float value_m, hg_extremes ground) {
+    if (ground.low_m > ground.high_m) {
+        return is_no_water_level(value_m) && tile->width * tile->height >= LEAST_LEVEL_CELLS;
+    }
+    // The search may have missed the slope down to a lake or a deep-sea plain.
+    const float relief_m = ground.high_m - ground.low_m;
+    return (value_m < LOWEST_SEA_M &&
+            value_m < ground.low_m - relief_m - widest_jump_m(tile, true)) ||
+           value_m > ground.high_m + relief_m + widest_jump_m(tile, false) ||
+           (is_no_water_level(value_m) && !is_no_water_level(ground.low_m) &&
+            ground.low_m > LOWEST_SEA_M);
 }
 
 HG_VECTORIZED void hg_clear_value(const hg_tile *tile, float value_m) {

@@ -29,8 +29,9 @@ bool hg_has_stray_zeros(const hg_tile *tile, hg_extremes extremes);
 /// The largest step between neighbours, when the tile is too steep for ground in metres; else 0.
 float hg_find_jumps(const hg_tile *tile);
 
-/// For a tile that has one value throughout: true when no water stands that high or low.
-bool hg_is_no_water_level(float height_m);
+/// For a tile that has one value throughout: true when that is too far from the file's `ground`,
+/// or without any, when no water stands that high or low.
+bool hg_lies_beyond(const hg_tile *tile, float value_m, hg_extremes ground);
 
 /// Makes holes of the cells with that value.
 void hg_clear_value(const hg_tile *tile, float value_m);

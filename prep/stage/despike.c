@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-#define STEEPEST_SLOPE 2.0F
-#define BUMP_M 5.0F // on or in a terrain
+#define SLOPE_ALLOWED 2.0F // between neighbours, besides what stands
+#define BUMP_M 5.0F        // on or in a terrain
 #define MAST_M 70.0F
 #define PIT_M 10.0F
 #define CLOUD_M 400.0F
@@ -31,7 +31,7 @@ static bool stands_alone(const hg_cells *window, int x, int y, int reach, float 
 }
 
 static bool is_spike(const hg_cells *window, int x, int y, hg_despike_settings s) {
-    const float slope_m = STEEPEST_SLOPE * s.cell_m * (float)s.spread;
+    const float slope_m = SLOPE_ALLOWED * s.cell_m * (float)s.spread;
     const int area = s.spread * s.spread;
     const int near = NEAR * s.spread;
     const int clearing = CLEARING_REACH * s.spread;

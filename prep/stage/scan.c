@@ -1,5 +1,6 @@
 #include "prep/stage/scan.h"
 
+#include "common/base/memory.h"
 #include "common/base/parallel.h"
 #include "common/base/progress.h"
 #include "prep/stage/fill/block.h"
@@ -7,7 +8,7 @@
 #include <isa-l/crc.h>
 #include <stdlib.h>
 
-enum { MIN_SIDE = 4, MAX_CHUNKS = 1000000000 };
+enum { MIN_SIDE = 4, MAX_CHUNKS = 1000000000, LEVEL_STRIDE = 5 };
 
 typedef struct {
     const hg_raster *raster;
@@ -79,6 +80,43 @@ HG_VECTORIZED static hg_statistics measure(const float *restrict heights_m,
         min_m, max_m, {count - filled - water - outside, filled, water, outside}, clipped};
 }
 
+static void note_level(hg_statistics *part, float height_m) {
+    const int level = (int)hg_clampf(height_m / HG_LEVEL_M + HG_LEVELS / 2.0F, 0, HG_LEVELS - 1);
+    part->levels[level / 64] |= UINT64_C(1) << (level % 64);
+}
+
+/// Water is left out, as it may lie at the foot of a cliff.
+static void note_levels(const hg_cells *chunk, hg_statistics *part) {
+    if (part->min_m <= part->max_m && part->cells[HG_WATER] == 0) {
+        note_level(part, part->min_m);
+        note_level(part, part->max_m);
+    }
+    for (int y = 0; y < chunk->rect.height; y += LEVEL_STRIDE) {
+        const size_t end = hg_at(0, y + 1, chunk->rect.width);
+        for (size_t i = hg_at(y / LEVEL_STRIDE % LEVEL_STRIDE, y, chunk->rect.width); i < end;
+             i += LEVEL_STRIDE) {
+            if (chunk->marks[i] != HG_OUTSIDE && chunk->marks[i] != HG_WATER) {
+                note_level(part, chunk->heights_m[i]);
+            }
+        }
+    }
+}
+
+void hg_widest_gap(const hg_statistics *statistics, float gap_m[2]) {
+    gap_m[0] = gap_m[1] = 0;
+    float below_m = INFINITY;
+    for (int level = 0; level < HG_LEVELS; level++) {
+        const float floor_m = ((float)level - HG_LEVELS / 2.0F) * HG_LEVEL_M;
+        if (statistics->levels[level / 64] >> (level % 64) & 1) {
+            if (floor_m - below_m > gap_m[1] - gap_m[0]) {
+                gap_m[0] = below_m;
+                gap_m[1] = floor_m;
+            }
+            below_m = floor_m + HG_LEVEL_M;
+        }
+    }
+}
+
 /// While the scan runs, counts are in shares of a cell.
 static void count_shares(const hg_cells *chunk, hg_statistics *part) {
     uint64_t *cells = part->cells;
@@ -118,6 +156,9 @@ static void add_statistics(hg_statistics *all, const hg_statistics *part, hg_rec
     for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
         all->cells[mark] += part->cells[mark];
     }
+    for (size_t i = 0; i < HG_COUNT(all->levels); i++) {
+        all->levels[i] |= part->levels[i];
+    }
     all->clipped += part->clipped;
     all->checksum += part->checksum; // a sum, as chunks come in any order
     all->reach = hg_box_union(all->reach, part->reach);
@@ -138,6 +179,7 @@ static bool scan_chunk(void *context, int step, hg_error *error) {
         }
         part.checksum = crc32_gzip_refl((uint32_t)hg_chunk_start(s->plan, chunk->rect),
                                         (uint8_t *)chunk->heights_m, count * sizeof(float));
+        note_levels(chunk, &part);
         count_shares(chunk, &part);
         part.reach = hg_swap_reach(HG_EMPTY_BOX);
 #pragma omp critical(hg_statistics)

@@ -12,14 +12,20 @@ enum {
     HG_SCAN_EFFORT = 6,
 };
 
+enum { HG_LEVEL_M = 4, HG_LEVELS = 5120 }; ///< bands of height, as many below 0 as above
+
 typedef struct {
     float min_m, max_m;            ///< of the cells inside the input
     uint64_t cells[HG_MARK_COUNT]; ///< by hg_mark; a resampled cell counts by its shares
     uint64_t clipped;              ///< outside the range that was given
     uint32_t checksum;
-    hg_rect lowest, highest; ///< the first chunks that hold those two
-    hg_box reach;            ///< see stamp.h
+    hg_rect lowest, highest;         ///< the first chunks that hold those two
+    uint64_t levels[HG_LEVELS / 64]; ///< a bit for each band in which a sample of cells has one
+    hg_box reach;                    ///< see stamp.h
 } hg_statistics;
+
+/// The widest span in which the sampled cells have no height, to within HG_LEVEL_M.
+void hg_widest_gap(const hg_statistics *statistics, float gap_m[2]);
 
 /// Square chunks. Threads keep to lanes of their own, and so seldom wait for the same tile.
 typedef struct {

@@ -180,3 +180,40 @@ def test_inspect_keeps_a_name_as_text():
     write('in/dsm "\x1b[2J.tif', GROUND)
     assert "\x1b" not in prep("in", "--inspect").stdout
     assert json.dumps('in/dsm "\x1b[2J.tif') == json.dumps(inspect("in")["sources"][0]["path"])
+
+
+def test_flights_that_each_cover_a_part_are_joined():
+    is_west = np.indices(GROUND.shape)[1] < 40
+    write("dsm_20210301.tif", np.where(is_west, GROUND, np.nan))
+    write("dsm_20210302.tif", np.where(is_west, np.nan, GROUND))
+    convert(".").assert_equals(GROUND)
+
+
+def test_surveys_that_are_given_one_by_one_fill_each_other():
+    new = write("dsm_2022.tif", np.where(HOUSE > 0, np.nan, GROUND))
+    convert("--dsm", new, "--dsm", write("dsm_2015.tif", GROUND + HOUSE)).assert_equals(GROUND + HOUSE)
+
+
+@pytest.mark.parametrize("first, second", [("dtm", "dtm_2012"), ("dtm_20240105_x", "dtm_20180601")])
+def test_a_date_does_not_hide_that_two_files_disagree(first, second):
+    write(f"{first}.tif", GROUND)
+    write(f"{second}.tif", GROUND + 7)
+    result = convert(".")
+    result.assert_equals(GROUND)
+    assert "disagree" in result.stderr
+
+
+def test_two_models_that_are_both_called_dem():
+    write("dem_all_returns.tif", GROUND + HOUSE)
+    write("dem_filtered.tif", GROUND)
+    convert(".").assert_equals(HOUSE)
+
+
+def test_a_layer_word_yields_to_the_heights():
+    write("dsm_high_quality.tif", GROUND)
+    write("dsm_coarse.tif", GROUND[::4, ::4], cell=2)
+    convert(".").assert_equals(GROUND)
+
+
+def test_inspect_notices_swapped_models():
+    assert "swapped" in prep(write("dsm.tif", GROUND), write("dtm.tif", GROUND + HOUSE), "--inspect").stderr

@@ -319,3 +319,49 @@ def test_with_a_fixed_crs_a_crop_in_degrees_has_the_cells_of_the_whole():
     options = ["in", "--crs", "EPSG:32632", "--range", "0,700"]
     whole, crop = convert(*options), convert(*options, "--bbox", "9.2,58.2,9.6,58.6")
     assert np.array_equal(crop.samples, whole.samples[whole.window(crop.box)])
+
+
+@pytest.mark.parametrize("level, ground", [(-0.4, 120), (-88.8, 0), (999, 300), (0, 100)])
+def test_a_level_that_may_be_real_stays_and_gets_a_warning(level, ground):
+    """As one tile of a mosaic, so that no tile shows the step."""
+    write("dtm_a.tif", GROUND + ground)
+    write("dtm_b.tif", np.full_like(GROUND, level), rasters.WEST + 0.5 * GROUND.shape[1])
+    result = convert(".")
+    result.assert_equals(np.hstack([GROUND + ground, np.full_like(GROUND, level)]))
+    assert "with none between" in result.stderr and "--nodata" in result.stderr
+
+
+def test_a_deep_sea_plain_that_fills_whole_tiles_is_no_void():
+    depths = np.minimum(np.mgrid[:512, :512][0] - 1700, -1480)
+    result = convert(write("dtm.tif", depths, cell=5, options=["TILED=YES"]))
+    result.assert_equals(depths)
+    assert_quiet(result)
+
+
+def test_a_void_that_fills_whole_tiles():
+    y, x = np.mgrid[:512, :512]
+    result = convert(write("dtm.tif", np.where(x < 256, -200, 300 + y / 99), options=["TILED=YES"]))
+    assert result.heights.min() > 295 and "cells of -200" in result.stderr
+
+
+def test_the_advice_to_keep_a_void_works():
+    heights = np.where(IS_VOID, -430, GROUND - 330)
+    assert "--nodata nan" in convert(write("dtm.tif", heights)).stderr
+    convert("dtm.tif", "--nodata", "nan").assert_equals(heights)
+
+
+def test_a_tag_below_all_land_holds_beside_nodata():
+    heights = np.where(IS_VOID, -500, np.where(X < 9, 0, GROUND))
+    assert convert(write("dtm.tif", heights, nodata=-500), "--nodata", "0").heights.min() > GROUND.min() - 2
+
+
+@pytest.mark.parametrize("kernel", ["cubic", "lanczos"])
+def test_zeros_that_ring(kernel):
+    write("a.tif", np.where(IS_VOID, 0, GROUND + 400), nodata=None)
+    gdal.Warp("dtm.tif", "a.tif", xRes=0.68, yRes=0.68, resampleAlg=kernel)
+    assert "--nodata 0" in convert("dtm.tif").stderr
+
+
+def test_much_water_at_the_edge_is_said():
+    surface = np.where(np.hypot(X - X.mean(), Y - Y.mean()) < 50, 300 + X / 200, np.nan)
+    assert "--edge-holes outside" in convert(write("dsm.tif", surface, cell=2)).stderr

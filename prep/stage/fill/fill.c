@@ -91,6 +91,7 @@ HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restri
     }
     filler->findings->cells += HG_BLOCK_CELLS - outside;
     filler->findings->sea_cells += w->plan.sea_cells;
+    filler->findings->edge_water_cells += w->plan.edge_water_cells;
     filler->findings->guessed_edge_cells += w->plan.guessed_edge_cells;
     if (filler->surface && filler->terrain) {
         hg_compare_models(filler->findings, w->surface_m, w->terrain_m);

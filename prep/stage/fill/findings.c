@@ -9,6 +9,9 @@
 #define RARE_SHARE 0.01
 #define THICKEST_COVER_M 10.0 // no forest is without a gap that lets the scanner lower than this
 #define NOTABLE_SHARE 0.1
+#define FLOODED_SHARE 0.2 // more than a city's canals
+#define STANDING_M 1.0
+#define SWAPPED_RATIO 4
 enum { STRIDE = 4, MIDDLE = HG_DIFFERENCE_BINS / 2, LEAST_CELLS = 20 };
 
 void hg_compare_models(hg_findings *findings, const float *surface_m, const float *terrain_m) {
@@ -58,11 +61,12 @@ static double quantile(const hg_findings *findings, double count) {
 
 static void report_models(const hg_findings *findings) {
     const double all = count_between(findings, -HUGE_VAL, HUGE_VAL);
-    const double below = count_between(findings, -HUGE_VAL, -1);
+    const double below = count_between(findings, -HUGE_VAL, -STANDING_M);
     if (all < LEAST_CELLS) {
         return;
     }
-    if (below > RARE_SHARE * all && below > 4 * count_between(findings, 1, HUGE_VAL)) {
+    if (below > RARE_SHARE * all &&
+        below > SWAPPED_RATIO * count_between(findings, STANDING_M, HUGE_VAL)) {
         hg_warn("the terrain stands above the surface; are the two models swapped (--dsm and --dtm "
                 "settle it), or in other units or vertical datums?");
         return;
@@ -75,22 +79,26 @@ static void report_models(const hg_findings *findings) {
     const bool is_sharp = count_between(findings, peak_m - OPEN_GROUND_M / 2,
                                         peak_m + OPEN_GROUND_M / 2) > PEAK_SHARE * all;
     const double floor_m = quantile(findings, RARE_SHARE * all);
+    const double ground_m = is_sharp ? peak_m : floor_m;
     if (count_between(findings, -OPEN_GROUND_M, OPEN_GROUND_M) < LEAST_OPEN_SHARE * all &&
         (is_sharp || floor_m > THICKEST_COVER_M || below > PEAK_SHARE * all)) {
         hg_warn("open ground lies at %s%.1f m and not at 0; do the two models differ in vertical "
-                "datum or unit? --height surface leaves the terrain out",
-                is_sharp ? "" : "about ", is_sharp ? peak_m : floor_m);
+                "datum or unit (--z-unit)? --height surface leaves the terrain out",
+                ground_m >= difference_at(2 * MIDDLE) ? "over " : (is_sharp ? "" : "about "),
+                ground_m);
     }
 }
 
 void hg_report_findings(const hg_findings *findings) {
     const atomic_llong *outputs = findings->output_cells;
-    const double filled_share =
-        (double)outputs[HG_FILLED] /
+    const double inside =
         fmax((double)(outputs[HG_MEASURED] + outputs[HG_FILLED] + outputs[HG_WATER]), 1);
     report_models(findings);
     const double cells = fmax((double)findings->cells, 1);
-    const double guessed_share = fmin((double)findings->guessed_edge_cells / cells, filled_share);
+    const double guessed_share =
+        fmin((double)findings->guessed_edge_cells / cells, (double)outputs[HG_FILLED] / inside);
+    const double flooded_share =
+        fmin((double)findings->edge_water_cells / cells, (double)outputs[HG_WATER] / inside);
     if (guessed_share > NOTABLE_SHARE) {
         hg_warn("about %.0f%% of the map is nodata that reaches the input's edge, and is filled "
                 "with invented ground; "
@@ -100,5 +108,9 @@ void hg_report_findings(const hg_findings *findings) {
     if (findings->sea_cells > 0 && outputs[HG_WATER] > 0) {
         hg_note("nodata along the coast is taken for sea at 0 m (--edge-holes and --sea-level "
                 "settle it)");
+    } else if (flooded_share > FLOODED_SHARE) {
+        hg_note("about %.0f%% of the map is nodata that reaches the input's edge, and is taken for "
+                "water; use --edge-holes outside for a clipped area",
+                100 * flooded_share);
     }
 }

@@ -9,7 +9,7 @@ enum { HG_DIFFERENCE_BINS = 4001 };
 /// All zero is a new one.
 typedef struct {
     atomic_llong differences[HG_DIFFERENCE_BINS]; ///< of surface minus terrain, at some cells
-    atomic_llong cells, sea_cells, guessed_edge_cells;
+    atomic_llong cells, sea_cells, guessed_edge_cells, edge_water_cells;
     atomic_llong output_cells[HG_MARK_COUNT]; ///< by mark; blocks reach past the outputs
 } hg_findings;
 

@@ -208,13 +208,15 @@ static bool plan_hole(const neighbourhood *n, hg_piece_id seed, hg_error *error)
     const int piece_count = hole.piece_count;
     hg_verdict verdict = {HG_HOLE_GAP};
     ok = ok && judge(n, seed, &hole, &verdict, error);
-    const bool is_guess = verdict.kind != HG_HOLE_WATER && hg_lies_along_edge(&hole);
+    const bool is_water = verdict.kind == HG_HOLE_WATER;
+    const bool is_at_edge = hg_lies_along_edge(&hole);
     for (int i = 0; ok && i < piece_count; i++) {
         ok = plan_piece(n, pieces[i], verdict, error);
         if (place_of(n, pieces[i].block) == place_of(n, n->centre)) {
             const int cells = survey_of(n, n->centre)->pieces[pieces[i].index].cells;
             n->plan->sea_cells += verdict.is_sea ? cells : 0;
-            n->plan->guessed_edge_cells += is_guess ? cells : 0;
+            n->plan->guessed_edge_cells += is_at_edge && !is_water ? cells : 0;
+            n->plan->edge_water_cells += is_at_edge && is_water ? cells : 0;
         }
     }
     free(pieces);
@@ -246,7 +248,7 @@ static bool gather_surveys(neighbourhood *n, hg_error *error) {
 bool hg_plan_holes(hg_planner *planner, hg_block_id block, hg_hole_plan *plan, hg_error *error) {
     memset(plan->kinds, HG_HOLE_GAP, sizeof plan->kinds);
     memset(plan->has_kind, 0, sizeof plan->has_kind);
-    plan->sea_cells = plan->guessed_edge_cells = 0;
+    plan->sea_cells = plan->guessed_edge_cells = plan->edge_water_cells = 0;
     neighbourhood n = {.planner = planner, .plan = plan, .centre = block};
     bool ok = gather_surveys(&n, error);
     for (int i = 0; ok && i < 9; i++) {

@@ -7,7 +7,7 @@ typedef struct {
     uint8_t kinds[HG_WINDOW_CELLS];   ///< hg_hole_kind; HG_HOLE_GAP in measured cells too
     float heights_m[HG_WINDOW_CELLS]; ///< set in water, streets and roofs only
     bool has_kind[HG_HOLE_ROOF + 1];
-    int sea_cells, guessed_edge_cells; ///< in the block; see findings.h
+    int sea_cells, guessed_edge_cells, edge_water_cells; ///< in the block; see findings.h
 } hg_hole_plan;
 
 typedef struct hg_planner hg_planner;
