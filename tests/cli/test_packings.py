@@ -133,7 +133,8 @@ def refused(*arguments, **options):
 def test_each_kind_of_archive(name):
     members = {f"data/{member}": content for member, content in tiles().items()}
     result = assert_ground(save(f"in/{name}", PACKERS[name]({**members, "readme.txt": b"1 2 3 go\nand so"})))
-    assert result.meta["sources"] == [f"{name}/data/dtm_0.tif", f"{name}/data/dtm_1.tif"]
+    assert result.meta["sources"] == ["dtm_0.tif", "dtm_1.tif"]
+    assert f"{name}/data/dtm_1.tif" in result.stderr
     assert f"{name}/readme.txt" in result.stderr and "warning" not in result.stderr
 
 
@@ -157,7 +158,7 @@ def test_a_lone_compressed_file_finds_the_prj_beside_it(suffix, compress):
 def test_archives_within_archives(outer, inner):
     members = {f"{name[:5]}/{inner}": PACKERS[inner]({name: content}) for name, content in tiles().items()}
     result = assert_ground(save(outer, PACKERS[outer](members)))
-    assert result.meta["sources"][0] == f"{outer}/dtm_0/{inner}/dtm_0.tif"
+    assert f"{outer}/dtm_0/{inner}/dtm_0.tif" in result.stderr
 
 
 @pytest.mark.parametrize("name", ["download", "dtm.tif", "dtm.zip", "{odd} 100%.gz"])
@@ -170,7 +171,7 @@ def test_the_content_tells_an_archive_whatever_its_name(name, kind):
 def test_names_in_any_script(name):
     members = {f"Höhe 標高/{member}": content for member, content in tiles().items()}
     result = assert_ground(save(name, PACKERS[name](members)), env={"LC_ALL": "C"})
-    assert result.meta["sources"][0] == f"{name}/Höhe 標高/dtm_0.tif"
+    assert f"{name}/Höhe 標高/dtm_0.tif" in result.stderr
 
 
 def test_a_vrt_finds_its_parts_in_the_archive():
