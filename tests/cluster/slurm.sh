@@ -64,13 +64,21 @@ SlurmdLogFile=$work/slurmd.log
 NodeName=$node NodeAddr=127.0.0.1 CPUs=2 RealMemory=4096
 PartitionName=all Nodes=$node Default=YES State=UP
 END
-export SLURM_CONF=$work/slurm.conf HOOGTE_PREP=$bin/hoogte-prep
+# Task 0's first attempt dies once it has written a tile, however fast or slow it is.
+cat >prep <<'END'
+#!/usr/bin/env bash
+[[ $SLURM_ARRAY_TASK_ID == 0 && -z ${SLURM_RESTART_COUNT:-} ]] || exec "$REAL_PREP" "$@"
+read -r _ < <(exec "$REAL_PREP" "$@")
+kill -KILL $!
+exit 1
+END
+chmod +x prep
+export SLURM_CONF=$work/slurm.conf HOOGTE_PREP=$work/prep REAL_PREP=$bin/hoogte-prep
 slurmctld
 slurmd
 
 is_idle() { [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]; }
 is_drained() { [[ -z $(squeue --noheader) ]]; }
-has_written() { grep -qs '"written"' "slurm-${job}_0.out"; }
 has_failed() { [[ $(scontrol show job "${job}_0") == *JobState=FAILED* ]]; }
 await "the node" is_idle
 
@@ -79,8 +87,6 @@ options=(tiles --tile 513 --overlap 1 --range "-5,160" --mask --json)
 "$bin/hoogte-prep" "${options[@]}" --quiet -o 'whole/{x}_{y}.png' >/dev/null
 
 job=$(sbatch --parsable --array=0-2 --cpus-per-task=1 "$script" "${options[@]}" -o 'array/{x}_{y}.png')
-await "the first tile" has_written
-pkill -KILL -f -- '--shard 0/3' || fail "task 0 ended before it could be killed"
 await "task 0 to fail" has_failed
 scontrol requeue "${job}_0"
 scontrol update JobId="${job}_0" StartTime=now
