@@ -16,6 +16,7 @@ char *hg_job_id(const hg_run *run, const hg_target *target, hg_box reach) {
     hg_raster_release(raster);
     stamp = HG_STAMP(HG_STAMP(hg_stamp_text(stamp, crs ? crs->name : NULL), run->settings),
                      run->range_m);
+    stamp = HG_STAMP(stamp, run->job->options->has_range); // a given range is none to recall
     // Both a shared range and a tile's position in Terrain3D follow from the whole region.
     if (hg_box_has_area(run->range_reach) || run->settings.preset == HG_TERRAIN3D) {
         stamp = HG_STAMP(stamp, run->targets->region);

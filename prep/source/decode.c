@@ -132,6 +132,8 @@ static hg_stamp stamp_source(const hg_raster *raster, hg_box box) {
     hg_stamp stamp =
         HG_STAMP(HG_STAMP(hg_stamp_files(source), source->affine), source->hints.model);
     stamp = source->datum_shift ? HG_STAMP(stamp, *source->datum_shift) : stamp;
+    // What was made without it is not finished: the next run may be able to read it.
+    stamp = source->has_failed ? hg_stamp_text(stamp, "unread") : stamp;
     return hg_stamp_text(hg_stamp_text(stamp, source->name),
                          source->crs ? source->crs->name : NULL);
 }

@@ -1,5 +1,6 @@
 #include "prep/source/file_stamp.h"
 
+#include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
 #include "prep/source/handles.h"
@@ -12,6 +13,13 @@
 #include <sys/stat.h>
 
 enum { SMALL_BYTES = 16 << 20, BUFFER_BYTES = 1 << 16, MAX_NESTED_VRTS = 8 };
+enum { SAMPLES = 5, SAMPLE_BYTES = 4096 };
+
+typedef struct {
+    char *path;
+    char **names; ///< sorted
+    int count;
+} folder;
 
 /// Adds the real file that holds this one, unless that is the source's own, which comes first.
 static void add_file(hg_text_list *files, const char *path) {
@@ -22,20 +30,81 @@ static void add_file(hg_text_list *files, const char *path) {
     free(holder);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): bounded by MAX_NESTED_VRTS
-static void list_files(GDALDatasetH dataset, int depth, hg_text_list *files) {
-    char **names = GDALGetFileList(dataset);
-    for (int i = 0; names && names[i]; i++) {
-        const bool nests = i > 0 && depth < MAX_NESTED_VRTS && hg_ends_with(names[i], ".vrt");
-        GDALDatasetH inner = nests ? GDALOpenEx(names[i], GDAL_OF_RASTER, NULL, NULL, NULL) : NULL;
-        if (inner) {
-            list_files(inner, depth + 1, files);
-            GDALClose(inner);
-        } else if (depth > 0 || i > 0) {
-            add_file(files, names[i]);
+static int compare_names(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+/// True when nothing else in its folder starts with its stem. `listed` keeps the last folder.
+static bool lies_alone(const char *path, folder *listed) {
+    char *parent = hg_folder_of(path);
+    if (!listed->path || strcmp(listed->path, parent) != 0) {
+        CSLDestroy(listed->names);
+        listed->names = VSIReadDir(parent);
+        listed->count = CSLCount(listed->names);
+        if (listed->names) {
+            qsort(listed->names, (size_t)listed->count, sizeof(char *), compare_names);
         }
     }
+    free(listed->path);
+    listed->path = parent;
+    const char *name = hg_base_name(path);
+    const size_t stem = (size_t)(strrchr(name, '.') - name) + 1;
+    char **at = listed->names ? bsearch(&name, listed->names, (size_t)listed->count, sizeof(char *),
+                                        compare_names)
+                              : NULL;
+    return at && (at == listed->names || strncmp(at[-1], name, stem) != 0) &&
+           (!at[1] || strncmp(at[1], name, stem) != 0);
+}
+
+/// A VRT may have thousands of members, and opening them all would take longer than a crop. So the
+/// common kinds, whose companions share their stem, are opened only when there is such a file.
+static bool may_have_more_files(const char *path, folder *listed) {
+    static const char *const common[] = {".tif", ".tiff", ".asc", ".xyz"};
+    for (size_t i = 0; i < HG_COUNT(common); i++) {
+        if (hg_ends_with(path, common[i])) {
+            return !strstr(path, "://") && !lies_alone(path, listed);
+        }
+    }
+    return !strstr(path, "://") || hg_ends_with(path, ".vrt");
+}
+
+/// All but the dataset's own, which comes first.
+// NOLINTNEXTLINE(misc-no-recursion): bounded by MAX_NESTED_VRTS
+static void list_files(GDALDatasetH dataset, int depth, hg_text_list *files) {
+    const bool has_members =
+        depth <= MAX_NESTED_VRTS &&
+        strcmp(GDALGetDriverShortName(GDALGetDatasetDriver(dataset)), "VRT") == 0;
+    char **names = GDALGetFileList(dataset);
+    folder listed = {0};
+    for (int i = 1; names && names[0] && names[i]; i++) {
+        add_file(files, names[i]);
+        GDALDatasetH member = has_members && may_have_more_files(names[i], &listed)
+                                  ? GDALOpenEx(names[i], GDAL_OF_RASTER, NULL, NULL, NULL)
+                                  : NULL;
+        if (member) {
+            list_files(member, depth + 1, files);
+            GDALClose(member);
+        }
+    }
+    CSLDestroy(listed.names);
+    free(listed.path);
     CSLDestroy(names);
+}
+
+/// Evenly spread, from the first byte to the last.
+static hg_stamp stamp_samples(hg_stamp stamp, const char *path, int64_t size) {
+    uint8_t buffer[SAMPLE_BYTES];
+    const int64_t last = size > SAMPLE_BYTES ? size - SAMPLE_BYTES : 0;
+    hg_error ignored;
+    FILE *file = hg_open_file(path, &ignored);
+    for (int i = 0; file && i < SAMPLES && fseeko(file, last * i / (SAMPLES - 1), SEEK_SET) == 0;
+         i++) {
+        stamp = hg_stamp_bytes(stamp, buffer, fread(buffer, 1, sizeof buffer, file));
+    }
+    if (file) {
+        fclose(file);
+    }
+    return stamp;
 }
 
 static hg_stamp stamp_content(hg_stamp stamp, const char *path) {
@@ -82,10 +151,10 @@ static hg_stamp stamp_list(const hg_text_list *files, const hg_source *source) {
         if (VSIStatL(files->items[i], &found) != 0) {
             continue;
         }
-        const int64_t facts[] = {found.st_size, stat(files->items[i], &local) == 0
-                                                    ? hg_modified_ns(&local)
-                                                    : found.st_mtime};
+        const bool is_local = stat(files->items[i], &local) == 0;
+        const int64_t facts[] = {found.st_size, is_local ? hg_modified_ns(&local) : found.st_mtime};
         by_time = HG_STAMP(by_time, facts);
+        by_time = is_local ? stamp_samples(by_time, files->items[i], found.st_size) : by_time;
         bytes += (double)found.st_size;
     }
     const bool is_small = bytes <= SMALL_BYTES && !source->is_remote;

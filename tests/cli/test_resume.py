@@ -130,3 +130,40 @@ def test_an_option_that_changes_the_result(output, option):
     replace("heights.tif", rasters.hills(20, 20))
     calls = [[], [], option.split(), option.split()]
     assert [resume("heights.tif", *call, output=output) for call in calls] == [["a"], [], ["a"], []]
+
+
+def test_a_range_that_was_given_is_not_recalled():
+    replace("dsm.tif", rasters.hills(300, 300), cell=1)
+    job = ["dsm.tif", "--preset", "terrain3d", "--tile", 256]
+    tiles = resume(*job, "--range", "0,5", output="out/{x}_{y}.r16")
+    assert resume(*job, output="out/{x}_{y}.r16") == tiles
+    assert_as_if_new(*job, pattern="{x}_{y}.r16")
+
+
+@pytest.mark.parametrize("member, driver", [("in/m.bil", "EHdr"), ("in/m.tif", "GTiff")])
+def test_the_companion_of_a_vrts_member(member, driver):
+    replace(member, rasters.hills(20, 20), driver=driver)
+    gdal.BuildVRT("dsm.vrt", [member]).FlushCache()
+    assert resume("dsm.vrt") == ["a"] and resume("dsm.vrt") == []
+    if driver == "GTiff":
+        gdal.Open(member).BuildOverviews("NEAREST", [2])
+    else:
+        Path("in/m.hdr").write_text(Path("in/m.hdr").read_text() + "\n")
+    assert resume("dsm.vrt") == ["a"] and resume("dsm.vrt") == []
+
+
+def test_large_sources_of_one_name_size_and_time():
+    for height in (1, 2):
+        replace(f"{height}/dsm.tif", np.full((2100, 2100), height))
+    assert [resume(folder, "--bbox", (81000, 454990, 81010, 455000)) for folder in "112"] == [["a"], [], ["a"]]
+
+
+def test_an_output_made_without_its_neighbour_is_not_finished():
+    heights = rasters.hills(100, 100)
+    heights[40:60, 90:] = np.nan
+    replace("in/dsm_0.tif", heights)
+    replace("in/dsm_1.tif", heights, west=81050)
+    os.truncate("in/dsm_1.tif", 20000)
+    job = ["in", "--bbox", (81000, 454950, 81049, 455000)]
+    assert "going on without it" in prep(*job, "-o", "out/a.png").stderr
+    assert resume(*job) == ["a"]
