@@ -12,7 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CELL_TOLERANCE 0.01 // as a share; so little may come of rounding
+#define CELL_TOLERANCE 0.01  // as a share; so little may come of rounding
+#define SCALE_TOLERANCE 0.25 // and so much of a grid that is used far from its home
 
 static bool read_sidecar_file(const char *path, hg_sidecar *sidecar, hg_error *error) {
     size_t size = 0;
@@ -49,23 +50,26 @@ static bool is_in_metres(const char *crs) {
 }
 
 /// An edit may leave the box and the cell size at odds. The box wins, as it does in GDAL.
-static void settle_cell_size(const char *path, hg_sidecar *sidecar, const hg_sidecar *original) {
-    const bool is_metric = is_in_metres(sidecar->crs);
-    if (!is_metric && !(original->crs && strcmp(original->crs, sidecar->crs) == 0)) {
+static void settle_cell_size(hg_heightmap *map, const hg_sidecar *original) {
+    hg_sidecar *sidecar = &map->sidecar;
+    map->has_original = original->crs && sidecar->crs && strcmp(original->crs, sidecar->crs) == 0;
+    if (!map->has_original && !is_in_metres(sidecar->crs)) {
         return;
     }
+    const double tolerance = map->has_original || !sidecar->crs ? CELL_TOLERANCE : SCALE_TOLERANCE;
     double cell_m[2];
     bool is_off = false;
     for (int axis = 0; axis < 2; axis++) {
-        const double factor = (is_metric ? 1 : unit_of(original, axis)) / unit_of(sidecar, axis);
+        const double factor =
+            (map->has_original ? unit_of(original, axis) : 1) / unit_of(sidecar, axis);
         cell_m[axis] =
             hg_clampd(sidecar->cell_size_m[axis] * factor, HG_MIN_CELL_M, HG_MAX_COORDINATE);
-        is_off |= fabs(factor - 1) > CELL_TOLERANCE;
+        is_off |= fabs(factor - 1) > tolerance;
     }
     if (is_off) {
         hg_warn("%s: \"cell_size_m\" and \"bbox\" in its sidecar disagree; going by the bbox, "
                 "whose cells are %.6g x %.6g m",
-                path, cell_m[0], cell_m[1]);
+                map->path, cell_m[0], cell_m[1]);
         memcpy(sidecar->cell_size_m, cell_m, sizeof cell_m);
     }
 }
@@ -87,14 +91,15 @@ static bool find_sidecar(hg_heightmap *map, const char *embedded, hg_error *erro
     if (is_foreign) {
         hg_warn("%s belongs to another image; using the copy inside the PNG", beside);
     }
-    if (is_foreign || !has_file) {
+    const bool uses_copy = is_foreign || !has_file;
+    if (uses_copy) {
         hg_sidecar_free(sidecar);
         *sidecar = copy;
         copy = (hg_sidecar){0};
     }
     map->has_sidecar = ok && (has_file || embedded);
     if (map->has_sidecar && map->container != HG_IN_OTHER) {
-        settle_cell_size(map->path, sidecar, &copy);
+        settle_cell_size(map, uses_copy ? sidecar : &copy);
     }
     hg_sidecar_free(&copy);
     free(beside);

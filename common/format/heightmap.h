@@ -10,6 +10,7 @@ typedef struct {
     char *path;
     hg_container container;
     bool has_sidecar;
+    bool has_original; ///< a copy in the PNG, against which the cell size was checked
     /// For a PNG without one: cells of 1 m, and a metre for each step of 16 bits.
     hg_sidecar sidecar;
     char *mask_path; ///< or NULL

@@ -1,11 +1,13 @@
 #include "prep/source/probe.h"
 
 #include "common/base/limits.h"
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
 #include "prep/source/band.h"
 #include "prep/source/geo/gdal.h"
+#include "prep/source/geo/transform.h"
 #include "prep/source/handles.h"
 #include "prep/source/pack/mounts.h"
 #include "prep/source/refusal.h"
@@ -16,6 +18,8 @@
 
 enum { TILE_CELLS = 512 * 512, MAX_TILE_CELLS = 4096 * 4096, MAX_STRIP_WIDTH = 32768 };
 enum { MAX_PRJ_BYTES = 1 << 16 };
+#define CELL_TOLERANCE 0.01 // as a share
+#define SCALE_TOLERANCE 0.1 // where the scale varies, as a tile states that of its region's centre
 
 static void read_position(GDALDatasetH dataset, const hg_source_overrides *overrides,
                           hg_source *source) {
@@ -119,6 +123,25 @@ static void find_own_sidecar(hg_source *source) {
     }
 }
 
+/// The viewer, which has no PROJ, cannot tell this in most CRSs.
+static void check_cell_size(const hg_source *source) {
+    const hg_sidecar *sidecar = &source->heightmap.sidecar;
+    double scale_m[2];
+    hg_error ignored;
+    if (!hg_ground_scale(source->crs, hg_box_center_x(sidecar->bbox),
+                         hg_box_center_y(sidecar->bbox), scale_m, &ignored)) {
+        return;
+    }
+    const double cell_m[] = {source->affine[1] * scale_m[0], -source->affine[5] * scale_m[1]};
+    const double off = fmax(fabs(sidecar->cell_size_m[0] / cell_m[0] - 1),
+                            fabs(sidecar->cell_size_m[1] / cell_m[1] - 1));
+    if (off > (source->crs->keeps_scale ? CELL_TOLERANCE : SCALE_TOLERANCE)) {
+        hg_warn("%s: \"cell_size_m\" and \"bbox\" in its sidecar disagree; going by the bbox, "
+                "whose cells are %.6g x %.6g m, but the viewer goes by \"cell_size_m\"",
+                source->label, cell_m[0], cell_m[1]);
+    }
+}
+
 static void describe_own_samples(const hg_source_overrides *overrides, hg_source *source) {
     const hg_sidecar *sidecar = &source->heightmap.sidecar;
     const hg_scale scale = hg_sidecar_scale(sidecar);
@@ -132,6 +155,9 @@ static void describe_own_samples(const hg_source_overrides *overrides, hg_source
     source->width = sidecar->width;
     source->height = sidecar->height;
     hg_geotransform(sidecar, source->affine);
+    if (source->crs && !overrides->crs && !source->heightmap.has_original) {
+        check_cell_size(source);
+    }
     source->decoding = (hg_decoding){
         .scale = 1,
         .encoding = sidecar->encoding,

@@ -2,6 +2,7 @@
 import json
 import shutil
 import struct
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -121,3 +122,43 @@ def test_a_sidecar_with_a_byte_that_is_not_utf8():
     path.write_bytes(path.read_bytes().replace(b"CREDIT", "Zoë ".encode() + "©".encode("cp1252")))
     result = convert("a.png")
     assert result.meta["credit"] == "Zoë ©" and "a.png.json is not UTF-8" in result.stderr
+
+
+@pytest.mark.parametrize("name, has_file", [("a.png", True), ("a.png", False), ("a.r16", True)])
+def test_a_grid_far_from_its_home_is_no_edit(name, has_file):
+    prep(rasters.write("dsm.tif", HEIGHTS, west=2874000, north=2411000, crs="EPSG:2056"), "-o", name)
+    assert json.loads(Path(f"{name}.json").read_text())["cell_size_m"][0] < 0.495
+    if not has_file:
+        Path(f"{name}.json").unlink()
+    assert "disagree" not in convert(name).stderr + viewer(name, "--html", "a.html").stderr
+
+
+def test_an_edited_cell_size_that_only_proj_can_tell():
+    prep(rasters.write("dsm.tif", HEIGHTS, west=4321000, north=3210000, crs="EPSG:3035"), "-o", "a.r16")
+    assert "disagree" not in convert("a.r16").stderr
+    edit_sidecar("a.r16", cell_size_m=[10, 10])
+    assert "disagree" in convert("a.r16").stderr
+
+
+def test_an_edited_range_does_not_clip_heights_in_rgb():
+    make("a.png", "--encode", "terrarium")
+    assert "warning" not in viewer("a.png", "--html", "a.html").stderr
+    edit_sidecar("a.png", min_height_m=0, max_height_m=5)
+    assert "going by the heights" in viewer("a.png", "--html", "a.html").stderr
+    convert("a.png").assert_equals(HEIGHTS, slack=0.003)
+    assert np.abs(pictures.elevations("a.png", "--top") - HEIGHTS).max() < 0.005
+
+
+@pytest.mark.parametrize("is_intact", [True, False])
+def test_an_archive_is_no_way_round_the_checks(is_intact):
+    make("a.png")
+    if not is_intact:
+        Image.fromarray((np.array(Image.open("a.png")) >> 8).astype(np.uint8)).save("a.png")
+    with zipfile.ZipFile("a.zip", "w") as archive:
+        for path in list(Path().glob("a.png*")):
+            archive.write(path)
+            path.unlink()
+    if is_intact:
+        convert("a.zip").assert_equals(HEIGHTS, slack=0.001)
+    else:
+        assert "16 bits" in refusal("a.zip")

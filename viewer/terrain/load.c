@@ -28,7 +28,17 @@ HG_VECTORIZED static void keep_row(const int32_t *restrict samples, const uint8_
     field->has_outside |= marks && memchr(marks, HG_OUTSIDE, (size_t)width);
 }
 
-static bool read_field(const hg_raster *raster, hg_field *field, hg_error *error) {
+static void widen_range(const float *heights_m, int count, float range_m[2]) {
+    for (int x = 0; x < count; x++) {
+        if (hg_is_measured(heights_m[x])) {
+            range_m[0] = hg_minf(heights_m[x], range_m[0]);
+            range_m[1] = hg_maxf(heights_m[x], range_m[1]);
+        }
+    }
+}
+
+/// Widens `found_m` to the heights that it meets, unless that is NULL.
+static bool read_rows(const hg_raster *raster, hg_field *field, float *found_m, hg_error *error) {
     const hg_sidecar *sidecar = &field->sidecar;
     const hg_scale scale = hg_scale_of(HG_GREY, 16, sidecar->min_height_m, sidecar->max_height_m);
     hg_cells *row = hg_cells_create(hg_raster_rows(raster, 0, 1), raster->bands);
@@ -41,6 +51,9 @@ static bool read_field(const hg_raster *raster, hg_field *field, hg_error *error
             field->samples = hg_alloc(hg_rect_cells(raster->bounds), sizeof *field->samples);
             field->mask = row->marks ? hg_alloc(hg_rect_cells(raster->bounds), 1) : NULL;
         }
+        if (ok && found_m) {
+            widen_range(row->heights_m, sidecar->width, found_m);
+        }
         if (ok) {
             hg_quantize(row->heights_m, sidecar->width, scale, sidecar->min_height_m,
                         sidecar->max_height_m, samples);
@@ -50,6 +63,26 @@ static bool read_field(const hg_raster *raster, hg_field *field, hg_error *error
     free(samples);
     free(row);
     return ok;
+}
+
+/// Heights in RGB do not depend on the sidecar's range, so an edited one must not clip them.
+static bool read_field(const hg_raster *raster, hg_field *field, hg_error *error) {
+    hg_sidecar *sidecar = &field->sidecar;
+    if (!hg_is_packed_in_rgb(sidecar->encoding)) {
+        return read_rows(raster, field, NULL, error);
+    }
+    float found_m[] = {INFINITY, -INFINITY};
+    const bool ok = read_rows(raster, field, found_m, error);
+    const double step_m = hg_sidecar_scale(sidecar).step_m;
+    if (!ok || ((double)found_m[0] >= sidecar->min_height_m - step_m &&
+                (double)found_m[1] <= sidecar->max_height_m + step_m)) {
+        return ok;
+    }
+    sidecar->min_height_m = hg_widen_float(found_m[0]);
+    sidecar->max_height_m = hg_widen_float(found_m[1]);
+    hg_warn("%s: its heights of %g to %g m pass the range in its sidecar; going by the heights",
+            raster->name, sidecar->min_height_m, sidecar->max_height_m);
+    return read_rows(raster, field, NULL, error);
 }
 
 /// A range at which the image's own relief looks like hills.
