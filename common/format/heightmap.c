@@ -148,6 +148,9 @@ static void find_mask(hg_heightmap *map) {
     if (hg_png_read_header(path, &image, &error) &&
         ((image.width == sidecar->width && image.height == sidecar->height) ||
          HG_FAIL(&error, "%s: not the size of the heightmap", path)) &&
+        (!image.mask_of || !sidecar->heights_id ||
+         strcmp(image.mask_of, sidecar->heights_id) == 0 ||
+         HG_FAIL(&error, "%s belongs to another heightmap", path)) &&
         (hg_is_whole_png(path) || HG_FAIL(&error, "%s: damaged PNG", path))) {
         map->mask_path = path;
     } else {

@@ -47,11 +47,13 @@ static png_voidp allocate(png_structp png, png_alloc_size_t bytes) {
 static void take_text(const hg_png_reader *r) {
     png_textp texts = NULL;
     const int count = png_get_text(r->png, r->info, &texts, NULL);
+    const char *const keywords[] = {HG_SIDECAR_KEYWORD, HG_PREVIEW_KEYWORD, HG_MASK_KEYWORD};
+    char **const kept[] = {&r->image->text, &r->image->preview_of, &r->image->mask_of};
     for (int i = 0; i < count; i++) {
-        const bool is_preview = strcmp(texts[i].key, HG_PREVIEW_KEYWORD) == 0;
-        char **text = is_preview ? &r->image->preview_of : &r->image->text;
-        if (!*text && (is_preview || strcmp(texts[i].key, HG_SIDECAR_KEYWORD) == 0)) {
-            *text = hg_copy_text(texts[i].text);
+        for (size_t j = 0; j < HG_COUNT(keywords); j++) {
+            if (!*kept[j] && strcmp(texts[i].key, keywords[j]) == 0) {
+                *kept[j] = hg_copy_text(texts[i].text);
+            }
         }
     }
 }
@@ -283,5 +285,6 @@ void hg_png_image_free(hg_png_image *image) {
     free(image->rgba);
     free(image->text);
     free(image->preview_of);
+    free(image->mask_of);
     *image = (hg_png_image){0};
 }

@@ -21,6 +21,7 @@ typedef struct {
     bool has_colour;  ///< in HG_READ_GREY: some pixel so far was not grey
     char *text;       ///< of the chunk HG_SIDECAR_KEYWORD, or NULL
     char *preview_of; ///< of the chunk HG_PREVIEW_KEYWORD, or NULL
+    char *mask_of;    ///< of the chunk HG_MASK_KEYWORD, or NULL
     uint8_t *rgba;    ///< after hg_png_read_rgba; top row first
 } hg_png_image;
 

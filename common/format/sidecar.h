@@ -19,6 +19,9 @@ enum { HG_FORMAT_VERSION = 1 };
 /// Likewise of the chunk in which a preview has its heightmap's job_id.
 #define HG_PREVIEW_KEYWORD "hoogte-preview"
 
+/// And of that in which a mask has its heightmap's heights_id.
+#define HG_MASK_KEYWORD "hoogte-mask"
+
 typedef enum { HG_ABOVE_GROUND, HG_SURFACE, HG_TERRAIN } hg_height_kind;
 
 /// By hg_height_kind, ending with NULL.

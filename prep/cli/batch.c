@@ -59,9 +59,6 @@ static bool make_output(void *context, int step, hg_error *error) {
     json_object *finished =
         !target->problem && options->resumes ? hg_find_finished(&b->run, target) : NULL;
     hg_product product = {0};
-    if (!target->problem) {
-        hg_warn_of_strays(target->path, options->format);
-    }
     if (finished) {
         hg_progress_skip(effort_of(target));
         print_in_order(b, b->order[step], hg_summarize_skipped(options, target, finished), false);
@@ -75,6 +72,9 @@ static bool make_output(void *context, int step, hg_error *error) {
         hg_report(error);
         print_in_order(b, b->order[step], hg_summarize_failed(options, target, error->message),
                        true);
+    }
+    if (!target->problem) { // only now, as writing removes an old .aux.xml
+        hg_warn_of_strays(target->path, options->format);
     }
     hg_product_free(&product);
     json_object_put(finished);
@@ -154,6 +154,9 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
                               (hg_samples_need_range(options) || options->base_m > 0);
     const bool ok = (!shares_range || find_shared_range(&b.run, error)) &&
                     (!options->tile || hg_write_tile_index(&b.run, error));
+    if (ok && options->tile) {
+        hg_warn_of_old_tiles(&b.run);
+    }
     if (ok) {
         b.order = hg_order_targets(targets, options->shard, options->shard_count, &b.count);
         b.summaries = hg_alloc_zero((size_t)targets->count, sizeof *b.summaries);

@@ -54,9 +54,14 @@ static bool is_whole_png_heightmap(const hg_run *run, const char *path, const ch
     return has_aux;
 }
 
-static bool has_mask(const char *path, const char *name) {
+static bool has_mask(const char *path, const char *name, const char *heights_id) {
     char *mask = hg_format("%s" HG_MASK_SUFFIX, path);
-    const bool ok = strcmp(hg_base_name(mask), name) == 0 && hg_is_whole_png(mask);
+    hg_error ignored;
+    hg_png_image header = {0};
+    const bool ok = strcmp(hg_base_name(mask), name) == 0 &&
+                    hg_png_read_header(mask, &header, &ignored) &&
+                    is_same_text(header.mask_of, heights_id) && hg_is_whole_png(mask);
+    hg_png_image_free(&header);
     free(mask);
     return ok;
 }
@@ -85,10 +90,11 @@ static json_object *find_finished(hg_run *run, const hg_target *target, bool rec
     char *job_id = stated.job_id ? hg_job_id(run, target, stated.input_bbox) : NULL;
     const char *mask = hg_json_get_text(json, "mask");
     const bool is_finished =
-        is_same_text(job_id, stated.job_id) &&
-        (run->settings.format == HG_FORMAT_PNG ? is_whole_png_heightmap(run, target->path, text)
-                                               : hg_has_checksum(target->path, stated.file)) &&
-        (!mask || has_mask(target->path, mask)) &&
+        text && is_same_text(job_id, stated.job_id) &&
+        (run->settings.format == HG_FORMAT_PNG
+             ? is_whole_png_heightmap(run, target->path, text)
+             : hg_is_unedited(text) && hg_has_checksum(target->path, stated.file)) &&
+        (!mask || has_mask(target->path, mask, hg_json_get_text(json, "heights_id"))) &&
         (!target->preview || is_preview_of(target->preview, job_id));
     if (!is_finished) {
         json_object_put(json);

@@ -2,9 +2,12 @@
 
 #include "common/base/files.h"
 #include "common/base/log.h"
+#include "common/base/memory.h"
 #include "common/base/staged_file.h"
 #include "prep/cli/paths.h"
 
+#include <ctype.h>
+#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,4 +73,66 @@ bool hg_write_tile_index(const hg_run *run, hg_error *error) {
     hg_stage_discard(&file, 1);
     free(path);
     return ok;
+}
+
+/// A pattern for glob that fits the names of all tiles, and some more.
+static char *pattern_for_tiles(const char *output) {
+    enum { ANY = 987654321 }; // too long to be padded
+    char *name = hg_path_for_tile(output, (const int[]){ANY, ANY, ANY});
+    char *escaped = NULL;
+    for (const char *letter = name; *letter; letter++) {
+        hg_append_text(&escaped, "%s%c", strchr("*?[\\", *letter) ? "\\" : "", *letter);
+    }
+    char *pattern = hg_replace_all(escaped, hg_number(ANY).text, "[0-9]*");
+    free(escaped);
+    free(name);
+    return pattern;
+}
+
+static bool differ_in_digits_only(const char *a, const char *b) {
+    while (*a || *b) {
+        if (isdigit((unsigned char)*a)) {
+            a++;
+        } else if (isdigit((unsigned char)*b)) {
+            b++;
+        } else if (*a++ != *b++) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static int compare_paths(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+void hg_warn_of_old_tiles(const hg_run *run) {
+    const size_t count = (size_t)run->targets->count;
+    char **paths = hg_alloc(count, sizeof *paths);
+    for (size_t i = 0; i < count; i++) {
+        paths[i] = run->targets->items[i].path;
+    }
+    qsort(paths, count, sizeof *paths, compare_paths);
+    char *pattern = pattern_for_tiles(run->job->options->output);
+    glob_t found = {0};
+    const bool has_any = count > 0 && glob(pattern, 0, NULL, &found) == 0;
+    const char *first = NULL;
+    int old = 0;
+    for (size_t i = 0; has_any && i < found.gl_pathc; i++) {
+        const char *path = found.gl_pathv[i];
+        if (differ_in_digits_only(path, paths[0]) &&
+            !bsearch(&path, paths, count, sizeof *paths, compare_paths)) {
+            first = old++ == 0 ? path : first;
+        }
+    }
+    if (old == 1) {
+        hg_warn("%s is no tile of this run; remove it if it is left from an older one", first);
+    } else if (old > 1) {
+        hg_warn("%s and %d more are no tiles of this run; remove them if they are left from an "
+                "older one",
+                first, old - 1);
+    }
+    globfree(&found);
+    free(pattern);
+    free(paths);
 }

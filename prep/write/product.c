@@ -1,5 +1,30 @@
 #include "prep/write/product.h"
 
+#include <isa-l/crc.h>
+#include <stdlib.h>
+#include <string.h>
+
+/// The last member of a sidecar whose main file holds no copy: the CRC of the text before it.
+#define SEAL "sidecar_crc32"
+#define SEAL_START "\"" SEAL "\":"
+
+static uint32_t crc_up_to(const char *text, const char *end) {
+    return crc32_gzip_refl(0, (const uint8_t *)text, (uint64_t)(end - text));
+}
+
+static void add_seal(json_object *json) {
+    hg_json_set_number(json, SEAL, 0);
+    char *text = hg_json_page(json);
+    hg_json_set_number(json, SEAL, crc_up_to(text, strstr(text, SEAL_START)));
+    free(text);
+}
+
+bool hg_is_unedited(const char *sidecar_text) {
+    const char *seal = strstr(sidecar_text, SEAL_START);
+    return seal && !strchr(seal, ',') &&
+           strtod(seal + strlen(SEAL_START), NULL) == crc_up_to(sidecar_text, seal);
+}
+
 static void add_mesh(json_object *json, const hg_product *product) {
     json_object_object_del(json, "bits");
     json_object_object_del(json, "encoding");
@@ -35,6 +60,9 @@ json_object *hg_product_json(const hg_product *product) {
                                     {"sources", sources}, {"preset", preset});
     if (hg_is_mesh(product->settings.format)) {
         add_mesh(json, product);
+    }
+    if (product->sidecar.file.bytes > 0) {
+        add_seal(json);
     }
     return json;
 }

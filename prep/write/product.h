@@ -58,4 +58,7 @@ json_object *hg_product_json(const hg_product *product);
 /// The same as a sidecar file has it. The caller frees it.
 char *hg_product_text(const hg_product *product);
 
+/// True for such a text, of an output that is no PNG, as it was written.
+bool hg_is_unedited(const char *sidecar_text);
+
 void hg_product_free(hg_product *product);

@@ -137,8 +137,14 @@ bool hg_write_mask(hg_staged_file *file, const hg_product *product, hg_error *er
                                                       [HG_FILLED] = {230, 140, 40},
                                                       [HG_WATER] = {40, 110, 200},
                                                       [HG_OUTSIDE] = {30, 30, 30}};
-    const hg_png_source source = {
-        product->sidecar.width, product->sidecar.height, HG_PNG_INDEXED,    palette,
-        HG_MARK_COUNT,          .rows = mask_rows,       .context = product};
+    const hg_png_source source = {product->sidecar.width,
+                                  product->sidecar.height,
+                                  HG_PNG_INDEXED,
+                                  palette,
+                                  HG_MARK_COUNT,
+                                  .keyword = HG_MASK_KEYWORD,
+                                  .text = product->sidecar.heights_id,
+                                  .rows = mask_rows,
+                                  .context = product};
     return hg_png_write(file, &source, error);
 }

@@ -99,7 +99,7 @@ def substance(path, data):
     """Without the stamp of the settings, which changes whether or not they did anything."""
     if path.suffix == ".png":
         return Image.open("out" / path).tobytes()
-    return re.sub(rb'"(job_id|file_crc32)": ?"?\w+', b"", data)
+    return re.sub(rb'"(job_id|file_crc32|sidecar_crc32)": ?"?\w+', b"", data)
 
 
 def outcome(words, kind, extension):

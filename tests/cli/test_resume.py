@@ -167,3 +167,22 @@ def test_an_output_made_without_its_neighbour_is_not_finished():
     job = ["in", "--bbox", (81000, 454950, 81049, 455000)]
     assert "going on without it" in prep(*job, "-o", "out/a.png").stderr
     assert resume(*job) == ["a"]
+
+
+@pytest.mark.parametrize("output", ["a.png", "a.r16"])
+def test_the_mask_of_another_run(output):
+    prep(rasters.write("other.tif", rasters.hills(20, 20, seed=2)), "--mask", "-o", "b.png")
+    replace("dsm.tif", rasters.hills(20, 20))
+    assert [resume("dsm.tif", "--mask", output=output) for _ in range(2)] == [["a"], []]
+    shutil.copy("b.png.mask.png", f"{output}.mask.png")
+    assert "belongs to another heightmap" in prep(output, "-o", "c.png").stderr
+    assert resume("dsm.tif", "--mask", output=output) == ["a"]
+
+
+@pytest.mark.parametrize("output", ["a.r16", "a.tif", "a.glb", "a.png"])
+def test_an_edited_sidecar(output):
+    replace("dsm.tif", rasters.hills(20, 20))
+    assert [resume("dsm.tif", output=output) for _ in range(2)] == [["a"], []]
+    path = Path(f"{output}.json")
+    path.write_text(path.read_text().replace('"max_height_m": ', '"max_height_m": 1'))
+    assert resume("dsm.tif", output=output) == ["a"]

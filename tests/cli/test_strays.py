@@ -53,3 +53,26 @@ def test_strays(output):
         write_stray(name, output)
         assert (f"warning: {name}: " in prep(*arguments).stderr) == (as_gdal_sees(output) != alone), name
         Path(name).unlink()
+
+
+def test_notes_that_move_a_geotiff():
+    arguments = [rasters.write("dsm.tif", rasters.hills(SIDE, SIDE)), "-o", "o.tif"]
+    prep(*arguments)
+    alone = as_gdal_sees("o.tif")
+    Path("o.tif.aux.xml").write_text("<PAMDataset><Metadata/></PAMDataset>")
+    assert "warning" not in prep(*arguments, "--resume").stderr
+    Path("o.tif.aux.xml").write_text("<PAMDataset><GeoTransform>5,3,0,9,0,-3</GeoTransform></PAMDataset>")
+    assert "warning: o.tif.aux.xml: " in prep(*arguments, "--resume").stderr
+    assert as_gdal_sees("o.tif") != alone
+    assert "warning" not in prep(*arguments).stderr and as_gdal_sees("o.tif") == alone
+
+
+@pytest.mark.parametrize("gone", [1, 2], ids=["middle", "edge"])
+def test_the_tile_of_a_source_that_is_gone(gone):
+    for column in range(3):
+        rasters.write(f"in/dsm_{column}.tif", rasters.hills(SIDE, SIDE), west=81000 + SIDE / 2 * column)
+    arguments = ["in", "--tile", SIDE, "--mask", "--resume", "-o", "o[1]/{x:02}_{y}.png"]
+    assert "warning" not in prep(*arguments).stderr
+    Path(f"in/dsm_{gone}.tif").unlink()
+    assert f"warning: o[1]/0{gone}_0.png is no tile" in prep(*arguments).stderr
+    assert Path(f"o[1]/0{gone}_0.png").exists()
