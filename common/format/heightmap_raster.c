@@ -5,6 +5,7 @@
 #include "common/format/png_read.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +15,7 @@ typedef struct {
     hg_png_image image, mask_image;
     FILE *raw;
     uint32_t *raw_row;
+    pthread_mutex_t lock;
 } reader;
 
 static const uint32_t *read_raw_row(const reader *r, int y, hg_error *error) {
@@ -70,15 +72,17 @@ static bool read_row(const reader *r, int stored_y, hg_rect row, const hg_cells 
 }
 
 static bool read_rows(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
-    const reader *r = raster->state;
+    reader *r = raster->state;
     const bool is_flipped = r->map->sidecar.south_row_first;
     const hg_rect part = hg_rect_intersection(cells->rect, raster->bounds);
     bool ok = true;
+    pthread_mutex_lock(&r->lock);
     for (int i = 0; ok && i < part.height; i++) {
         const int y = part.y + (is_flipped ? part.height - 1 - i : i);
         ok = read_row(r, is_flipped ? raster->bounds.height - 1 - y : y,
                       (hg_rect){part.x, y, part.width, 1}, cells, error);
     }
+    pthread_mutex_unlock(&r->lock);
     return ok;
 }
 
@@ -92,6 +96,7 @@ static void close_files(const hg_raster *raster) {
         fclose(r->raw);
     }
     free(r->raw_row);
+    pthread_mutex_destroy(&r->lock);
 }
 
 /// A raw file has no check of its own that it is the one that the sidecar describes.
@@ -128,6 +133,7 @@ hg_raster *hg_heightmap_open(const hg_heightmap *map, hg_error *error) {
     raster->name = map->path;
     reader *r = raster->state = hg_alloc_zero(1, sizeof *r);
     r->map = map;
+    pthread_mutex_init(&r->lock, NULL);
     const hg_png_mode mode = hg_is_packed_in_rgb(sidecar->encoding) ? HG_READ_PACKED : HG_READ_GREY;
     if ((map->container == HG_IN_RAW && !open_raw(r, error)) ||
         (map->container == HG_IN_PNG &&

@@ -4,8 +4,8 @@
 #include "common/format/heightmap.h"
 #include "common/raster/raster.h"
 
-/// Borrows the heightmap. Unlike other rasters it serves one thread at a time, and is quick only
-/// from north to south. For HG_IN_OTHER it leaves the heights that it is given, but for the mask.
+/// Borrows the heightmap. Threads take turns, and it is quick only in the file's order of rows.
+/// For HG_IN_OTHER it leaves the heights that it is given, but for the mask.
 hg_raster *hg_heightmap_open(const hg_heightmap *map, hg_error *error);
 
 /// True when a pixel that was read was not grey.

@@ -4,7 +4,7 @@
 #include "common/base/command_line.h"
 #include "prep/source/find.h"
 #include "prep/stage/edge_holes.h"
-#include "prep/write/product.h"
+#include "prep/write/output.h"
 
 typedef struct {
     hg_input *inputs;

@@ -3,10 +3,10 @@
 #include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/raster/block_size.h"
 #include "prep/cli/coverage.h"
 #include "prep/cli/paths.h"
 #include "prep/source/geo/transform.h"
-#include "prep/stage/fill/block.h"
 
 #include <stdlib.h>
 

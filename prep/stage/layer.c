@@ -1,9 +1,9 @@
 #include "prep/stage/layer.h"
 
 #include "common/base/memory.h"
+#include "common/raster/block_size.h"
 #include "prep/source/decode.h"
 #include "prep/stage/despike.h"
-#include "prep/stage/fill/block.h"
 #include "prep/stage/mosaic.h"
 #include "prep/stage/warp.h"
 

@@ -3,7 +3,7 @@
 #include "common/base/memory.h"
 #include "common/base/parallel.h"
 #include "common/base/progress.h"
-#include "prep/stage/fill/block.h"
+#include "common/raster/block_size.h"
 
 #include <isa-l/crc.h>
 #include <stdlib.h>

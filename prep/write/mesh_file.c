@@ -68,20 +68,24 @@ static hg_mesh build_mesh(const char *path, hg_patch_heights map, hg_product *pr
     return mesh;
 }
 
-static bool write_stl(hg_staged_file *file, const hg_mesh *mesh, const hg_product *product,
-                      hg_error *error) {
+bool hg_write_stl_file(hg_staged_file *file, const hg_mesh_content *content, hg_error *error) {
+    const hg_product *product = content->product;
     const char *crs = product->sidecar.crs;
     char *title =
         hg_format("hoogte %s origin %.12g %.12g %.6g %s/m", crs && !strchr(crs, '[') ? crs : "",
-                  product->mesh.origin[0], product->mesh.origin[1], mesh->units_per_m,
+                  product->mesh.origin[0], product->mesh.origin[1], content->mesh->units_per_m,
                   product->settings.mesh.print_size_mm > 0 ? "mm" : "m");
-    const bool ok = hg_write_stl(file, mesh, title, error);
+    const bool ok = hg_write_stl(file, content->mesh, title, error);
     free(title);
     return ok;
 }
 
-static bool write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_product *product,
-                      const float *heights_m, json_object *json, hg_error *error) {
+bool hg_write_obj_file(hg_staged_file *file, const hg_mesh_content *content, hg_error *error) {
+    return hg_write_obj(file, content->mesh, hg_json_line(content->sidecar), error);
+}
+
+bool hg_write_glb_file(hg_staged_file *file, const hg_mesh_content *content, hg_error *error) {
+    const hg_product *product = content->product;
     const char *ramp = hg_default_ramp_name(&product->sidecar);
     hg_cells *cells = hg_cells_create(product->raster->bounds, 1U << HG_MARKS);
     hg_mesh_paint paint = {
@@ -89,15 +93,17 @@ static bool write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_produc
     bool ok =
         hg_raster_read(product->raster, cells, error) && hg_ramp_load(ramp, &paint.ramp, error);
     if (ok) {
-        paint.span = hg_ramp_span_of(&paint.ramp,
-                                     hg_summarize_heights(heights_m, hg_rect_cells(cells->rect)));
-        ok = hg_write_glb(file, mesh, &paint, product->sidecar.credit, json, error);
+        paint.span = hg_ramp_span_of(
+            &paint.ramp, hg_summarize_heights(content->heights_m, hg_rect_cells(cells->rect)));
+        ok = hg_write_glb(file, content->mesh, &paint, product->sidecar.credit, content->sidecar,
+                          error);
     }
     free(cells);
     return ok;
 }
 
-bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_error *error) {
+bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_mesh_writer *write,
+                   hg_error *error) {
     const hg_sidecar *sidecar = &product->sidecar;
     const hg_rect rect = product->raster->bounds;
     float *heights_m = hg_alloc_zero(hg_rect_cells(rect) + HG_SCAN_LANES, sizeof *heights_m);
@@ -112,13 +118,7 @@ bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_error *error) {
         hg_mesh mesh =
             build_mesh(file->path, (hg_patch_heights){heights_m, rect.width, last}, product);
         json_object *json = hg_product_json(product);
-        if (product->settings.format == HG_FORMAT_STL) {
-            ok = write_stl(file, &mesh, product, error);
-        } else if (product->settings.format == HG_FORMAT_OBJ) {
-            ok = hg_write_obj(file, &mesh, hg_json_line(json), error);
-        } else {
-            ok = write_glb(file, &mesh, product, heights_m, json, error);
-        }
+        ok = write(file, &(hg_mesh_content){&mesh, product, heights_m, json}, error);
         json_object_put(json);
         hg_mesh_free(&mesh);
     }

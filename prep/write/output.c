@@ -11,17 +11,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-/// By hg_file_format.
+/// By hg_file_format. A format has either `write` or `write_mesh`.
 static const struct {
     const char *extensions[2];
     bool (*write)(hg_staged_file *file, hg_product *product, hg_error *error);
+    hg_mesh_writer *write_mesh;
 } writers[] = {
     [HG_FORMAT_PNG] = {{".png"}, hg_write_png_heightmap},
     [HG_FORMAT_RAW] = {{".r16", ".raw"}, hg_write_raw_heightmap},
     [HG_FORMAT_TIFF] = {{".tif", ".tiff"}, hg_write_geotiff},
-    [HG_FORMAT_STL] = {{".stl"}, hg_write_mesh},
-    [HG_FORMAT_OBJ] = {{".obj"}, hg_write_mesh},
-    [HG_FORMAT_GLB] = {{".glb"}, hg_write_mesh},
+    [HG_FORMAT_STL] = {{".stl"}, .write_mesh = hg_write_stl_file},
+    [HG_FORMAT_OBJ] = {{".obj"}, .write_mesh = hg_write_obj_file},
+    [HG_FORMAT_GLB] = {{".glb"}, .write_mesh = hg_write_glb_file},
 };
 
 bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {
@@ -32,8 +33,25 @@ bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {
             return true;
         }
     }
-    return HG_MISUSE(error, "%s: the output must end in .png, .r16, .raw, .tif, .stl, .obj or .glb",
-                     path);
+    char *known = NULL;
+    for (size_t i = 0; i < HG_COUNT(writers); i++) {
+        for (size_t j = 0; j < HG_COUNT(writers[i].extensions) && writers[i].extensions[j]; j++) {
+            hg_append_text(&known, "%s%s", known ? ", " : "", writers[i].extensions[j]);
+        }
+    }
+    hg_set_error(error, HG_EXIT_USAGE, "%s: the output must end in one of %s", path, known);
+    free(known);
+    return false;
+}
+
+bool hg_is_mesh(hg_file_format format) {
+    return writers[format].write_mesh != NULL;
+}
+
+static bool write_main_file(hg_staged_file *file, hg_product *product, hg_error *error) {
+    const hg_file_format format = product->settings.format;
+    return hg_is_mesh(format) ? hg_write_mesh(file, product, writers[format].write_mesh, error)
+                              : writers[format].write(file, product, error);
 }
 
 static bool check_packing(const char *path, const hg_sidecar *sidecar, hg_error *error) {
@@ -66,8 +84,7 @@ bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, h
     hg_sidecar *sidecar = &product->sidecar;
     const char *path = main->path;
     const bool is_png = product->settings.format == HG_FORMAT_PNG; // which has checksums of its own
-    return check_packing(path, sidecar, error) &&
-           writers[product->settings.format].write(main, product, error) &&
+    return check_packing(path, sidecar, error) && write_main_file(main, product, error) &&
            (is_png || hg_find_checksum(main->stream, &sidecar->file) ||
             HG_FAIL(error, "%s: cannot write: %s", path, strerror(errno))) &&
            stage_companion(&files[HG_MASK_FILE], path, HG_MASK_SUFFIX,

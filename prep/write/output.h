@@ -10,5 +10,7 @@ enum { HG_MAIN_FILE, HG_MASK_FILE, HG_AUX_FILE, HG_PREVIEW_FILE, HG_SIDECAR_FILE
 /// By the name's extension.
 bool hg_find_format(const char *path, hg_file_format *format, hg_error *error);
 
+bool hg_is_mesh(hg_file_format format);
+
 /// The main file is open, and the preview if there is to be one.
 bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, hg_error *error);

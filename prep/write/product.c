@@ -58,7 +58,7 @@ json_object *hg_product_json(const hg_product *product) {
     }
     json_object *json = HG_JSON_ADD(hg_sidecar_to_json(&product->sidecar), {"cells", cells},
                                     {"sources", sources}, {"preset", preset});
-    if (hg_is_mesh(product->settings.format)) {
+    if (product->mesh.triangles > 0) {
         add_mesh(json, product);
     }
     if (product->sidecar.file.bytes > 0) {

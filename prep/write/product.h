@@ -15,10 +15,6 @@ typedef enum {
     HG_FORMAT_GLB
 } hg_file_format;
 
-static inline bool hg_is_mesh(hg_file_format format) {
-    return format >= HG_FORMAT_STL;
-}
-
 typedef struct HG_STAMPED {
     double max_error_m;
     double base_m;        ///< 0 for none

@@ -155,7 +155,8 @@ def test_the_companion_of_a_vrts_member(member, driver):
 def test_large_sources_of_one_name_size_and_time():
     for height in (1, 2):
         replace(f"{height}/dsm.tif", np.full((2100, 2100), height))
-    assert [resume(folder, "--bbox", (81000, 454990, 81010, 455000)) for folder in "112"] == [["a"], [], ["a"]]
+    box = (81000, 454990, 81010, 455000)
+    assert [resume(folder, "--bbox", box) for folder in "112"] == [["a"], [], ["a"]]
 
 
 def test_an_output_made_without_its_neighbour_is_not_finished():

@@ -1,10 +1,10 @@
 // The unit of work: a square of cells, filled inside a window that adds a halo.
 #pragma once
 
+#include "common/raster/block_size.h"
 #include "common/raster/raster.h"
 
 enum {
-    HG_BLOCK = 256,
     HG_HALO = 32,
     HG_WINDOW = HG_BLOCK + 2 * HG_HALO,
     HG_BLOCK_CELLS = HG_BLOCK * HG_BLOCK,
