@@ -114,11 +114,9 @@ json_object *hg_json_list(json_object *const *items) {
     return array;
 }
 
-
 void hg_json_set_number(json_object *object, const char *name, double number) {
     json_object_object_add(object, name, hg_json_number(number));
 }
-
 
 const char *hg_json_line(json_object *object) {
     return json_object_to_json_string_ext(object,

@@ -5,6 +5,7 @@
 #include "common/base/text.h"
 #include "prep/source/align.h"
 #include "prep/source/extensions.h"
+#include "prep/source/geo/transform.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -109,6 +110,21 @@ static void add_header_guesses(report *r, const hg_source *source,
     }
 }
 
+/// Nothing but habit says what the numbers in a text grid are.
+static void add_misplaced_text(report *r, const hg_source *source) {
+    const double x = hg_box_center_x(source->box);
+    const double y = hg_box_center_y(source->box);
+    if (source->text_grid && source->crs && !source->crs->is_geographic &&
+        hg_is_far_from_home(source->crs, x, y)) {
+        add(r, source, true,
+            hg_format("coordinates far outside the area of %s; %s", source->crs->title,
+                      hg_is_far_from_home(source->crs, y, x)
+                          ? "with a zone's number before the easting, --src-crs is another, such "
+                            "as EPSG:4647"
+                          : "if the northing comes first, a first line 'north east z' settles it"));
+    }
+}
+
 static void add_kind_guesses(report *r, const hg_source *source) {
     if (source->is_sorted_by_heights) {
         add(r, source, true,
@@ -197,6 +213,7 @@ void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *ove
             add(&r, source, false, hg_copy_text("passed over (outside the area)"));
         } else {
             add_header_guesses(&r, source, overrides);
+            add_misplaced_text(&r, source);
             add_kind_guesses(&r, source);
         }
     }

@@ -108,6 +108,10 @@ static bool plan_tiles(const hg_job *job, const hg_target *whole, hg_target_list
                 "outside it in the others are masked",
                 columns * rows - targets->count, columns * rows);
     }
+    if ((options->preset == HG_UNITY || options->preset == HG_UNREAL) && columns * rows > 1 &&
+        options->overlap != 1) {
+        hg_warn("this engine's tiles share their edges, so they meet only with --overlap 1");
+    }
     if (options->preset == HG_UNITY && rows > 1 && !hg_path_holds(options->output, HG_TILE_Y_UP)) {
         hg_note("Unity's batch import counts rows from the south and sorts names as text; for it, "
                 "name the tiles like tile_{x:02}_{y_up:02}.raw");

@@ -52,10 +52,10 @@ typedef struct hg_source {
     bool is_packed;           ///< in an archive, or compressed
     bool is_gzip_stream;
     hg_text_grid *text_grid; ///< or NULL; a second half borrows that of the first
-    hg_topic topic;
     hg_name_hints hints;
     const char *why; ///< it has that model, when no flag, name or folder says so
     hg_source_state state;
+    hg_topic topic;
     char *reason; ///< why it is not usable
 
     // What it holds, seen north row first.

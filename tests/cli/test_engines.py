@@ -135,6 +135,13 @@ def test_what_terrain3d_would_change_gets_one_warning(options, cause):
     assert prep("dsm.tif", "--preset", "terrain3d", *options.split()).stderr.count(cause) == 1
 
 
+@pytest.mark.parametrize("overlap", [0, 1])
+def test_unity_tiles_must_share_their_edges(overlap):
+    source = rasters.write("in.tif", peak_in_north_west(60, 60))
+    result = prep(source, "--preset", "unity", "--tile", 33, "--overlap", overlap, "-o", "t_{x}_{y_up}.raw")
+    assert ("--overlap 1" in result.stderr) == (overlap == 0)
+
+
 def test_unity_tiles_fall_in_place_in_a_batch_import():
     """It sorts the names as text, and fills a full grid column by column, from the south."""
     heights = np.tile(peak_in_north_west(353, 1), 97) + np.arange(97)

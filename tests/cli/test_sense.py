@@ -365,3 +365,17 @@ def test_zeros_that_ring(kernel):
 def test_much_water_at_the_edge_is_said():
     surface = np.where(np.hypot(X - X.mean(), Y - Y.mean()) < 50, 300 + X / 200, np.nan)
     assert "--edge-holes outside" in convert(write("dsm.tif", surface, cell=2)).stderr
+
+
+@pytest.mark.parametrize(
+    "first, second, advice",
+    [(5700000, 500000, "north east z"), (32500000, 5700000, "EPSG:4647"), (500000, 5700000, None)],
+)
+def test_points_far_from_the_home_of_their_crs(first, second, advice):
+    points = "".join(f"{first + i} {second + j} {40 + j / 10}\n" for i in range(20) for j in range(30))
+    Path("a.xyz").write_text(points)
+    result = convert("a.xyz", "--src-crs", "EPSG:25832")
+    assert advice in result.stderr if advice else "warning" not in result.stderr
+    if advice == "north east z":
+        Path("a.xyz").write_text(f"{advice}\n{points}")
+        assert convert("a.xyz", "--src-crs", "EPSG:25832").meta["bbox"][0] == 499999.5

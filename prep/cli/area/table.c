@@ -35,16 +35,18 @@ static void normalize_title(const char *title, char normal[32]) {
 
 /// A box goes before a point, and degrees before coordinates in a CRS that the table does not name.
 static void choose_roles(columns *c, const int times_named[ROLE_COUNT]) {
-    static const struct { int first, count; } shapes[] = {{XMIN, 4}, {LONGITUDE, 2}, {X, 2}};
+    static const int shapes[][2] = {{XMIN, 4}, {LONGITUDE, 2}, {X, 2}};
     for (size_t i = 0; i < HG_COUNT(shapes) && c->role_count == 0; i++) {
+        const int first = shapes[i][0];
+        const int count = shapes[i][1];
         int present = 0;
         int total = 0;
-        for (int role = shapes[i].first; role < shapes[i].first + shapes[i].count; role++) {
+        for (int role = first; role < first + count; role++) {
             present += times_named[role] > 0;
             total += times_named[role];
         }
-        if (present == shapes[i].count) {
-            c->first_role = shapes[i].first;
+        if (present == count) {
+            c->first_role = first;
             c->role_count = present;
             c->has_double = total > present;
         }
@@ -60,9 +62,9 @@ static columns find_columns(const hg_text_list *fields) {
         [LONGITUDE] = " lon lng long longitude lengtegraad ",
         [LATITUDE] = " lat latitude breedtegraad ",
         [X] = " x east easting oost xcoord xcoordinate xcoordinaat xcordinaat pointx centerx rdx "
-              "xrd ",
+              "xrd rechtswert ostwert ",
         [Y] = " y north northing noord ycoord ycoordinate ycoordinaat ycordinaat pointy centery "
-              "rdy yrd ",
+              "rdy yrd hochwert nordwert ",
         [NAME] = " name naam ",
     };
     columns found = {{-1, -1, -1, -1, -1, -1, -1, -1, -1}, fields->count};

@@ -127,6 +127,8 @@ static const hg_crs *intern(OGRSpatialReferenceH reference) {
                     .radius_m = OSRGetSemiMajor(reference, NULL)};
     crs->flattening = 1 - OSRGetSemiMinor(reference, NULL) / crs->radius_m;
     crs->is_on_earth = fabs(crs->radius_m / EARTH_RADIUS_M - 1) < EARTH_TOLERANCE;
+    OSRGetAreaOfUse(reference, &crs->home.xmin, &crs->home.ymin, &crs->home.xmax, &crs->home.ymax,
+                    NULL);
     HG_APPEND(knowns, known_count, ((known_crs){crs, reference}));
     return crs;
 }

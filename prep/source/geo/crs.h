@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/base/error.h"
+#include "common/raster/box.h"
 
 typedef struct hg_crs {
     char *name; ///< "EPSG:28992", or WKT when it has no code
@@ -13,6 +14,7 @@ typedef struct hg_crs {
     double unit_m;               ///< of its axes, unless it is geographic
     double radius_m, flattening; ///< of the body that it maps
     bool is_on_earth;
+    hg_box home; ///< the longitudes and latitudes that it is meant for; no area when not known
 } hg_crs;
 
 /// What a CRS says of heights. Valid until hg_crs_free_all.

@@ -77,6 +77,17 @@ bool hg_transform_points(const hg_crs *from, const hg_crs *to, int count, double
     return true;
 }
 
+bool hg_is_far_from_home(const hg_crs *crs, double x, double y) {
+    const double margin_deg = 20; // some countries use one UTM zone throughout
+    hg_error ignored;
+    const hg_crs *degrees = hg_box_has_area(crs->home) ? hg_crs_parse("EPSG:4326", &ignored) : NULL;
+    if (!degrees || !hg_transform_points(crs, degrees, 1, &x, &y, &ignored)) {
+        return false;
+    }
+    const hg_box near = hg_box_grown(crs->home, margin_deg);
+    return !(x >= near.xmin && x <= near.xmax && y >= near.ymin && y <= near.ymax);
+}
+
 bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *result,
                       hg_error *error) {
     transformer t;

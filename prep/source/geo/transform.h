@@ -17,6 +17,9 @@ bool hg_transform_box(const hg_crs *from, const hg_crs *to, hg_box box, hg_box *
 /// within a percent, that is simply its unit. An unknown CRS counts as metres.
 bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], hg_error *error);
 
+/// True when a point lies far outside the area that the CRS is meant for.
+bool hg_is_far_from_home(const hg_crs *crs, double x, double y);
+
 /// The UTM zone, or polar grid, that holds a point; on another body, a projection like it.
 const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *error);
 

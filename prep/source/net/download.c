@@ -19,10 +19,12 @@ enum { CONNECTIONS = 3 };
 static const char *const coverages[] = {"dsm_05m", "dtm_05m"};
 
 /// By their south-west corners, in metres.
+struct corner {
+    int west, south;
+};
+
 typedef struct {
-    struct corner {
-        int west, south;
-    } * items;
+    struct corner *items;
     int count;
 } square_list;
 

@@ -4,8 +4,7 @@
 
 #include <string.h>
 
-#define SIGNATURE(offset, bytes, packing)                                                          \
-    { (offset), (bytes), sizeof(bytes) - 1, (packing) }
+#define BYTES(text) (text), sizeof(text) - 1
 
 hg_packing hg_packing_of(const hg_head *head) {
     static const struct {
@@ -14,17 +13,17 @@ hg_packing hg_packing_of(const hg_head *head) {
         size_t size;
         hg_packing packing;
     } signatures[] = {
-        SIGNATURE(0, "PK\3\4", HG_ZIP),
-        SIGNATURE(0, "PK\5\6", HG_ZIP),  // empty
-        SIGNATURE(0, "PK\7\10", HG_ZIP), // meant to be split
-        SIGNATURE(0, "7z\xBC\xAF\x27\x1C", HG_SEVEN_ZIP),
-        SIGNATURE(0, "Rar!\x1A\7", HG_RAR),
-        SIGNATURE(0, "\x1F\x8B\10", HG_GZIP),
-        SIGNATURE(4, "1AY&SY", HG_COMPRESSED),           // bzip2
-        SIGNATURE(0, "\3757zXZ\0", HG_COMPRESSED),       // xz
-        SIGNATURE(0, "\x28\xB5\x2F\xFD", HG_COMPRESSED), // Zstandard
-        SIGNATURE(257, "ustar\0", HG_TAR),
-        SIGNATURE(257, "ustar  \0", HG_TAR),
+        {0, BYTES("PK\3\4"), HG_ZIP},
+        {0, BYTES("PK\5\6"), HG_ZIP},  // empty
+        {0, BYTES("PK\7\10"), HG_ZIP}, // meant to be split
+        {0, BYTES("7z\xBC\xAF\x27\x1C"), HG_SEVEN_ZIP},
+        {0, BYTES("Rar!\x1A\7"), HG_RAR},
+        {0, BYTES("\x1F\x8B\10"), HG_GZIP},
+        {4, BYTES("1AY&SY"), HG_COMPRESSED},           // bzip2
+        {0, BYTES("\3757zXZ\0"), HG_COMPRESSED},       // xz
+        {0, BYTES("\x28\xB5\x2F\xFD"), HG_COMPRESSED}, // Zstandard
+        {257, BYTES("ustar\0"), HG_TAR},
+        {257, BYTES("ustar  \0"), HG_TAR},
     };
     for (size_t i = 0; i < HG_COUNT(signatures); i++) {
         const size_t offset = signatures[i].offset;
