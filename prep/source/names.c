@@ -15,8 +15,8 @@ typedef enum {
     SURFACE = HG_MODEL_SURFACE,
     TERRAIN = HG_MODEL_TERRAIN,
     EITHER = HG_MODEL_DEM,
-    LAYER,
-    UNIT
+    LAYER = EITHER + 1,
+    UNIT = LAYER + 1
 } meaning;
 
 /// The surest rank wins, so "dom_tower_dtm" is terrain; two models of one rank cancel out.
