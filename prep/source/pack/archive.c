@@ -2,6 +2,7 @@
 
 #include "common/base/files.h"
 #include "common/base/memory.h"
+#include "common/base/unicode.h"
 #include "prep/source/pack/mounts.h"
 #include "prep/source/pack/scratch.h"
 
@@ -74,8 +75,8 @@ static bool refuse(const reader *r) {
         return HG_FAIL(r->error, "it is packed in a way that is not read (%s); unpack it first",
                        reason);
     }
-    return HG_FAIL(r->error, "the archive is damaged or cut off (%.*s)", (int)strcspn(reason, "\n"),
-                   reason);
+    return HG_FAIL(r->error, "the archive is damaged (%.*s); was the download cut off?",
+                   (int)strcspn(reason, "\n"), reason);
 }
 
 static void support(struct archive *archive, hg_packing packing) {
@@ -269,6 +270,17 @@ static bool mount_entries(const char *path, const char *label, hg_packing packin
     return ok;
 }
 
+/// GDAL tests no checksum of a stored member, and in text a changed byte is another height.
+static bool check_stored_text(reader *r) {
+    la_ssize_t count = archive_read_data(r->archive, r->output, HG_HEAD_BYTES);
+    const bool is_text = count > 0 && (!memchr(r->output, '\0', (size_t)count) ||
+                                       hg_wide_encoding(r->output, (size_t)count));
+    while (is_text && count > 0) {
+        count = archive_read_data(r->archive, r->output, sizeof r->output);
+    }
+    return count >= 0 || refuse(r);
+}
+
 /// GDAL reads a zip in place if it knows the methods and can spell the names.
 static bool survey_zip(const char *path, hg_allowance *allowance, bool *is_plain,
                        hg_members *members, hg_error *error) {
@@ -279,12 +291,12 @@ static bool survey_zip(const char *path, hg_allowance *allowance, bool *is_plain
         const char *method = archive_format_name(r->archive);
         const char *name = archive_entry_pathname(entry);
         const bool is_deflated = strstr(method, "deflation") != NULL;
-        *is_plain &= (is_deflated || strstr(method, "uncompressed")) &&
-                     archive_entry_filetype(entry) != AE_IFLNK &&
+        const bool is_stored = strstr(method, "uncompressed") != NULL;
+        *is_plain &= (is_deflated || is_stored) && archive_entry_filetype(entry) != AE_IFLNK &&
                      !(name && (*name == '/' || strstr(name, "../") || strstr(name, "//")));
         members->are_deflated |= is_deflated && archive_entry_size(entry) > SMALL_MEMBER_BYTES;
         ok = hg_allow_bytes(allowance, (uint64_t)archive_entry_size(entry), error) &&
-             next_entry(r, &entry);
+             (!is_stored || !is_file(entry) || check_stored_text(r)) && next_entry(r, &entry);
     }
     if (r) {
         close_reader(r);
