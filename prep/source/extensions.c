@@ -23,7 +23,7 @@ bool hg_is_companion_name(const char *file_name) {
     return hg_is_raster_part_name(file_name) ||
            has_extension(file_name, " json lax shx dbf cpg sbn sbx qix qml qgz md pdf doc docx xls "
                                     "xlsx pptx odt ods odp jpg jpeg gif glb stl obj part "
-                                    "crdownload tmp log md5 sha256 ");
+                                    "crdownload tmp log meta md5 sha256 ");
 }
 
 bool hg_is_raster_name(const char *file_name) {

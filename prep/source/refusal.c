@@ -69,7 +69,7 @@ static void reject_by_name(hg_source *source, const hg_head *head) {
 
 void hg_recognize(hg_source *source, const hg_head *head) {
     const char *table = NULL;
-    if (head) {
+    if (head && (source->is_named || !hg_is_companion_name(inner_name(source)))) {
         const bool is_meant = source->is_named || hg_is_raster_name(inner_name(source));
         source->text_grid = hg_text_grid_find(source->path, source->label, head, is_meant, &table);
     }

@@ -1,5 +1,6 @@
 """ESRI ASCII and XYZ as people save them. The truth is the array that was written out, or GDAL."""
 import gzip
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -223,10 +224,115 @@ def test_points_under_any_name(name):
         ('"y" "x" "layer"', '"{3}" {1} {0} {2}'),
         ("first second third", "{0} {1} {2}"),
         ("", "{3} {0} {1} {2}"),
+        ("x,y,height_accuracy,height", "{0},{1},0.15,{2}"),
+        ("x,y,z_error,h", "{0},{1},0.15,{2}"),
+        ("n,POINT_X,POINT_Y,z", "7,{0},{1},{2}"),
+        ("x,y,class,korkeus", "{0},{1},2,{2}"),
+        ("x,y,swissALTI3D_name_2019", "{0},{1},{2}"),
+        ("fid,Band1,x,y", "{3},{2},{0},{1}"),
+        ("OID,pointid,grid_code,POINT_X,POINT_Y", "{3},{3},{2},{0},{1}"),
+        ("# DGM1 x y z", "{0} {1} {2}"),
+        ("# Format: Y X Z", "{1} {0} {2}"),
+        ("# columns: easting northing height", "{0} {1} {2} 2"),
+        ("# Lage ETRS89 UTM32 X Y, Hoehe DHHN2016", "{0} {1} {2}"),
+        ("Northing Easting Ellipsoidal Height", "{1} {0} {2}"),
+        ("X Coord Y Coord Z Coord", "{0} {1} {2}"),
     ],
 )
 def test_columns(heading, form):
     assert_ground(save("a.csv", f"{heading}\n{lines_of(POINTS, form)}"))
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Nordwert;Ostwert;Höhe", "Norte;Este;Cota", "Nord;Est;Quota", "Północ;Wschód;Wysokość", "P;I;K"]
+    + ["Nord;Øst;Høyde", "Norr;Öst;Höjd"],
+)
+def test_headings_in_other_languages(heading):
+    save("in/a.csv", f"{heading}\n{lines_of(POINTS, '{1};{0};{2}')}")
+    assert "warning" not in assert_ground("in").stderr
+
+
+@pytest.mark.parametrize(
+    "title", ["Numeryczny Model Terenu", "Geländemodell DGM1 Bayern", "Of zone north east"]
+)
+def test_a_title_is_no_heading(title):
+    save("in/a.txt", f"{title}\n{XYZ}")
+    assert_ground("in")
+
+
+def test_a_further_column_does_not_make_x_a_row_number():
+    text = "x y z\n" + lines_of(points_of(GROUND, 1), "{0} {1} {2} 2")
+    convert(save("a.xyz", text)).assert_equals(GROUND)
+
+
+@pytest.mark.parametrize(
+    "heading, form, warning",
+    [
+        ("", "{0} {1} {2} 87", "taking column 3 as the height;"),
+        ("X Y Ortho Height Intensity", "{0} {1} {2} 87", "taking column 3 as the height;"),
+        ("x,y,class,magassag", "{0},{1},2,{2}", "column 3 as the height, but it is constant and column 4"),
+        ("X,Y,Z,VALUE", "{0},{1},0,{2}", "column 3 as the height, but it is constant and column 4"),
+        ("id,x,y,z,class", "{3},{0},{1},0,2", None),
+        ("x,y,z,intensity", "{0},{1},{2},{3}", None),
+    ],
+)
+def test_a_doubtful_height_column_is_named(heading, form, warning):
+    stderr = convert(save("a.csv", f"{heading}\n{lines_of(POINTS, form)}")).stderr
+    assert warning in stderr if warning else "taking column" not in stderr
+
+
+def test_a_table_without_a_height_column_is_refused():
+    text = "fid,magassag,x,y\n" + lines_of(POINTS, "{3},{2},{0},{1}")
+    assert "no height column" in refusal(save("a.csv", text))
+
+
+def test_an_index_and_notes_beside_the_tiles_are_passed_over():
+    save("in/a.xyz", XYZ)
+    save("in/a.meta", "Datei: a\nEPSG 25832\n500000 5700000 501000 5701000\n")
+    index = lines_of(points_of(GROUND, 1000), "k;{0};{1};2021")
+    save("in/index.csv", "Kachel;Rechtswert;Hochwert;Jahr\n" + index)
+    stderr = assert_ground("in").stderr
+    assert "no height column" in stderr and "pdal" not in stderr
+
+
+@pytest.mark.parametrize(
+    "widths",
+    [[1] * 4 + [0] * 2 + [1] * 6, [1] * 9 + [2] * 3, [1] * 11 + [3], [2] * 11 + [16]],
+    ids=["gap", "tail", "wedge", "foot"],
+)
+def test_a_thin_tile_at_the_border(widths):
+    inside = np.arange(16) < np.array(widths)[:, None]
+    save("in/a.xyz", lines_of(POINTS[inside.ravel()]))
+    convert("in", "--bbox", BOX, "--src-crs", "EPSG:28992").assert_equals(GROUND, inside)
+
+
+def test_two_points_tell_no_cell_size():
+    assert "too few points" in refusal(save("a.xyz", lines_of(POINTS[[0, 96]])))
+
+
+@pytest.mark.parametrize("name, text", [("a.asc", ASC), ("a.xyz", XYZ)], ids=["asc", "xyz"])
+def test_a_cut_off_height_is_a_hole(name, text):
+    whole = np.ones(GROUND.shape, bool)
+    whole[-1, -1] = False
+    result = assert_ground(save(name, text[:-2]), whole)
+    assert np.array_equal(result.mask == MEASURED, whole)
+    assert "cut off?" in result.stderr and result.stderr.count("warning") == 1
+
+
+def test_a_cut_off_row_gets_a_warning():
+    assert "cut off?" in convert(save("a.xyz", lines_of(POINTS[:-5]).rstrip())).stderr
+    for text in (lines_of(POINTS[:-5]), XYZ.rstrip(), lines_of(POINTS, "{0} {1} {2:g}").rstrip()):
+        assert "cut off?" not in convert(save("a.xyz", text)).stderr
+
+
+def test_a_changed_digit_in_a_stored_member_is_refused():
+    with zipfile.ZipFile("a.zip", "w") as archive:
+        archive.writestr("a.xyz", XYZ * 3)
+    assert_ground("a.zip")
+    before, _, after = Path("a.zip").read_bytes().rpartition(b"81000.25")
+    assert "damaged" in refusal(save("a.zip", before + b"81000.75" + after))
+    assert "was the download cut off?" in refusal(save("a.zip", before))
 
 
 def test_missing_points_are_holes():

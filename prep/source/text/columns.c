@@ -1,15 +1,17 @@
 #include "prep/source/text/columns.h"
 
 #include "common/base/memory.h"
+#include "common/base/numeric.h"
+#include "prep/source/text/heading.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     MAX_TITLE_LINES = 100,
-    SAMPLE_LINES = 3, ///< so many points in a row make a table
+    SAMPLE_LINES = 3,         ///< so many points in a row make a table
+    LEAST_MAP_METRES = 10000, ///< a smaller whole number may as well be a year or a count
     X = 0,
     Y = 1,
     Z = 2,
@@ -60,61 +62,18 @@ int hg_split_line(const hg_text_reader *reader, char separator, int most, hg_wor
     return split(reader->at, separator, most, fields);
 }
 
-/// Whether any run of letters in a column's name is one of `words`: "POINT_X", "Height (m)".
-static bool name_has(hg_word name, const char *words) {
-    const char *end = name.start + name.length;
-    for (const char *at = name.start; at < end; at++) {
-        const char *start = at;
-        while (at < end && (isalpha((unsigned char)*at) || (unsigned char)*at > 127)) {
-            at++;
-        }
-        if (at > start && hg_word_is_one_of((hg_word){start, (size_t)(at - start)}, words)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-typedef struct {
-    int places[3]; ///< -1 when not named
-    int count;
-    bool is_of_areas, has_number;
-} heading;
-
-static heading read_heading(const char *line, char separator) {
-    // Surest first: "n" may as well be a count.
-    static const char *const names[][3] = {
-        {" x lon long lng longitude east easting eastings rechtswert rechts ost xcoord ",
-         " y lat latitude north northing northings hochwert hoch nord ycoord ",
-         " z alt altitude height elev elevation hoogte hoehe h\xC3\xB6he h\xF6he cota zcoord "},
-        {" e rw ", " n hw ", " h dem dtm dsm dgm dom value "},
-    };
+static hg_heading split_heading(const char *line, char separator) {
     hg_word fields[HG_MAX_COLUMNS];
     const int count = split(line + strspn(line, "#/% "), separator, HG_MAX_COLUMNS, fields);
-    heading h = {{-1, -1, -1}};
-    for (int i = 0; i < count; i++) {
-        if (separator != ' ' || !strchr("([", *fields[i].start)) { // not the unit of the last
-            h.has_number |= isdigit((unsigned char)*fields[i].start) != 0;
-            fields[h.count++] = fields[i];
-        }
-    }
-    for (size_t rank = 0; rank < HG_COUNT(names); rank++) {
-        for (int i = 0; i < h.count; i++) {
-            h.is_of_areas |= name_has(fields[i], " name naam title label size xmin minx west ");
-            for (int axis = X; axis <= Z; axis++) {
-                const bool is_free = h.places[X] != i && h.places[Y] != i && h.places[Z] != i;
-                if (h.places[axis] < 0 && is_free && name_has(fields[i], names[rank][axis])) {
-                    h.places[axis] = i;
-                }
-            }
-        }
-    }
-    h.is_of_areas &= h.places[Z] < 0 && h.count >= 3;
-    return h;
+    return hg_read_heading(fields, count, separator);
 }
 
-static bool names_x_and_y(heading h) {
-    return h.places[X] >= 0 && h.places[Y] >= 0;
+/// Without a lead-in, as in "columns: x y z".
+static hg_heading read_heading(const char *line, char separator) {
+    const char *colon = strstr(line, ": ");
+    const bool has_lead_in = colon && colon < line + strcspn(line, "\r\n");
+    const hg_heading rest = split_heading(has_lead_in ? colon + 1 : line, separator);
+    return !has_lead_in || hg_names_x_and_y(rest) ? rest : split_heading(line, separator);
 }
 
 /// A few lines as numbers. A hole is NaN, and text is infinite.
@@ -171,23 +130,76 @@ static bool holds_boxes(const sample *s) {
     return is_box;
 }
 
-static void choose_places(const sample *s, heading h, int places[3]) {
-    const bool is_named = names_x_and_y(h);
+/// For words that do not stand one above each column. A title may hold "north" and "east" too.
+static hg_heading keep_order(hg_heading h, int first) {
+    hg_heading order = {{-1, -1, -1}};
+    const int *at = h.places;
+    if (hg_names_x_and_y(h) && (at[Z] >= 0 || hg_min(at[X], at[Y]) == 0)) {
+        const bool z_leads = at[Z] == 0 && h.has_sure_z && !h.has_number;
+        order.places[X] = first + z_leads + (at[X] > at[Y]);
+        order.places[Y] = first + z_leads + (at[Y] > at[X]);
+        order.places[Z] = z_leads ? first : first + 2;
+        order.has_sure_z = h.has_sure_z && h.count == 3;
+    }
+    return order;
+}
+
+/// What the title says of the columns of the sample. Its count is 0 if it is no heading.
+static hg_heading fit_heading(const char *title, char separator, const sample *s) {
+    hg_heading h = read_heading(title, separator);
+    const bool is_delimited = h.count >= 3 && separator != ' ' && separator != 0;
+    h = h.count < 3 ? read_heading(title, 0) : h;
     // R writes a number before each line, and no name above it.
-    const int shift = starts_with_counter(s, !is_named) && (!is_named || h.count < s->columns);
+    const bool may_be_x = h.places[X] < h.places[Y] || s->values[0][s->first] != 1;
+    const bool is_numbered = h.count < s->columns && starts_with_counter(s, may_be_x);
+    if (h.count + is_numbered != s->columns && !(is_delimited && h.count < s->columns)) {
+        return keep_order(h, s->first + starts_with_counter(s, true));
+    }
     for (int axis = X; axis <= Z; axis++) {
-        places[axis] = shift + (is_named ? h.places[axis] : s->first + axis);
+        h.places[axis] += is_numbered && h.places[axis] >= 0;
     }
-    if (is_named && h.places[Z] < 0) {
-        const int last = places[X] > places[Y] ? places[X] : places[Y];
-        places[Z] = s->columns == 3 ? 3 - places[X] - places[Y] : last + 1;
+    // "Ellipsoidal Height" may be one name, above the column before.
+    h.has_sure_z &= is_delimited || h.places[Z] <= hg_max(h.places[X], h.places[Y]) + 1;
+    const double *first = s->values[0] + s->first;
+    const bool is_on_map = s->columns > s->first + 1 &&
+                           (first[Y] != floor(first[Y]) || fabs(first[Y]) >= LEAST_MAP_METRES);
+    const bool is_title = !hg_names_x_and_y(h) && (h.has_number || (!is_delimited && is_on_map));
+    h.count = is_title ? 0 : h.count;
+    return h;
+}
+
+static void choose_places(const sample *s, hg_heading h, int places[3]) {
+    const bool is_named = hg_names_x_and_y(h);
+    for (int axis = X; axis <= Z; axis++) {
+        places[axis] = is_named ? h.places[axis] : s->first + starts_with_counter(s, true) + axis;
     }
+    if (places[Z] < 0) {
+        const int next = hg_max(places[X], places[Y]) + 1;
+        const int spare = s->columns == 3 ? 3 - places[X] - places[Y] : next;
+        places[Z] = spare < s->columns ? spare : -1;
+    }
+}
+
+/// The other columns of numbers, but for those that count the lines.
+static uint64_t find_rivals(const sample *s, const int places[3]) {
+    uint64_t rivals = 0;
+    for (int place = 0; place < s->columns; place++) {
+        bool has_number = false;
+        bool counts = s->lines == SAMPLE_LINES && place < places[X];
+        for (int i = 0; i < s->lines; i++) {
+            has_number |= isfinite(s->values[i][place]) != 0;
+            counts &= s->values[i][place] == s->values[0][place] + i;
+        }
+        const bool is_taken = place == places[X] || place == places[Y] || place == places[Z];
+        rivals |= (uint64_t)(has_number && !counts && !is_taken) << place;
+    }
+    return rivals;
 }
 
 static bool holds_points(const sample *s, const int places[3]) {
     bool ok = s->lines > 0;
-    for (int axis = X; ok && axis <= Z; axis++) {
-        ok = places[axis] >= 0 && places[axis] < s->columns;
+    for (int axis = X; ok && axis <= Z && places[axis] >= 0; axis++) {
+        ok = places[axis] < s->columns;
         for (int i = 0; ok && i < s->lines; i++) {
             const double value = s->values[i][places[axis]];
             // A bad height after the first is refused later, with its line.
@@ -197,25 +209,28 @@ static bool holds_points(const sample *s, const int places[3]) {
     return ok;
 }
 
-static hg_table_kind kind_of(const sample *s, heading h) {
+static hg_table_kind kind_of(const sample *s, hg_heading h) {
     if (h.is_of_areas || (h.places[Z] < 0 && holds_boxes(s))) {
         return HG_LIST_OF_AREAS;
     }
-    const bool is_heading = h.count == s->columns && !h.has_number; // and not a title
-    return is_heading && !names_x_and_y(h) ? HG_OTHER_TABLE : HG_TABLE_OF_POINTS;
+    if (hg_names_x_and_y(h)) {
+        return h.places[Z] < 0 ? HG_TABLE_WITHOUT_Z : HG_TABLE_OF_POINTS;
+    }
+    return h.count > 0 ? HG_OTHER_TABLE : HG_TABLE_OF_POINTS;
 }
 
 static hg_table_kind try_line(const char *line, const char *title, hg_columns *columns) {
     for (size_t i = 0; i < HG_COUNT(separators); i++) {
         const sample s = read_sample(line, separators[i]);
-        heading h = read_heading(title, separators[i]);
-        h = h.count < 3 ? read_heading(title, 0) : h;
+        const hg_heading h = fit_heading(title, separators[i], &s);
         columns->separator = separators[i];
         choose_places(&s, h, columns->places);
         // Mixed separators would also part the thousands from a number.
         if ((separators[i] || s.columns == 3) && holds_points(&s, columns->places)) {
             columns->first_point[X] = s.values[0][columns->places[X]];
             columns->first_point[Y] = s.values[0][columns->places[Y]];
+            columns->rivals = find_rivals(&s, columns->places);
+            columns->is_guess = columns->rivals && !(hg_names_x_and_y(h) && h.has_sure_z);
             return kind_of(&s, h);
         }
     }
@@ -224,8 +239,8 @@ static hg_table_kind try_line(const char *line, const char *title, hg_columns *c
 
 static hg_table_kind go_by_heading(const char *title, uint64_t line, hg_columns *columns) {
     for (size_t i = 0; i < HG_COUNT(separators); i++) {
-        const heading h = read_heading(title, separators[i]);
-        if (names_x_and_y(h) && h.places[Z] >= 0) {
+        const hg_heading h = read_heading(title, separators[i]);
+        if (hg_names_x_and_y(h) && h.places[Z] >= 0) {
             *columns =
                 (hg_columns){separators[i], {h.places[X], h.places[Y], h.places[Z]}, line + 1};
             return HG_TABLE_OF_POINTS;
@@ -248,8 +263,8 @@ hg_table_kind hg_find_columns(hg_text_reader *reader, bool is_meant, hg_columns 
         if (length >= sizeof title || !reader->at[length]) {
             break;
         }
-        const bool names_axes = names_x_and_y(read_heading(reader->at, 0)) ||
-                                names_x_and_y(read_heading(reader->at, '|'));
+        const bool names_axes = hg_names_x_and_y(read_heading(reader->at, 0)) ||
+                                hg_names_x_and_y(read_heading(reader->at, '|'));
         if (names_axes || (!is_named && length > 0)) {
             memcpy(title, reader->at, length);
             title[length] = '\0';

@@ -11,12 +11,15 @@ typedef struct {
     int places[3];       ///< of x, y and z
     uint64_t first_line; ///< of the first sound points
     double first_point[2];
+    uint64_t rivals; ///< a bit for each other column that may hold the heights
+    bool is_guess;   ///< no name tells the heights from those
 } hg_columns;
 
 typedef enum {
     HG_NO_TABLE,
     HG_LIST_OF_AREAS,
-    HG_OTHER_TABLE, ///< its heading names no x and y; the columns are then the first three
+    HG_OTHER_TABLE,     ///< its heading names no x and y; the columns are then the first three
+    HG_TABLE_WITHOUT_Z, ///< its heading names no z; that place is then a guess, or -1
     HG_TABLE_OF_POINTS,
 } hg_table_kind;
 

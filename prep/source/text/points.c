@@ -9,22 +9,33 @@
 #include <math.h>
 #include <string.h>
 
-enum { TELLING_POINTS = 8 }; ///< fewer show no order
+enum {
+    TELLING_POINTS = 8, ///< fewer show no order
+    LEAST_POINTS = 3,   ///< fewer show no cell size
+    THIN_CELLS = 3,     ///< across a tile at the border of a survey
+    RECENT_MOVES = 2,   ///< rows of two cells take turns with two moves
+    USUAL_NODATA = -9999,
+};
 
-#define STEADY_SHARE 0.5    // of the points lie as far from the last as that one from its own
+#define STEADY_SHARE 0.5    // of the points are reached by a move like a recent one
 #define STEP_TOLERANCE 0.01 // as a share
 #define NEAR_SHARE 1e-4     // of a coordinate
 #define DENSE_SHARE 0.4     // of the crossings of the lines in use have a point
 #define FREE_CELLS 2e7      // a larger grid needs a point for each MOST_CELLS_A_POINT
 #define MOST_CELLS_A_POINT 100
-#define LEAST_POINTS_A_LINE 1.5 // with one, they are a curve
 
 typedef struct {
     hg_text_reader *reader;
     const hg_columns *columns;
     int needed; ///< fields
     unsigned marks;
-    bool has_failed;
+    hg_decimals decimals;
+    bool has_failed, is_cut;
+    bool lacks_line_end; ///< after the last point
+
+    double first_values[HG_MAX_COLUMNS];
+    bool has_height, has_relief;
+    int varying_column; ///< from 1; only sought while there is no relief
 } scanner;
 
 /// A faulty point at the top must not pass for a title.
@@ -77,6 +88,35 @@ static bool read_point(scanner *s, const hg_word *fields, int count, double poin
            HG_FAIL(error, "line %" PRIu64 " has no usable x and y", line);
 }
 
+static void compare_rivals(scanner *s, double height) {
+    hg_word fields[HG_MAX_COLUMNS];
+    const int count = hg_split_line(s->reader, s->columns->separator, HG_MAX_COLUMNS, fields);
+    for (int i = 0; i < count; i++) {
+        double value = height;
+        unsigned marks = 0;
+        const bool is_z = i == s->columns->places[2];
+        if (is_z || (s->columns->rivals >> i & 1 && hg_read_value(fields[i], &value, &marks))) {
+            s->first_values[i] = s->has_height ? s->first_values[i] : value;
+            const bool differs = islessgreater(value, s->first_values[i]);
+            s->has_relief |= is_z && differs;
+            s->varying_column = !is_z && differs ? i + 1 : s->varying_column;
+        }
+    }
+    s->has_height = true;
+}
+
+static void check_height(scanner *s, hg_word word, double *height) {
+    if (isnan(*height) || *height == USUAL_NODATA) {
+        return;
+    }
+    if (hg_is_cut_short(&s->decimals, word, word.start + word.length == s->reader->end)) {
+        *height = (double)NAN;
+        s->is_cut = true;
+    } else if (s->columns->rivals && !s->has_relief) {
+        compare_rivals(s, *height);
+    }
+}
+
 /// False at the end, and on failure.
 static bool next_point(scanner *s, double point[3], hg_error *error) {
     hg_text_reader *reader = s->reader;
@@ -95,6 +135,10 @@ static bool next_point(scanner *s, double point[3], hg_error *error) {
             s->has_failed = true;
             return false;
         }
+        if (is_point) {
+            check_height(s, fields[s->columns->places[2]], &point[2]);
+            s->lacks_line_end = rest == reader->end;
+        }
         reader->at = rest;
         hg_text_skip_line(reader);
         if (is_point) {
@@ -106,7 +150,7 @@ static bool next_point(scanner *s, double point[3], hg_error *error) {
 
 typedef struct {
     hg_coordinates coordinates[2];
-    double last[2], last_move[2];
+    double last[2], moves[RECENT_MOVES][2];
     uint64_t points, steady_points;
     bool has_holes;
 } survey;
@@ -114,19 +158,22 @@ typedef struct {
 static bool add_point(survey *v, const double point[3]) {
     bool ok = true;
     double length = 0;
-    double change = 0;
+    double changes[RECENT_MOVES] = {0};
     for (int axis = 0; axis < 2; axis++) {
         const double move = point[axis] - v->last[axis];
         if (move != 0 || v->points == 0) {
             ok &= hg_add_coordinate(&v->coordinates[axis], point[axis]);
         }
         length += fabs(move);
-        change += fabs(move - v->last_move[axis]);
+        for (int i = 0; i < RECENT_MOVES; i++) {
+            changes[i] += fabs(move - v->moves[i][axis]);
+        }
         v->last[axis] = point[axis];
-        v->last_move[axis] = move;
+        v->moves[v->points % RECENT_MOVES][axis] = move;
     }
     v->points++;
-    v->steady_points += change < STEP_TOLERANCE * length;
+    v->steady_points +=
+        changes[0] < STEP_TOLERANCE * length || changes[1] < STEP_TOLERANCE * length;
     v->has_holes |= isnan(point[2]) != 0;
     return ok;
 }
@@ -154,9 +201,10 @@ static bool find_shape(const survey *v, bool may_be_line, hg_grid_shape *shape) 
                              .nodata = (double)NAN,
                              .scale = 1};
     const bool is_dense = points >= DENSE_SHARE * x.used * y.used;
-    const bool has_area = x.count == 1 || y.count == 1
-                              ? may_be_line && points == cells
-                              : points >= LEAST_POINTS_A_LINE * hg_max(x.used, y.used);
+    const bool is_curve = points <= hg_max(x.used, y.used) || x.count == 1 || y.count == 1;
+    const bool is_border =
+        hg_min(x.count, y.count) <= THIN_CELLS && fabs(dx - dy) < STEP_TOLERANCE * dx;
+    const bool has_area = v->points >= LEAST_POINTS && (!is_curve || (may_be_line && is_border));
     return dx > 0 && has_area && (is_dense || is_steady(v)) && cells <= HG_MAX_OUTPUT_CELLS &&
            cells <= fmax(FREE_CELLS, MOST_CELLS_A_POINT * points);
 }
@@ -178,6 +226,8 @@ hg_points_verdict hg_survey_points(hg_text_reader *reader, const hg_columns *col
     }
     if (v.points == 0) {
         hg_set_error(error, HG_EXIT_FAILED, "it has a heading, but no points");
+    } else if (v.points < LEAST_POINTS) {
+        hg_set_error(error, HG_EXIT_FAILED, "it has too few points to tell the size of a cell");
     } else if (!is_grid) {
         hg_set_error(error, HG_EXIT_FAILED,
                      "a table of numbers that lie on no regular grid; if they are heights, grid "
@@ -204,15 +254,29 @@ static bool place_point(const double point[3], const hg_grid_shape *shape, hg_ca
 }
 
 bool hg_read_points(hg_text_reader *reader, const hg_columns *columns, const hg_grid_shape *shape,
-                    uint64_t start, uint64_t *clashes, hg_error *error) {
+                    uint64_t start, hg_text_doubts *doubts, hg_error *error) {
     scanner s = start_scan(reader, columns);
     hg_canvas *canvas = hg_canvas_create(start, hg_at(0, shape->height, shape->width));
     double point[3];
     bool ok = true;
-    *clashes = 0;
+    uint64_t points = 0;
+    uint64_t runs[2] = {0}; // of points with the last x, and with the last y
+    double last[2] = {0};
     while (ok && next_point(&s, point, error)) {
-        ok = place_point(point, shape, canvas, clashes, error);
+        ok = place_point(point, shape, canvas, &doubts->clashes, error);
+        points++;
+        for (int axis = 0; axis < 2; axis++) {
+            runs[axis] = point[axis] == last[axis] ? runs[axis] + 1 : 1;
+            last[axis] = point[axis];
+        }
     }
+    const uint64_t cells = hg_at(0, shape->height, shape->width);
+    const uint64_t full_runs[2] = {(uint64_t)shape->height, (uint64_t)shape->width};
+    for (int axis = 0; axis < 2 && s.lacks_line_end && points < cells; axis++) {
+        doubts->ends_in_row |= points - runs[axis] + full_runs[axis] == cells;
+    }
+    doubts->is_cut = s.is_cut;
+    doubts->varying_column = s.has_relief ? 0 : s.varying_column;
     ok = ok && !s.has_failed && hg_canvas_finish(canvas, error);
     hg_canvas_destroy(canvas);
     return ok;

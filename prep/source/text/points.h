@@ -17,7 +17,14 @@ typedef enum {
 hg_points_verdict hg_survey_points(hg_text_reader *reader, const hg_columns *columns,
                                    bool may_be_line, hg_grid_shape *shape, hg_error *error);
 
-/// Writes all cells to the scratch file from `start`, as floats. A cell that is given more than
-/// once takes the highest; `*clashes` counts where they differ.
+/// What is worth a warning.
+typedef struct {
+    uint64_t clashes;   ///< a cell is given again with another height; it takes the highest
+    bool is_cut;        ///< the last height is cut short, and so a hole
+    bool ends_in_row;   ///< of a grid that is otherwise full, and without a line end
+    int varying_column; ///< from 1, where the heights are all the same; else 0
+} hg_text_doubts;
+
+/// Writes all cells to the scratch file from `start`, as floats.
 bool hg_read_points(hg_text_reader *reader, const hg_columns *columns, const hg_grid_shape *shape,
-                    uint64_t start, uint64_t *clashes, hg_error *error);
+                    uint64_t start, hg_text_doubts *doubts, hg_error *error);

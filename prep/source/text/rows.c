@@ -290,7 +290,7 @@ static bool read_height(hg_word word, uint64_t line, const header *h, unsigned *
     return ok || hg_word_is_one_of(word, h->nodata_word);
 }
 
-bool hg_read_rows(hg_text_reader *reader, const hg_grid_shape *shape, uint64_t start,
+bool hg_read_rows(hg_text_reader *reader, const hg_grid_shape *shape, uint64_t start, bool *is_cut,
                   hg_error *error) {
     header h;
     read_header(reader, &h);
@@ -298,6 +298,7 @@ bool hg_read_rows(hg_text_reader *reader, const hg_grid_shape *shape, uint64_t s
     const size_t row_bytes = (size_t)shape->width * sizeof(float);
     float *row = hg_alloc(row_bytes, 1);
     tally t = {0};
+    hg_decimals decimals = {0};
     unsigned marks = 0;
     int x = 0;
     int y = 0;
@@ -316,6 +317,12 @@ bool hg_read_rows(hg_text_reader *reader, const hg_grid_shape *shape, uint64_t s
         reader->at += word.length;
         if (isnan(row[x]) && hg_trim_word(word).length == 0) {
             continue; // nothing but an invisible character
+        }
+        const bool is_height =
+            !isnan(row[x]) && !(h.has[NODATA] && row[x] == hg_to_cell(h.values[NODATA]));
+        if (is_height && hg_is_cut_short(&decimals, word, reader->at == reader->end)) {
+            row[x] = h.has[NODATA] ? hg_to_cell(h.values[NODATA]) : NAN;
+            *is_cut = true;
         }
         t.values++;
         t.in_line++;

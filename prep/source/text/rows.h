@@ -10,5 +10,6 @@ bool hg_has_rows_header(hg_text_reader *reader);
 bool hg_read_rows_header(hg_text_reader *reader, hg_grid_shape *shape, hg_error *error);
 
 /// Writes all cells to the scratch file from `start`, as floats.
-bool hg_read_rows(hg_text_reader *reader, const hg_grid_shape *shape, uint64_t start,
+/// Sets `*is_cut` if the last height is cut short, and makes that a hole.
+bool hg_read_rows(hg_text_reader *reader, const hg_grid_shape *shape, uint64_t start, bool *is_cut,
                   hg_error *error);

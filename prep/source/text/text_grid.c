@@ -39,6 +39,17 @@ static bool is_left_to_gdal(const char *path) {
     return GDALIdentifyDriverEx(path, GDAL_OF_RASTER, drivers, NULL) != NULL;
 }
 
+/// NULL for a table that is tried as a grid.
+static const char *name_other_table(hg_table_kind kind, const hg_columns *columns, bool is_meant) {
+    if (kind == HG_LIST_OF_AREAS) {
+        return "a list of areas, which goes with --areas";
+    }
+    if (kind == HG_TABLE_WITHOUT_Z && (!is_meant || columns->places[2] < 0)) {
+        return "a table with no height column; if it has one, name it z";
+    }
+    return kind == HG_OTHER_TABLE && !is_meant ? "a table whose heading names no x and y" : NULL;
+}
+
 hg_text_grid *hg_text_grid_find(const char *path, const char *label, const hg_head *head,
                                 bool is_meant, const char **instead) {
     *instead = NULL;
@@ -59,9 +70,8 @@ hg_text_grid *hg_text_grid_find(const char *path, const char *label, const hg_he
     if (!has_rows && (kind == HG_NO_TABLE || is_left_to_gdal(path))) {
         return NULL;
     }
-    if (kind == HG_LIST_OF_AREAS || (kind == HG_OTHER_TABLE && !is_meant)) {
-        *instead = kind == HG_LIST_OF_AREAS ? "a list of areas, which goes with --areas"
-                                            : "a table whose heading names no x and y";
+    *instead = name_other_table(kind, &columns, is_meant);
+    if (*instead) {
         return NULL;
     }
     static unsigned serial; // labels may repeat
@@ -103,18 +113,37 @@ static bool survey(hg_text_grid *grid, hg_text_reader *reader, hg_error *error) 
     return verdict == HG_POINTS_ON_GRID;
 }
 
-static bool load(hg_text_grid *grid, hg_text_reader *reader, hg_error *error) {
-    grid->start = hg_scratch_reserve(cell_bytes(grid));
-    if (!grid->has_points) {
-        return hg_read_rows(reader, &grid->shape, grid->start, error);
+static void warn_of(const hg_text_grid *grid, hg_text_doubts doubts) {
+    const int column = grid->columns.places[2] + 1;
+    if (doubts.varying_column > 0) {
+        hg_warn("%s: taking column %d as the height, but it is constant and column %d is not; "
+                "name only the right one z",
+                grid->label, column, doubts.varying_column);
+    } else if (grid->columns.is_guess) {
+        hg_warn("%s: taking column %d as the height; to be sure, give each column a name of one "
+                "word, and the right one z",
+                grid->label, column);
     }
-    uint64_t clashes = 0;
-    const bool ok =
-        hg_read_points(reader, &grid->columns, &grid->shape, grid->start, &clashes, error);
-    if (ok && clashes > 0) {
+    if (doubts.is_cut || doubts.ends_in_row) {
+        hg_warn("%s: it ends in the middle of %s; was the download cut off?", grid->label,
+                doubts.is_cut ? "a height, which is taken for a hole" : "a row");
+    }
+    if (doubts.clashes > 0) {
         hg_warn("%s: a point is given again with another height, %" PRIu64
                 " times; taking the highest",
-                grid->label, clashes);
+                grid->label, doubts.clashes);
+    }
+}
+
+static bool load(hg_text_grid *grid, hg_text_reader *reader, hg_error *error) {
+    grid->start = hg_scratch_reserve(cell_bytes(grid));
+    hg_text_doubts doubts = {0};
+    const bool ok =
+        grid->has_points
+            ? hg_read_points(reader, &grid->columns, &grid->shape, grid->start, &doubts, error)
+            : hg_read_rows(reader, &grid->shape, grid->start, &doubts.is_cut, error);
+    if (ok) {
+        warn_of(grid, doubts);
     }
     return ok;
 }

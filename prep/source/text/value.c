@@ -14,6 +14,7 @@ enum {
     MAX_NUMBER_BYTES = 400, ///< the largest double, written out
     MAX_CHOICE_BYTES = 32,
     MAX_SHOWN_BYTES = 40,
+    TELLING_RUN = 64,  ///< so many heights with as many decimals are no chance
     EXACT_DIGITS = 15, ///< a double holds so many, and the power of ten to divide them by
 };
 
@@ -141,6 +142,22 @@ bool hg_take_value(hg_word word, uint64_t line, double *value, unsigned *marks, 
                    "line %" PRIu64 ": with \"%.*s\" its numbers have both points and commas; save "
                    "it with one decimal mark, and none for thousands",
                    line, shown, word.start);
+}
+
+bool hg_is_cut_short(hg_decimals *decimals, hg_word word, bool ends_file) {
+    size_t count = 0;
+    while (count < word.length && word.start[word.length - 1 - count] != '.' &&
+           word.start[word.length - 1 - count] != ',') {
+        count++;
+    }
+    count = count < word.length ? count : 0;
+    const bool is_fixed = !decimals->has_varied || decimals->run >= TELLING_RUN;
+    const bool is_cut = ends_file && is_fixed && count < decimals->count;
+    if (count != decimals->count) {
+        *decimals = (hg_decimals){count, .has_varied = decimals->run > 0};
+    }
+    decimals->run++;
+    return is_cut;
 }
 
 float hg_to_cell(double value) {

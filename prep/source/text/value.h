@@ -27,5 +27,15 @@ bool hg_read_value(hg_word word, double *value, unsigned *marks);
 /// Likewise, with a message. Both marks in one file are refused: one may stand for thousands.
 bool hg_take_value(hg_word word, uint64_t line, double *value, unsigned *marks, hg_error *error);
 
+/// The decimals of the heights so far. All zero at first.
+typedef struct {
+    size_t count;
+    uint64_t run; ///< of heights that have so many
+    bool has_varied;
+} hg_decimals;
+
+/// Takes each height in turn. True for one that `ends_file` with fewer than those before it.
+bool hg_is_cut_short(hg_decimals *decimals, hg_word word, bool ends_file);
+
 /// As near as a float gets.
 float hg_to_cell(double value);
