@@ -269,7 +269,7 @@ def test_a_further_column_does_not_make_x_a_row_number():
 @pytest.mark.parametrize(
     "heading, form, warning",
     [
-        ("", "{0} {1} {2} 87", "taking column 3 as the height;"),
+        ("", "{0} {1} {2} 87", None),
         ("X Y Ortho Height Intensity", "{0} {1} {2} 87", "taking column 3 as the height;"),
         ("x,y,class,magassag", "{0},{1},2,{2}", "column 3 as the height, but it is constant and column 4"),
         ("X,Y,Z,VALUE", "{0},{1},0,{2}", "column 3 as the height, but it is constant and column 4"),
