@@ -20,7 +20,19 @@ json_object *hg_json_parse(const char *text, size_t size, hg_error *error) {
         hg_out_of_memory();
     }
     json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
-    json_object *object = json_tokener_parse_ex(tokener, text, (int)size);
+    // json-c 0.18 refuses all but ASCII when it is strict, so only the grammar is checked that way.
+    unsigned char *ascii = hg_alloc(size + 1, 1);
+    for (size_t i = 0; i < size; i++) {
+        ascii[i] = (unsigned char)text[i] > INT8_MAX ? '?' : (unsigned char)text[i];
+    }
+    json_object *object = json_tokener_parse_ex(tokener, (const char *)ascii, (int)size);
+    if (object && memcmp(ascii, text, size) != 0) {
+        json_object_put(object);
+        json_tokener_reset(tokener);
+        json_tokener_set_flags(tokener, 0);
+        object = json_tokener_parse_ex(tokener, text, (int)size);
+    }
+    free(ascii);
     const enum json_tokener_error failure = json_tokener_get_error(tokener);
     if (failure != json_tokener_success) {
         hg_set_error(error, HG_EXIT_FAILED, "not valid JSON: %s at byte %zu",

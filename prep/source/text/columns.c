@@ -230,8 +230,7 @@ static hg_table_kind try_line(const char *line, const char *title, hg_columns *c
             columns->first_point[X] = s.values[0][columns->places[X]];
             columns->first_point[Y] = s.values[0][columns->places[Y]];
             columns->rivals = find_rivals(&s, columns->places);
-            columns->is_guess =
-                columns->rivals && h.count > 0 && !(hg_names_x_and_y(h) && h.has_sure_z);
+            columns->is_guess = columns->rivals && *title && !(hg_names_x_and_y(h) && h.has_sure_z);
             return kind_of(&s, h);
         }
     }
