@@ -38,7 +38,8 @@ bool hg_has_checksum(const char *path, hg_checksum checksum) {
     return ok;
 }
 
-bool hg_is_whole_png(const char *path) {
+/// Those of one type, or with NULL all.
+static bool are_chunks_whole(const char *path, const char *type) {
     hg_error ignored;
     FILE *stream = hg_open_file(path, &ignored);
     uint8_t head[8];
@@ -46,13 +47,25 @@ bool hg_is_whole_png(const char *path) {
     while (ok && memcmp(head + 4, "IEND", 4) != 0) {
         uint8_t stated[4];
         ok = fread(head, 1, 8, stream) == 8;
+        if (ok && type && memcmp(head + 4, type, 4) != 0) {
+            ok = fseeko(stream, (off_t)png_get_uint_32(head) + 4, SEEK_CUR) == 0;
+            continue;
+        }
         uint32_t crc = crc32_gzip_refl(0, head + 4, 4);
         ok = ok && extend_crc(stream, png_get_uint_32(head), &crc) == png_get_uint_32(head) &&
              fread(stated, 1, 4, stream) == 4 && crc == png_get_uint_32(stated);
     }
-    ok = ok && fgetc(stream) == EOF;
+    ok = ok && (type || fgetc(stream) == EOF);
     if (stream) {
         fclose(stream);
     }
     return ok;
+}
+
+bool hg_is_whole_png(const char *path) {
+    return are_chunks_whole(path, NULL);
+}
+
+bool hg_has_whole_inner_png(const char *path) {
+    return are_chunks_whole(path, HG_INNER_CHUNK);
 }

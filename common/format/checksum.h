@@ -5,6 +5,10 @@
 #include <stdint.h>
 #include <stdio.h>
 
+/// The chunks of a PNG whose contents, joined, are another PNG. By its letters it is ancillary and
+/// private, and an editor that changes the pixels must drop it.
+#define HG_INNER_CHUNK "hgLB"
+
 typedef struct {
     uint64_t bytes;
     uint32_t crc32;
@@ -17,3 +21,6 @@ bool hg_has_checksum(const char *path, hg_checksum checksum);
 
 /// By the CRC of each chunk.
 bool hg_is_whole_png(const char *path);
+
+/// Likewise, of the chunks that hold its inner image.
+bool hg_has_whole_inner_png(const char *path);

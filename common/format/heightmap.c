@@ -139,25 +139,41 @@ static bool check_raw(const hg_heightmap *map, hg_error *error) {
            HG_FAIL(error, "%s: %.0f bytes, where its sidecar needs %.0f", map->path, size, needed);
 }
 
-static void find_mask(hg_heightmap *map) {
+/// Takes over the path.
+static void find_labels(hg_heightmap *map, hg_label_image kind, char *path) {
+    static const char *const names[] = {[HG_MASK_IMAGE] = "mask",
+                                        [HG_CLASS_IMAGE] = "classes",
+                                        [HG_INNER_IMAGE] = "mask and classes inside it"};
     const hg_sidecar *sidecar = &map->sidecar;
-    char *path =
-        hg_format("%.*s%s", (int)(hg_base_name(map->path) - map->path), map->path, sidecar->mask);
+    const bool is_inner = kind == HG_INNER_IMAGE;
     hg_png_image image;
     hg_error error;
-    if (hg_png_read_header(path, &image, &error) &&
+    if ((is_inner ? hg_png_read_inner_header : hg_png_read_header)(path, &image, &error) &&
         ((image.width == sidecar->width && image.height == sidecar->height) ||
          HG_FAIL(&error, "%s: not the size of the heightmap", path)) &&
         (!image.mask_of || !sidecar->heights_id ||
          strcmp(image.mask_of, sidecar->heights_id) == 0 ||
          HG_FAIL(&error, "%s belongs to another heightmap", path)) &&
-        (hg_is_whole_png(path) || HG_FAIL(&error, "%s: damaged PNG", path))) {
-        map->mask_path = path;
+        ((is_inner ? hg_has_whole_inner_png : hg_is_whole_png)(path) ||
+         HG_FAIL(&error, "%s: damaged PNG", path))) {
+        map->label_paths[kind] = path;
+        map->labels |= hg_label_bands(kind);
     } else {
-        hg_warn("%s; going on without the mask", error.message);
+        hg_warn("%s; going on without the %s", error.message, names[kind]);
         free(path);
     }
     hg_png_image_free(&image);
+}
+
+/// Without a name there is none.
+static void find_labels_beside(hg_heightmap *map, hg_label_image kind, const char *name) {
+    const int folder = (int)(hg_base_name(map->path) - map->path);
+    char *path = name ? hg_format("%.*s%s", folder, map->path, name) : NULL;
+    if (path && map->label_paths[HG_INNER_IMAGE] && !hg_file_exists(path)) {
+        free(path); // the PNG travels alone
+    } else if (path) {
+        find_labels(map, kind, path);
+    }
 }
 
 bool hg_heightmap_find(const char *path, hg_heightmap *map, hg_error *error) {
@@ -184,8 +200,12 @@ bool hg_heightmap_find(const char *path, hg_heightmap *map, hg_error *error) {
                                     .bbox = {0, 0, image.width, image.height},
                                     .cell_size_m = {1, 1}};
     }
-    if (ok && map->sidecar.mask) {
-        find_mask(map);
+    if (ok && image.has_inner) {
+        find_labels(map, HG_INNER_IMAGE, hg_copy_text(path));
+    }
+    if (ok) {
+        find_labels_beside(map, HG_MASK_IMAGE, map->sidecar.mask);
+        find_labels_beside(map, HG_CLASS_IMAGE, map->sidecar.classes);
     }
     hg_png_image_free(&image);
     return ok;
@@ -193,7 +213,9 @@ bool hg_heightmap_find(const char *path, hg_heightmap *map, hg_error *error) {
 
 void hg_heightmap_free(hg_heightmap *map) {
     free(map->path);
-    free(map->mask_path);
+    for (int i = 0; i < HG_LABEL_IMAGE_COUNT; i++) {
+        free(map->label_paths[i]);
+    }
     hg_sidecar_free(&map->sidecar);
     *map = (hg_heightmap){0};
 }

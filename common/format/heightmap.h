@@ -1,7 +1,8 @@
-// Finds a heightmap's sidecar and mask, and checks them against its samples. Both programs come
+// Finds a heightmap's sidecar and labels, and checks them against its samples. Both programs come
 // through here, and so agree on every file.
 #pragma once
 
+#include "common/format/labels.h"
 #include "common/format/sidecar.h"
 
 typedef enum { HG_IN_OTHER, HG_IN_PNG, HG_IN_RAW } hg_container;
@@ -13,7 +14,9 @@ typedef struct {
     bool has_original; ///< a copy in the PNG, against which the cell size was checked
     /// For a PNG without one: cells of 1 m, and a metre for each step of 16 bits.
     hg_sidecar sidecar;
-    char *mask_path; ///< or NULL
+    /// The files that hold its labels, or NULL. One beside it wins over the inner image.
+    char *label_paths[HG_LABEL_IMAGE_COUNT];
+    hg_bands labels; ///< the bands that those give
 } hg_heightmap;
 
 /// Another container describes itself, so a sidecar beside it that makes no sense is passed over.

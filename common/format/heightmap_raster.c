@@ -10,9 +10,16 @@
 #include <string.h>
 
 typedef struct {
+    hg_png_reader *png; ///< or NULL
+    hg_png_image image;
+    hg_label_key key; ///< with only the bands that are taken from it
+} label_reader;
+
+typedef struct {
     const hg_heightmap *map;
-    hg_png_reader *samples, *mask;
-    hg_png_image image, mask_image;
+    hg_png_reader *samples;
+    hg_png_image image;
+    label_reader labels[HG_LABEL_IMAGE_COUNT];
     FILE *raw;
     uint32_t *raw_row;
     pthread_mutex_t lock;
@@ -42,13 +49,26 @@ HG_VECTORIZED static void to_metres(const uint32_t *restrict samples, int count,
     }
 }
 
-HG_VECTORIZED static void apply_mask(const uint32_t *restrict mask, int count,
-                                     float *restrict heights_m, uint8_t *restrict marks) {
-    for (int x = 0; heights_m && x < count; x++) {
-        heights_m[x] = mask[x] == HG_OUTSIDE ? HG_NO_INPUT : heights_m[x];
+static void look_up(const uint8_t *restrict table, const uint32_t *restrict indices, int count,
+                    uint8_t *restrict labels) {
+    for (int x = 0; x < count; x++) {
+        labels[x] = table[indices[x]];
     }
-    for (int x = 0; marks && x < count; x++) {
-        marks[x] = (uint8_t)(mask[x] < HG_MARK_COUNT ? mask[x] : HG_MEASURED);
+}
+
+static void apply_labels(const hg_label_key *key, const uint32_t *indices, size_t at, int count,
+                         const hg_cells *cells) {
+    const bool has_marks = hg_has_band(key->bands, HG_MARKS);
+    for (int x = 0; has_marks && cells->heights_m && x < count; x++) {
+        if (key->marks[indices[x]] == HG_OUTSIDE) {
+            cells->heights_m[at + (size_t)x] = HG_NO_INPUT;
+        }
+    }
+    if (has_marks && cells->marks) {
+        look_up(key->marks, indices, count, cells->marks + at);
+    }
+    if (hg_has_band(key->bands, HG_CLASSES) && cells->classes) {
+        look_up(key->classes, indices, count, cells->classes + at);
     }
 }
 
@@ -64,11 +84,15 @@ static bool read_row(const reader *r, int stored_y, hg_rect row, const hg_cells 
         }
         to_metres(samples + row.x, row.width, hg_sidecar_scale(&r->map->sidecar), heights_m);
     }
-    const uint32_t *mask = r->mask ? hg_png_row(r->mask, stored_y, error) : NULL;
-    if (mask) {
-        apply_mask(mask + row.x, row.width, heights_m, cells->marks ? cells->marks + at : NULL);
+    for (const label_reader *l = r->labels; l < r->labels + HG_LABEL_IMAGE_COUNT; l++) {
+        const uint32_t *indices = l->png ? hg_png_row(l->png, stored_y, error) : NULL;
+        if (indices) {
+            apply_labels(&l->key, indices + row.x, at, row.width, cells);
+        } else if (l->png) {
+            return false;
+        }
     }
-    return mask || !r->mask;
+    return true;
 }
 
 static bool read_rows(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
@@ -89,9 +113,11 @@ static bool read_rows(const hg_raster *raster, const hg_cells *cells, hg_error *
 static void close_files(const hg_raster *raster) {
     reader *r = raster->state;
     hg_png_close(r->samples);
-    hg_png_close(r->mask);
     hg_png_image_free(&r->image);
-    hg_png_image_free(&r->mask_image);
+    for (int i = 0; i < HG_LABEL_IMAGE_COUNT; i++) {
+        hg_png_close(r->labels[i].png);
+        hg_png_image_free(&r->labels[i].image);
+    }
     if (r->raw) {
         fclose(r->raw);
     }
@@ -121,6 +147,27 @@ static bool open_png(const hg_heightmap *map, const char *path, hg_png_mode mode
                     HG_FAIL(error, "%s: it changed while it was being read", path));
 }
 
+/// Each band comes from the first image that has it.
+static bool open_labels(reader *r, hg_error *error) {
+    hg_bands missing = r->map->labels;
+    for (hg_label_image kind = 0; kind < HG_LABEL_IMAGE_COUNT; kind++) {
+        label_reader *l = &r->labels[kind];
+        const char *path = r->map->label_paths[kind];
+        if (!path || !(hg_label_bands(kind) & missing)) {
+            continue;
+        }
+        if (!open_png(r->map, path, kind == HG_INNER_IMAGE ? HG_READ_INNER : HG_READ_INDICES,
+                      &l->png, &l->image, error)) {
+            return false;
+        }
+        const hg_png_image *image = &l->image;
+        l->key = hg_read_label_key(kind, image->palette, image->palette_size);
+        l->key.bands &= missing;
+        missing &= ~l->key.bands;
+    }
+    return true;
+}
+
 hg_raster *hg_heightmap_open(const hg_heightmap *map, hg_error *error) {
     static const hg_stage stage = {"heightmap", read_rows, .finish = close_files};
     const hg_sidecar *sidecar = &map->sidecar;
@@ -129,7 +176,7 @@ hg_raster *hg_heightmap_open(const hg_heightmap *map, hg_error *error) {
     raster->lattice = (hg_lattice){box.xmin, box.ymax, (box.xmax - box.xmin) / sidecar->width,
                                    (box.ymax - box.ymin) / sidecar->height};
     raster->bounds = (hg_rect){0, 0, sidecar->width, sidecar->height};
-    raster->bands = map->mask_path ? HG_MARKED_HEIGHTS : HG_HEIGHTS_ONLY;
+    raster->bands = HG_HEIGHTS_ONLY | map->labels;
     raster->name = map->path;
     reader *r = raster->state = hg_alloc_zero(1, sizeof *r);
     r->map = map;
@@ -138,8 +185,7 @@ hg_raster *hg_heightmap_open(const hg_heightmap *map, hg_error *error) {
     if ((map->container == HG_IN_RAW && !open_raw(r, error)) ||
         (map->container == HG_IN_PNG &&
          !open_png(map, map->path, mode, &r->samples, &r->image, error)) ||
-        (map->mask_path &&
-         !open_png(map, map->mask_path, HG_READ_INDICES, &r->mask, &r->mask_image, error))) {
+        !open_labels(r, error)) {
         hg_raster_release(raster);
         return NULL;
     }

@@ -1,4 +1,4 @@
-// A heightmap's samples and mask, as a raster from cell (0, 0) in the north-west.
+// A heightmap's samples and labels, as a raster from cell (0, 0) in the north-west.
 #pragma once
 
 #include "common/format/heightmap.h"

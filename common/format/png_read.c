@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { SIGNATURE_BYTES = 8, CRC_BYTES = 4 };
 enum { BEST_DEFLATE_RATIO = 1032, LARGEST_BUFFER_BYTES = 16 * HG_MAX_SIDE_CELLS };
 
 struct hg_png_reader {
@@ -23,7 +24,8 @@ struct hg_png_reader {
     uint8_t *stored; ///< one row, or all rows of an interlaced image
     uint32_t *row;
     int next_row;
-    hg_error *error; ///< of the call that is under way
+    size_t chunk_bytes; ///< that are left of a chunk of the inner image
+    hg_error *error;    ///< of the call that is under way
 };
 
 static void on_error(png_structp png, png_const_charp message) {
@@ -65,17 +67,47 @@ bool hg_check_loaded_size(const char *name, int width, int height, hg_error *err
                    width, height, HG_MAX_LOADED_CELLS / 1e6, HG_MAX_SIDE_CELLS);
 }
 
+static void read_bytes(png_structp png, png_bytep data, size_t size) {
+    const hg_png_reader *r = png_get_io_ptr(png);
+    if (fread(data, 1, size, r->stream) != size) {
+        png_error(png, "Read Error");
+    }
+}
+
+/// The stream stands in the data of a chunk, or where a CRC would precede the first.
+static void read_inner(png_structp png, png_bytep data, size_t size) {
+    hg_png_reader *r = png_get_io_ptr(png);
+    while (size > 0) {
+        if (r->chunk_bytes == 0) {
+            uint8_t between[CRC_BYTES + 8];
+            read_bytes(png, between, sizeof between);
+            const size_t length = png_get_uint_32(between + CRC_BYTES);
+            if (memcmp(between + CRC_BYTES + 4, HG_INNER_CHUNK, 4) == 0) {
+                r->chunk_bytes = length;
+            } else if (fseeko(r->stream, (off_t)length, SEEK_CUR) != 0) {
+                png_error(png, "Read Error");
+            }
+        }
+        const size_t part = size < r->chunk_bytes ? size : r->chunk_bytes;
+        read_bytes(png, data, part);
+        r->chunk_bytes -= part;
+        data += part;
+        size -= part;
+    }
+}
+
 /// An editor that saves the image again may move the text behind the pixels. So libpng is shown a
 /// file whose pixels start at its end.
 static void read_past_pixels(png_structp png, png_bytep data, size_t size) {
     const bool is_header = png_get_io_state(png) & PNG_IO_CHUNK_HDR;
-    FILE *stream = png_get_io_ptr(png);
+    const hg_png_reader *r = png_get_io_ptr(png);
+    bool is_inner = false;
     do {
-        if (fread(data, 1, size, stream) != size) {
-            png_error(png, "Read Error");
-        }
-    } while (is_header && memcmp(data + 4, "IDAT", 4) == 0 &&
-             fseeko(stream, (off_t)png_get_uint_32(data) + 4, SEEK_CUR) == 0);
+        read_bytes(png, data, size);
+        is_inner = is_header && memcmp(data + 4, HG_INNER_CHUNK, 4) == 0;
+        r->image->has_inner |= is_inner;
+    } while ((is_inner || (is_header && memcmp(data + 4, "IDAT", 4) == 0)) &&
+             fseeko(r->stream, (off_t)png_get_uint_32(data) + CRC_BYTES, SEEK_CUR) == 0);
     if (is_header && memcmp(data + 4, "IEND", 4) == 0) {
         png_save_uint_32(data + 4, png_get_uint_32((png_const_bytep) "IDAT"));
     }
@@ -94,7 +126,12 @@ static bool read_header(hg_png_reader *r, bool skips_pixels) {
         return false;
     }
     rewind(r->stream);
-    png_set_read_fn(r->png, r->stream, skips_pixels ? read_past_pixels : NULL);
+    png_set_read_fn(r->png, r, skips_pixels ? read_past_pixels : read_bytes);
+    if (r->mode == HG_READ_INNER) {
+        r->chunk_bytes = 0;
+        fseeko(r->stream, SIGNATURE_BYTES - CRC_BYTES, SEEK_SET);
+        png_set_read_fn(r->png, r, read_inner);
+    }
     png_set_user_limits(r->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     png_set_chunk_malloc_max(r->png, HG_MAX_SIDECAR_BYTES);
     png_set_chunk_cache_max(r->png, 64);
@@ -104,6 +141,11 @@ static bool read_header(hg_png_reader *r, bool skips_pixels) {
     r->image->bits = png_get_bit_depth(r->png, r->info);
     r->image->is_rgb = png_get_channels(r->png, r->info) >= 3;
     take_text(r);
+    png_colorp colours = NULL;
+    png_get_PLTE(r->png, r->info, &colours, &r->image->palette_size);
+    for (int i = 0; i < r->image->palette_size; i++) {
+        memcpy(r->image->palette[i], &colours[i], sizeof *colours);
+    }
     return true;
 }
 
@@ -121,7 +163,7 @@ static bool check_size(const hg_png_reader *r) {
 }
 
 static void choose_transforms(const hg_png_reader *r) {
-    if (r->mode == HG_READ_INDICES) {
+    if (r->mode == HG_READ_INDICES || r->mode == HG_READ_INNER) {
         png_set_packing(r->png);
         png_set_strip_16(r->png);
     } else if (r->mode == HG_READ_GREY) {
@@ -213,7 +255,7 @@ const uint32_t *hg_png_row(hg_png_reader *reader, int y, hg_error *error) {
 }
 
 static bool has_signature(FILE *stream) {
-    png_byte signature[8];
+    png_byte signature[SIGNATURE_BYTES];
     return fread(signature, 1, sizeof signature, stream) == sizeof signature &&
            png_sig_cmp(signature, 0, sizeof signature) == 0;
 }
@@ -255,12 +297,19 @@ void hg_png_close(hg_png_reader *reader) {
     }
 }
 
-bool hg_png_read_header(const char *path, hg_png_image *image, hg_error *error) {
-    hg_png_reader *reader =
-        hg_png_open(hg_open_file(path, error), path, HG_READ_GREY, image, error);
+static bool glance(const char *path, hg_png_mode mode, hg_png_image *image, hg_error *error) {
+    hg_png_reader *reader = hg_png_open(hg_open_file(path, error), path, mode, image, error);
     const bool ok = reader != NULL;
     hg_png_close(reader);
     return ok;
+}
+
+bool hg_png_read_header(const char *path, hg_png_image *image, hg_error *error) {
+    return glance(path, HG_READ_GREY, image, error);
+}
+
+bool hg_png_read_inner_header(const char *path, hg_png_image *image, hg_error *error) {
+    return glance(path, HG_READ_INNER, image, error);
 }
 
 bool hg_png_read_rgba(const char *path, hg_png_image *image, hg_error *error) {

@@ -4,6 +4,7 @@
 #include "common/base/numeric.h"
 #include "common/base/parallel.h"
 #include "common/base/text.h"
+#include "common/format/checksum.h"
 
 #include <isa-l/igzip_lib.h>
 #include <png.h>
@@ -11,6 +12,7 @@
 #include <string.h>
 #include <zlib.h>
 
+enum { INNER_CHUNK_BYTES = 1 << 18 }; // readers hold a chunk that they do not know, and limit it
 enum { BAND_BYTES = 1 << 20, ZLIB_HEADER_BYTES = 2, ZLIB_TRAILER_BYTES = 4 };
 
 static const struct {
@@ -22,6 +24,13 @@ static const struct {
     [HG_PNG_RGB8] = {8, PNG_COLOR_TYPE_RGB, 3},
     [HG_PNG_INDEXED] = {8, PNG_COLOR_TYPE_PALETTE, 1},
 };
+
+/// Collects an inner image, and cuts it into chunks of the outer one.
+typedef struct {
+    png_structp outer;
+    size_t size;
+    uint8_t bytes[INNER_CHUNK_BYTES];
+} envelope;
 
 typedef struct {
     const hg_png_source *source;
@@ -40,6 +49,24 @@ typedef struct {
 
 static void on_write(png_structp png, png_bytep data, size_t size) {
     hg_stage_write(png_get_io_ptr(png), data, size);
+}
+
+static void send(envelope *e) {
+    png_write_chunk(e->outer, (png_const_bytep)HG_INNER_CHUNK, e->bytes, e->size);
+    e->size = 0;
+}
+
+static void on_inner_write(png_structp png, png_bytep data, size_t size) {
+    envelope *e = png_get_io_ptr(png);
+    for (size_t done = 0, part = 0; done < size; done += part) {
+        if (e->size == INNER_CHUNK_BYTES) {
+            send(e);
+        }
+        part =
+            size - done < INNER_CHUNK_BYTES - e->size ? size - done : INNER_CHUNK_BYTES - e->size;
+        memcpy(e->bytes + e->size, data + done, part);
+        e->size += part;
+    }
 }
 
 static void on_flush(png_structp png) {
@@ -186,7 +213,9 @@ static void write_header(png_structp png, png_infop info, const hg_png_source *s
     png_write_info(png, info);
 }
 
-bool hg_png_write(hg_staged_file *file, const hg_png_source *source, hg_error *error) {
+// NOLINTNEXTLINE(misc-no-recursion): once
+static bool encode(hg_staged_file *file, const hg_png_source *source, envelope *inside,
+                   hg_error *error) {
     encoder e = {.source = source, .file = file, .adler = 1};
     e.row_bytes = (size_t)source->width * formats[source->format].pixel_bytes;
     e.band_rows = hg_max(4, (int)(BAND_BYTES / e.row_bytes));
@@ -196,12 +225,25 @@ bool hg_png_write(hg_staged_file *file, const hg_png_source *source, hg_error *e
     if (!info) {
         hg_out_of_memory();
     }
-    png_set_write_fn(e.png, file, on_write, on_flush);
+    png_set_write_fn(e.png, inside ? (void *)inside : file, inside ? on_inner_write : on_write,
+                     on_flush);
     write_header(e.png, info, source);
-    const bool ok = hg_parallel_ordered(e.band_count, make_band, write_band, &e, error);
+    bool ok = hg_parallel_ordered(e.band_count, make_band, write_band, &e, error);
+    if (ok && source->inner) {
+        envelope *chunks = hg_alloc(1, sizeof *chunks);
+        chunks->outer = e.png;
+        chunks->size = 0;
+        ok = encode(file, source->inner, chunks, error);
+        send(chunks);
+        free(chunks);
+    }
     png_write_chunk(e.png, (png_const_bytep) "IEND", NULL, 0);
     png_destroy_write_struct(&e.png, &info);
     return ok && hg_stage_check(file, error);
+}
+
+bool hg_png_write(hg_staged_file *file, const hg_png_source *source, hg_error *error) {
+    return encode(file, source, NULL, error);
 }
 
 typedef struct {

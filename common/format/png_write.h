@@ -13,7 +13,7 @@ typedef enum { HG_PNG_GREY8, HG_PNG_GREY16, HG_PNG_RGB8, HG_PNG_INDEXED } hg_png
 typedef bool (*hg_png_rows)(const void *context, int first, int count, uint8_t *rows,
                             hg_error *error);
 
-typedef struct {
+typedef struct hg_png_source {
     int width, height;
     hg_png_format format;
     const uint8_t (*palette)[3];
@@ -21,6 +21,7 @@ typedef struct {
     const char *keyword, *text; ///< of a text chunk, or NULL
     hg_png_rows rows;
     const void *context;
+    const struct hg_png_source *inner; ///< or NULL; see HG_INNER_CHUNK
 } hg_png_source;
 
 bool hg_png_write(hg_staged_file *file, const hg_png_source *source, hg_error *error);

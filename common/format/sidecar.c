@@ -1,6 +1,7 @@
 #include "common/format/sidecar.h"
 
 #include "common/base/limits.h"
+#include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
@@ -25,7 +26,8 @@ json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
                 {"cell_size_m", hg_json_numbers(sidecar->cell_size_m, 2)},
                 {"encoding", hg_json_text(hg_encoding_names[sidecar->encoding])},
                 {"row_order", hg_json_text(row_order_names[sidecar->south_row_first])},
-                {"mask", hg_json_text(sidecar->mask)}, {"credit", hg_json_text(sidecar->credit)},
+                {"mask", hg_json_text(sidecar->mask)}, {"classes", hg_json_text(sidecar->classes)},
+                {"credit", hg_json_text(sidecar->credit)},
                 {"heights_id", hg_json_text(sidecar->heights_id)},
                 {"job_id", hg_json_text(sidecar->job_id)});
     const hg_box input = sidecar->input_bbox;
@@ -141,11 +143,15 @@ bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error
         !read_heights(json, sidecar, error)) {
         return false;
     }
-    const char *mask = hg_json_get_text(json, "mask");
-    if (mask && strchr(mask, '/')) {
-        return HG_FAIL(error, "\"mask\" must name a file in the same folder");
+    const char *const fields[] = {"mask", "classes"};
+    for (size_t i = 0; i < HG_COUNT(fields); i++) {
+        const char *name = hg_json_get_text(json, fields[i]);
+        if (name && strchr(name, '/')) {
+            return HG_FAIL(error, "\"%s\" must name a file in the same folder", fields[i]);
+        }
     }
-    sidecar->mask = hg_copy_text(mask);
+    sidecar->mask = hg_copy_text(hg_json_get_text(json, "mask"));
+    sidecar->classes = hg_copy_text(hg_json_get_text(json, "classes"));
     sidecar->crs = hg_copy_text(hg_json_get_text(json, "crs"));
     sidecar->credit = hg_copy_text(hg_json_get_text(json, "credit"));
     sidecar->heights_id = hg_copy_text(hg_json_get_text(json, "heights_id"));
@@ -180,6 +186,7 @@ hg_scale hg_sidecar_scale(const hg_sidecar *sidecar) {
 void hg_sidecar_free(hg_sidecar *sidecar) {
     free(sidecar->crs);
     free(sidecar->mask);
+    free(sidecar->classes);
     free(sidecar->credit);
     free(sidecar->heights_id);
     free(sidecar->job_id);

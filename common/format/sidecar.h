@@ -11,6 +11,7 @@ enum { HG_FORMAT_VERSION = 1 };
 /// The names of a heightmap's companions end in these.
 #define HG_SIDECAR_SUFFIX ".json"
 #define HG_MASK_SUFFIX ".mask.png"
+#define HG_CLASSES_SUFFIX ".classes.png"
 #define HG_AUX_SUFFIX ".aux.xml"
 
 /// The keyword of the PNG text chunk that repeats the sidecar.
@@ -19,7 +20,7 @@ enum { HG_FORMAT_VERSION = 1 };
 /// Likewise of the chunk in which a preview has its heightmap's job_id.
 #define HG_PREVIEW_KEYWORD "hoogte-preview"
 
-/// And of that in which a mask has its heightmap's heights_id.
+/// And of that in which an image of labels has its heightmap's heights_id.
 #define HG_MASK_KEYWORD "hoogte-mask"
 
 typedef enum { HG_ABOVE_GROUND, HG_SURFACE, HG_TERRAIN } hg_height_kind;
@@ -37,10 +38,10 @@ typedef struct {
     double cell_size_m[2];
     hg_encoding encoding;
     bool south_row_first;
-    char *mask;       ///< a file name in the heightmap's folder
-    char *credit;     ///< whom to thank for the data
-    char *heights_id; ///< ties a sidecar to its image
-    char *job_id;     ///< a stamp of how it was made, from the input within `input_bbox`
+    char *mask, *classes; ///< file names in the heightmap's folder
+    char *credit;         ///< whom to thank for the data
+    char *heights_id;     ///< ties a sidecar to its image
+    char *job_id;         ///< a stamp of how it was made, from the input within `input_bbox`
     hg_box input_bbox;
     hg_checksum file; ///< of a main file that is no PNG; 0 bytes when it is not stated
 } hg_sidecar;

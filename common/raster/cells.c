@@ -5,13 +5,16 @@
 #include <string.h>
 
 /// Widest first, so that planes in a row stay aligned.
-static const size_t band_bytes[HG_BAND_COUNT] = {
-    [HG_HEIGHTS] = sizeof(float), [HG_SHARES] = sizeof(hg_shares), [HG_MARKS] = 1};
+static const size_t band_bytes[HG_BAND_COUNT] = {[HG_HEIGHTS] = sizeof(float),
+                                                 [HG_GROUND] = sizeof(float),
+                                                 [HG_SHARES] = sizeof(hg_shares),
+                                                 [HG_MARKS] = 1,
+                                                 [HG_CLASSES] = 1};
 
 size_t hg_cell_bytes(hg_bands bands) {
     size_t bytes = 0;
     for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
-        bytes += bands >> band & 1 ? band_bytes[band] : 0;
+        bytes += hg_has_band(bands, band) ? band_bytes[band] : 0;
     }
     return bytes;
 }
@@ -28,7 +31,7 @@ hg_cells hg_cells_in(void *memory, hg_rect rect, hg_bands bands) {
     hg_cells cells = {rect};
     for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
         const size_t before = hg_rect_cells(rect) * hg_cell_bytes(bands & ((1U << band) - 1));
-        cells.planes[band] = bands >> band & 1 ? (char *)memory + before : NULL;
+        cells.planes[band] = hg_has_band(bands, band) ? (char *)memory + before : NULL;
     }
     return cells;
 }
@@ -42,6 +45,12 @@ hg_cells *hg_cells_create(hg_rect rect, hg_bands bands) {
 void hg_cells_clear(const hg_cells *cells) {
     if (cells->heights_m) {
         hg_set_floats(cells->heights_m, hg_rect_cells(cells->rect), HG_NO_INPUT);
+    }
+    if (cells->ground_m) {
+        hg_set_floats(cells->ground_m, hg_rect_cells(cells->rect), HG_NO_INPUT);
+    }
+    if (cells->classes) {
+        memset(cells->classes, HG_CLASS_NONE, hg_rect_cells(cells->rect));
     }
     if (cells->shares) {
         memset(cells->shares, 0, hg_rect_cells(cells->rect) * sizeof *cells->shares);

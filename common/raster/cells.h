@@ -13,13 +13,25 @@ static inline bool hg_is_measured(float height_m) {
 /// What a cell of a mask says. These values are the file format.
 typedef enum { HG_MEASURED, HG_FILLED, HG_WATER, HG_OUTSIDE, HG_MARK_COUNT } hg_mark;
 
+/// What stands in a cell. A cell outside the input, or of a map without classes, has none.
+typedef enum {
+    HG_CLASS_NONE,
+    HG_CLASS_GROUND,
+    HG_CLASS_BUILDING,
+    HG_CLASS_TREE,
+    HG_CLASS_WATER,
+    HG_CLASS_BRIDGE,
+    HG_CLASS_OTHER, ///< cars, boats, fences
+    HG_CLASS_COUNT
+} hg_class;
+
 /// Of a resampled cell, how much was filled and how much is water, out of HG_WHOLE_SHARE.
 typedef struct {
     uint8_t filled, water;
 } hg_shares;
 enum { HG_WHOLE_SHARE = UINT8_MAX };
 
-typedef enum { HG_HEIGHTS, HG_SHARES, HG_MARKS, HG_BAND_COUNT } hg_band;
+typedef enum { HG_HEIGHTS, HG_GROUND, HG_SHARES, HG_MARKS, HG_CLASSES, HG_BAND_COUNT } hg_band;
 
 /// A bit for each hg_band.
 typedef unsigned hg_bands;
@@ -32,11 +44,17 @@ typedef struct {
         void *planes[HG_BAND_COUNT];
         struct {
             float *heights_m;
+            float *ground_m; ///< the ground or water under each cell, on the scale of its height
             hg_shares *shares;
-            uint8_t *marks; ///< hg_mark
+            uint8_t *marks;   ///< hg_mark
+            uint8_t *classes; ///< hg_class
         };
     };
 } hg_cells;
+
+static inline bool hg_has_band(hg_bands bands, hg_band band) {
+    return bands >> band & 1;
+}
 
 size_t hg_cell_bytes(hg_bands bands);
 hg_bands hg_bands_of(const hg_cells *cells);

@@ -68,7 +68,7 @@ bool hg_raster_read(const hg_raster *raster, const hg_cells *cells, hg_error *er
     }
     hg_cells own = *cells;
     for (hg_band band = 0; band < HG_BAND_COUNT; band++) {
-        if (own.planes[band] && !(raster->bands >> band & 1)) {
+        if (own.planes[band] && !hg_has_band(raster->bands, band)) {
             memset(own.planes[band], 0, hg_rect_cells(own.rect) * hg_cell_bytes(1U << band));
             own.planes[band] = NULL;
         }

@@ -15,8 +15,9 @@ typedef struct {
 } interval;
 
 typedef struct {
-    double height_m;
+    double height_m, ground_m;
     double weights[HG_MARK_COUNT];
+    double class_weights[HG_CLASS_COUNT];
 } cell_sum;
 
 static interval interval_of(double origin, double step, int index) {
@@ -39,8 +40,11 @@ static void add_cells(const hg_cells *piece, interval across, interval down, cel
                 row_weight * (hg_clampd(across.to, x, x + 1) - hg_clampd(across.from, x, x + 1));
             const size_t i = hg_at(x, y, piece->rect.width);
             sum->weights[piece->marks[i]] += weight;
-            sum->height_m +=
-                piece->marks[i] == HG_OUTSIDE ? 0 : weight * (double)piece->heights_m[i];
+            if (piece->marks[i] != HG_OUTSIDE) {
+                sum->height_m += weight * (double)piece->heights_m[i];
+                sum->ground_m += piece->ground_m ? weight * (double)piece->ground_m[i] : 0;
+                sum->class_weights[piece->classes ? piece->classes[i] : HG_CLASS_NONE] += weight;
+            }
         }
     }
 }
@@ -70,12 +74,27 @@ static hg_mark mark_of(const double weights[HG_MARK_COUNT], double inside) {
     return weights[HG_MEASURED] > inside / 2 ? HG_MEASURED : HG_FILLED;
 }
 
+/// The most common one. Ties go to the first, however the sums were rounded.
+static hg_class class_of(const double weights[HG_CLASS_COUNT]) {
+    hg_class best = HG_CLASS_NONE;
+    for (hg_class other = HG_CLASS_GROUND; other < HG_CLASS_COUNT; other++) {
+        best = weights[other] > weights[best] * (1 + SLIVER) ? other : best;
+    }
+    return best;
+}
+
 /// Each band has its own rule.
 static void finish_cell(const cell_sum *sum, const hg_cells *cells, size_t i) {
     const double inside =
         sum->weights[HG_MEASURED] + sum->weights[HG_FILLED] + sum->weights[HG_WATER];
     if (cells->heights_m) {
         cells->heights_m[i] = inside > 0 ? (float)(sum->height_m / inside) : HG_NO_INPUT;
+    }
+    if (cells->ground_m) {
+        cells->ground_m[i] = inside > 0 ? (float)(sum->ground_m / inside) : HG_NO_INPUT;
+    }
+    if (cells->classes) {
+        cells->classes[i] = (uint8_t)class_of(sum->class_weights);
     }
     if (cells->shares) {
         const double scale = inside > 0 ? HG_WHOLE_SHARE / inside : 0;
@@ -111,13 +130,13 @@ static bool read_resampled(const hg_raster *raster, const hg_cells *cells, hg_er
     const hg_rect pieces =
         hg_rect_is_empty(under) ? (hg_rect){0} : hg_rect_tiles(under, PIECE, PIECE);
     cell_sum *sums = hg_alloc_zero(hg_rect_cells(cells->rect), sizeof *sums);
-    void *memory = hg_alloc((size_t)PIECE * PIECE, hg_cell_bytes(HG_MARKED_HEIGHTS));
+    const hg_bands bands = (hg_bands_of(cells) & ~(1U << HG_SHARES)) | HG_MARKED_HEIGHTS;
+    void *memory = hg_alloc((size_t)PIECE * PIECE, hg_cell_bytes(bands));
     bool ok = true;
     for (int y = pieces.y; ok && y < pieces.y + pieces.height; y++) {
         for (int x = pieces.x; ok && x < pieces.x + pieces.width; x++) {
             const hg_rect square = {x * PIECE, y * PIECE, PIECE, PIECE};
-            const hg_cells piece =
-                hg_cells_in(memory, hg_rect_intersection(square, under), HG_MARKED_HEIGHTS);
+            const hg_cells piece = hg_cells_in(memory, hg_rect_intersection(square, under), bands);
             ok = hg_raster_read(input, &piece, error);
             if (ok) {
                 add_piece(frame, cells->rect, &piece, sums);

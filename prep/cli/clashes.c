@@ -43,7 +43,8 @@ static file_set collect_inputs(const hg_job *job) {
         const bool is_data = source->state == HG_PASSED_OVER && !source->heightmap.has_sidecar;
         if (source->state == HG_USABLE || source->is_named || is_data) {
             add_file(&set, source->file);
-            add_file(&set, source->heightmap.mask_path);
+            add_file(&set, source->heightmap.label_paths[HG_MASK_IMAGE]);
+            add_file(&set, source->heightmap.label_paths[HG_CLASS_IMAGE]);
         }
         for (int j = 0; j < source->parts.count; j++) {
             add_file(&set, source->parts.items[j]);
@@ -57,7 +58,8 @@ static file_set collect_inputs(const hg_job *job) {
 }
 
 static hg_text_list collect_outputs(const hg_job *job, const hg_target_list *targets) {
-    static const char *const suffixes[] = {"", HG_SIDECAR_SUFFIX, HG_MASK_SUFFIX};
+    static const char *const suffixes[] = {"", HG_SIDECAR_SUFFIX, HG_MASK_SUFFIX,
+                                           HG_CLASSES_SUFFIX};
     hg_text_list paths = {0};
     for (int i = 0; i < targets->count; i++) {
         for (size_t j = 0; j < HG_COUNT(suffixes); j++) {

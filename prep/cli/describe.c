@@ -75,6 +75,9 @@ void hg_describe(const hg_run *run, const hg_target *target, hg_product *product
         .encoding = settings.encoding,
         .south_row_first = settings.preset == HG_UNITY,
         .mask = has_mask ? hg_format("%s" HG_MASK_SUFFIX, hg_base_name(target->path)) : NULL,
+        .classes = settings.writes_classes
+                       ? hg_format("%s" HG_CLASSES_SUFFIX, hg_base_name(target->path))
+                       : NULL,
         .input_bbox = hg_box_union(found->reach, run->range_reach),
     };
     product->sidecar.heights_id = heights_id(&product->sidecar, found->checksum);

@@ -51,7 +51,7 @@ static char *unit_of(const hg_source *source) {
 static char *nodata_of(const hg_source *source) {
     const hg_decoding decoding = source->decoding;
     char *text = decoding.has_nodata ? hg_format("%.7g", source->stated_nodata) : NULL;
-    if (decoding.mask_band || source->heightmap.mask_path) {
+    if (decoding.mask_band || hg_has_band(source->heightmap.labels, HG_MARKS)) {
         hg_append_text(&text, "%sa mask", text ? " and " : "");
     }
     if (source->found_void_m != 0) {

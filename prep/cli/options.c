@@ -150,6 +150,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"preset", "ENGINE", "unreal, unity, terrain3d or blender", .choice = &o->preset, hg_preset_names},
         {"encode", "PACKING", "pack heights in RGB: terrain-rgb or terrarium", .choice = &o->encoding, packings},
         {"mask", NULL, "also write FILE.mask.png: 0 measured, 1 filled,\n2 water, 3 outside the input", &o->writes_mask},
+        {"classes", NULL, "also write FILE.classes.png: 1 other, 2 ground,\n5 tree, 6 building, 9 water, 17 bridge", &o->writes_classes},
         {"preview", "FILE.png", "also write a shaded colour picture", .text = &o->preview, .repeat = HG_ONLY_ONCE},
         {.help = "Meshes"},
         {"max-error", "M", "no cell is further from the mesh; default: 0.25", &o->has_max_error, .number = &o->max_error_m, .high = HG_MAX_HEIGHT_M},

@@ -37,7 +37,7 @@ typedef struct {
     hg_file_format format;
     hg_preset preset;
     hg_encoding encoding;
-    bool writes_mask;
+    bool writes_mask, writes_classes;
 
     bool has_max_error;
     double max_error_m;

@@ -79,12 +79,13 @@ hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
         o->max_error_m,   o->base_m,
         o->print_size_mm, o->max_triangles,
         o->has_max_error, {hg_min(o->tile, region.width), hg_min(o->tile, region.height)}};
-    hg_run run = {job,
-                  targets,
-                  {o->format, o->encoding, o->bits, o->preset, o->writes_mask, mesh},
-                  .has_range = o->has_range,
-                  {o->range_m[0], o->range_m[1]},
-                  HG_EMPTY_BOX};
+    hg_run run = {
+        job,
+        targets,
+        {o->format, o->encoding, o->bits, o->preset, o->writes_mask, o->writes_classes, mesh},
+        .has_range = o->has_range,
+        {o->range_m[0], o->range_m[1]},
+        HG_EMPTY_BOX};
     run.findings = hg_alloc_zero(1, sizeof *run.findings);
     create_caches(&run);
     run.map = build_map(&run);

@@ -54,15 +54,20 @@ static bool is_whole_png_heightmap(const hg_run *run, const char *path, const ch
     return has_aux;
 }
 
-static bool has_mask(const char *path, const char *name, const char *heights_id) {
-    char *mask = hg_format("%s" HG_MASK_SUFFIX, path);
+/// True too when the sidecar's `field` names none.
+static bool has_labels(const char *path, const char *suffix, const json_object *sidecar,
+                       const char *field) {
+    const char *name = hg_json_get_text(sidecar, field);
+    char *labels = hg_format("%s%s", path, suffix);
     hg_error ignored;
     hg_png_image header = {0};
-    const bool ok = strcmp(hg_base_name(mask), name) == 0 &&
-                    hg_png_read_header(mask, &header, &ignored) &&
-                    is_same_text(header.mask_of, heights_id) && hg_is_whole_png(mask);
+    const bool ok =
+        !name ||
+        (strcmp(hg_base_name(labels), name) == 0 && hg_png_read_header(labels, &header, &ignored) &&
+         is_same_text(header.mask_of, hg_json_get_text(sidecar, "heights_id")) &&
+         hg_is_whole_png(labels));
     hg_png_image_free(&header);
-    free(mask);
+    free(labels);
     return ok;
 }
 
@@ -88,13 +93,13 @@ static json_object *find_finished(hg_run *run, const hg_target *target, bool rec
         run->range_reach = stated.input_bbox;
     }
     char *job_id = stated.job_id ? hg_job_id(run, target, stated.input_bbox) : NULL;
-    const char *mask = hg_json_get_text(json, "mask");
     const bool is_finished =
         text && is_same_text(job_id, stated.job_id) &&
         (run->settings.format == HG_FORMAT_PNG
              ? is_whole_png_heightmap(run, target->path, text)
              : hg_is_unedited(text) && hg_has_checksum(target->path, stated.file)) &&
-        (!mask || has_mask(target->path, mask, hg_json_get_text(json, "heights_id"))) &&
+        has_labels(target->path, HG_MASK_SUFFIX, json, "mask") &&
+        has_labels(target->path, HG_CLASSES_SUFFIX, json, "classes") &&
         (!target->preview || is_preview_of(target->preview, job_id));
     if (!is_finished) {
         json_object_put(json);

@@ -92,7 +92,7 @@ static bool read_file(hg_source *source, const hg_cells *cells, hg_error *error)
     bool ok = is_own ||
               hg_read_metres(source, read_numbers, &handle, cells->rect, cells->heights_m) ||
               refuse_unreadable(source, error);
-    if (ok && (is_own || source->heightmap.mask_path)) {
+    if (ok && (is_own || source->heightmap.labels)) {
         handle.heightmap =
             handle.heightmap ? handle.heightmap : hg_heightmap_open(&source->heightmap, error);
         ok = handle.heightmap && hg_raster_read(handle.heightmap, cells, error);
@@ -144,7 +144,7 @@ hg_raster *hg_decode(hg_source *source, hg_box box, hg_lattice lattice, hg_rect 
     hg_raster *raster = hg_raster_create(&stage, NULL, &source->decoding, sizeof source->decoding);
     raster->lattice = lattice;
     raster->bounds = rect;
-    raster->bands = source->heightmap.mask_path ? HG_MARKED_HEIGHTS : HG_HEIGHTS_ONLY;
+    raster->bands = HG_HEIGHTS_ONLY | source->heightmap.labels;
     raster->name = source->label;
     placed_source *placed = raster->state = hg_alloc(1, sizeof *placed);
     *placed = (placed_source){source, box};

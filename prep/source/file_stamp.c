@@ -188,10 +188,12 @@ hg_stamp hg_stamp_files(hg_source *source) {
     hg_text_list files = {0};
     add_file(&files, source->path);
     const hg_heightmap *map = &source->heightmap;
-    if (map->mask_path) {
-        char *mask = hg_mounted_path(map->mask_path);
-        add_file(&files, mask);
-        free(mask);
+    for (hg_label_image kind = HG_MASK_IMAGE; kind <= HG_CLASS_IMAGE; kind++) {
+        if (map->label_paths[kind]) {
+            char *labels = hg_mounted_path(map->label_paths[kind]);
+            add_file(&files, labels);
+            free(labels);
+        }
     }
     if (!source->is_remote) {
         list_companions(source, &files);

@@ -45,7 +45,7 @@ static const struct {
      0,
      "a mask",
      {"mask", "msk", "bitmask", "datamask", "watermask", "matchtag", "edm", "flm", "wbm", "wam",
-      "lsm", "swb", "masque", "maske"}},
+      "classes", "lsm", "swb", "masque", "maske"}},
     {LAYER, 0, "a map of errors or counts", {"hem",         "err",     "error", "errors",
                                              "uncertainty", "quality", "qa",    "stddev",
                                              "rmse",        "mad",     "num",   "stk",

@@ -196,7 +196,7 @@ static void drop_replaced(hg_placed_list *list, const hg_box *region) {
         const hg_placed *other = find_other_survey(list->items, &list->items[kept]);
         if (placed.source->state == HG_USABLE && other &&
             other->source->hints.date > placed.source->hints.date &&
-            !other->source->heightmap.mask_path && cover(list->items, kept, placed.box, sliver)) {
+            !other->source->heightmap.labels && cover(list->items, kept, placed.box, sliver)) {
             hg_source_reject(placed.source, HG_PASSED_OVER,
                              "an older survey; a newer one covers the same ground; --dsm or --dtm "
                              "for each file joins them");

@@ -165,13 +165,13 @@ static void describe_own_samples(const hg_source_overrides *overrides, hg_source
         .nodata = (float)hg_clampd(overrides->nodata * scale.step_m + scale.offset_m, -3e38, 3e38)};
 }
 
-/// A GeoTIFF keeps its own position and unit; its sidecar adds the kind, the credit and the mask.
+/// A GeoTIFF keeps its own position and unit; its sidecar adds the kind, the credit and the labels.
 static void apply_own_sidecar(hg_source *source) {
     const hg_sidecar *sidecar = &source->heightmap.sidecar;
     if (source->width != sidecar->width || source->height != sidecar->height) {
         hg_source_reject(source, HG_DAMAGED, "its size is not the one in its sidecar");
     }
-    if (hg_has_own_samples(source) || source->heightmap.mask_path) {
+    if (hg_has_own_samples(source) || source->heightmap.labels) {
         const int rows =
             hg_has_own_samples(source) ? TILE_CELLS / source->width : source->tiling.height;
         source->tiling = (hg_tiling){source->width, hg_max(1, rows), true, true};

@@ -90,9 +90,13 @@ HG_VECTORIZED static void lay_under(hg_overlap_rule rule, const hg_cells *lower,
         const size_t to = hg_rect_at(cells->rect, rect.x, rect.y + y);
         const float *offers_m = lower->heights_m + from;
         float *row_m = cells->heights_m + to;
-        for (size_t x = 0; cells->marks && x < (size_t)rect.width; x++) {
-            cells->marks[to + x] = says_more(rule, row_m[x], offers_m[x]) ? lower->marks[from + x]
-                                                                          : cells->marks[to + x];
+        for (hg_band band = HG_MARKS; band <= HG_CLASSES; band++) {
+            const uint8_t *offers = lower->planes[band];
+            uint8_t *labels = cells->planes[band];
+            for (size_t x = 0; labels && x < (size_t)rect.width; x++) {
+                labels[to + x] =
+                    says_more(rule, row_m[x], offers_m[x]) ? offers[from + x] : labels[to + x];
+            }
         }
         for (int x = 0; x < rect.width; x++) {
             row_m[x] = says_more(rule, row_m[x], offers_m[x]) ? offers_m[x] : row_m[x];

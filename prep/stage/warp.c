@@ -125,7 +125,7 @@ static bool run_warper(cell_transform *t, bool shrinks, float *window_m, hg_rect
     return ok;
 }
 
-/// A cell takes its mark, and whether any input covers it, from where its centre lands.
+/// A cell takes its mark, its class, and whether any input covers it, from where its centre lands.
 static bool warp_window(const hg_raster *raster, cell_transform *t, hg_rect rect, landing *landings,
                         const hg_cells *cells, hg_error *error) {
     const size_t count = hg_rect_cells(cells->rect);
@@ -158,6 +158,10 @@ static bool warp_window(const hg_raster *raster, cell_transform *t, hg_rect rect
         if (cells->marks) {
             cells->marks[i] =
                 at.is_valid ? window->marks[hg_rect_at(rect, at.x, at.y)] : HG_OUTSIDE;
+        }
+        if (cells->classes) {
+            cells->classes[i] =
+                at.is_valid ? window->classes[hg_rect_at(rect, at.x, at.y)] : HG_CLASS_NONE;
         }
     }
     free(window);

@@ -79,6 +79,15 @@ static bool stage_companion(hg_staged_file *file, const char *path, const char *
     return ok;
 }
 
+static bool stage_labels(hg_staged_file *file, const char *path, const hg_product *product,
+                         hg_label_image image, hg_error *error) {
+    const bool is_mask = image == HG_MASK_IMAGE;
+    const bool is_wanted = is_mask ? product->sidecar.mask : product->sidecar.classes;
+    return stage_companion(file, path, is_mask ? HG_MASK_SUFFIX : HG_CLASSES_SUFFIX,
+                           is_wanted ? hg_copy_text("") : NULL, error) &&
+           (!is_wanted || hg_write_labels(file, product, image, error));
+}
+
 bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, hg_error *error) {
     hg_staged_file *main = &files[HG_MAIN_FILE];
     hg_sidecar *sidecar = &product->sidecar;
@@ -87,9 +96,8 @@ bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, h
     return check_packing(path, sidecar, error) && write_main_file(main, product, error) &&
            (is_png || hg_find_checksum(main->stream, &sidecar->file) ||
             HG_FAIL(error, "%s: cannot write: %s", path, strerror(errno))) &&
-           stage_companion(&files[HG_MASK_FILE], path, HG_MASK_SUFFIX,
-                           sidecar->mask ? hg_copy_text("") : NULL, error) &&
-           (!sidecar->mask || hg_write_mask(&files[HG_MASK_FILE], product, error)) &&
+           stage_labels(&files[HG_MASK_FILE], path, product, HG_MASK_IMAGE, error) &&
+           stage_labels(&files[HG_CLASSES_FILE], path, product, HG_CLASS_IMAGE, error) &&
            stage_companion(&files[HG_AUX_FILE], path, HG_AUX_SUFFIX,
                            is_png ? hg_aux_xml(sidecar, product->crs) : NULL, error) &&
            (!files[HG_PREVIEW_FILE].path ||

@@ -5,7 +5,15 @@
 #include "prep/write/product.h"
 
 /// In the order of committing. The sidecar is last: where it stands, all the others do.
-enum { HG_MAIN_FILE, HG_MASK_FILE, HG_AUX_FILE, HG_PREVIEW_FILE, HG_SIDECAR_FILE, HG_FILE_COUNT };
+enum {
+    HG_MAIN_FILE,
+    HG_MASK_FILE,
+    HG_CLASSES_FILE,
+    HG_AUX_FILE,
+    HG_PREVIEW_FILE,
+    HG_SIDECAR_FILE,
+    HG_FILE_COUNT
+};
 
 /// By the name's extension.
 bool hg_find_format(const char *path, hg_file_format *format, hg_error *error);

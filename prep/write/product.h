@@ -29,7 +29,7 @@ typedef struct HG_STAMPED {
     hg_encoding encoding;
     int bits;
     hg_preset preset;
-    bool writes_mask;
+    bool writes_mask, writes_classes;
     hg_mesh_settings mesh;
 } hg_output_settings;
 

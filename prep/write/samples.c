@@ -33,18 +33,20 @@ HG_VECTORIZED static void pack(const int32_t *restrict samples, size_t count, in
 }
 
 /// Reads what goes in `count` rows of the file from row `first`, in the file's order.
-static hg_cells *read_rows(const hg_product *product, hg_band band, int first, int count,
+static hg_cells *read_rows(const hg_product *product, hg_bands bands, int first, int count,
                            hg_error *error) {
     const hg_sidecar *sidecar = &product->sidecar;
     const int north = sidecar->south_row_first ? sidecar->height - first - count : first;
-    hg_cells *cells = hg_cells_create(hg_raster_rows(product->raster, north, count), 1U << band);
+    hg_cells *cells = hg_cells_create(hg_raster_rows(product->raster, north, count), bands);
     if (!hg_raster_read(product->raster, cells, error)) {
         free(cells);
         return NULL;
     }
-    if (sidecar->south_row_first) {
-        hg_flip_rows(cells->planes[band], (size_t)sidecar->width * hg_cell_bytes(1U << band),
-                     count);
+    for (hg_band band = 0; sidecar->south_row_first && band < HG_BAND_COUNT; band++) {
+        if (cells->planes[band]) {
+            hg_flip_rows(cells->planes[band], (size_t)sidecar->width * hg_cell_bytes(1U << band),
+                         count);
+        }
     }
     return cells;
 }
@@ -53,7 +55,7 @@ static bool sample_rows(const hg_product *product, int first, int count, byte_or
                         uint8_t *rows, hg_error *error) {
     const hg_sidecar *sidecar = &product->sidecar;
     const hg_scale scale = hg_sidecar_scale(sidecar);
-    hg_cells *cells = read_rows(product, HG_HEIGHTS, first, count, error);
+    hg_cells *cells = read_rows(product, HG_HEIGHTS_ONLY, first, count, error);
     int32_t *samples = hg_alloc((size_t)sidecar->width, sizeof *samples);
     const bool ok = cells != NULL;
     for (int y = 0; ok && y < count; y++) {
@@ -71,17 +73,58 @@ static bool png_rows(const void *product, int first, int count, uint8_t *rows, h
     return sample_rows(product, first, count, BIG_FIRST, rows, error);
 }
 
+typedef struct {
+    const hg_product *product;
+    hg_label_image image;
+    uint8_t palette[HG_MAX_PALETTE][3];
+} label_writer;
+
+static bool label_rows(const void *context, int first, int count, uint8_t *rows, hg_error *error) {
+    const label_writer *w = context;
+    hg_cells *cells = read_rows(w->product, hg_label_bands(w->image), first, count, error);
+    if (!cells) {
+        return false;
+    }
+    hg_label_indices(w->image, cells, rows);
+    free(cells);
+    return true;
+}
+
+static hg_png_source label_source(label_writer *w) {
+    const hg_sidecar *sidecar = &w->product->sidecar;
+    const int colours = hg_label_palette(w->image, w->palette);
+    return (hg_png_source){sidecar->width,
+                           sidecar->height,
+                           HG_PNG_INDEXED,
+                           ((const label_writer *)w)->palette,
+                           colours,
+                           .keyword = HG_MASK_KEYWORD,
+                           .text = sidecar->heights_id,
+                           .rows = label_rows,
+                           .context = w};
+}
+
+bool hg_write_labels(hg_staged_file *file, const hg_product *product, hg_label_image image,
+                     hg_error *error) {
+    label_writer w = {product, image};
+    const hg_png_source source = label_source(&w);
+    return hg_png_write(file, &source, error);
+}
+
 bool hg_write_png_heightmap(hg_staged_file *file, hg_product *product, hg_error *error) {
     const hg_sidecar *sidecar = &product->sidecar;
     char *text = hg_product_text(product);
     const hg_png_format grey = sidecar->bits == 8 ? HG_PNG_GREY8 : HG_PNG_GREY16;
+    label_writer labels = {product, HG_INNER_IMAGE};
+    const hg_png_source inner = label_source(&labels);
     const hg_png_source source = {sidecar->width,
                                   sidecar->height,
                                   hg_is_packed_in_rgb(sidecar->encoding) ? HG_PNG_RGB8 : grey,
                                   .keyword = HG_SIDECAR_KEYWORD,
                                   .text = text,
                                   .rows = png_rows,
-                                  .context = product};
+                                  .context = product,
+                                  .inner = &inner};
     const bool ok = hg_png_write(file, &source, error);
     free(text);
     return ok;
@@ -123,28 +166,4 @@ bool hg_write_raw_heightmap(hg_staged_file *file, hg_product *product, hg_error 
     raw_writer w = {file, product, hg_max(1, RAW_BAND_CELLS / product->sidecar.width)};
     return hg_parallel_ordered(hg_ceil_div(product->sidecar.height, w.band_rows), make_raw_band,
                                write_raw_band, &w, error);
-}
-
-static bool mask_rows(const void *context, int first, int count, uint8_t *rows, hg_error *error) {
-    hg_cells *cells = read_rows(context, HG_MARKS, first, count, error);
-    const bool ok = cells && memcpy(rows, cells->marks, hg_rect_cells(cells->rect));
-    free(cells);
-    return ok;
-}
-
-bool hg_write_mask(hg_staged_file *file, const hg_product *product, hg_error *error) {
-    static const uint8_t palette[HG_MARK_COUNT][3] = {[HG_MEASURED] = {236, 236, 230},
-                                                      [HG_FILLED] = {230, 140, 40},
-                                                      [HG_WATER] = {40, 110, 200},
-                                                      [HG_OUTSIDE] = {30, 30, 30}};
-    const hg_png_source source = {product->sidecar.width,
-                                  product->sidecar.height,
-                                  HG_PNG_INDEXED,
-                                  palette,
-                                  HG_MARK_COUNT,
-                                  .keyword = HG_MASK_KEYWORD,
-                                  .text = product->sidecar.heights_id,
-                                  .rows = mask_rows,
-                                  .context = product};
-    return hg_png_write(file, &source, error);
 }

@@ -75,7 +75,7 @@ def test_sidecar_and_png_follow_the_format():
         length, name = struct.unpack_from(">I4s", data, offset)
         chunks.append(name)
         offset += length + 12
-    assert chunks == [b"IHDR", b"iTXt", b"IDAT", b"IEND"] and data[24:26] == bytes([16, 0])
+    assert chunks == [b"IHDR", b"iTXt", b"IDAT", b"hgLB", b"IEND"] and data[24:26] == bytes([16, 0])
     assert sorted(path.name for path in Path().iterdir()) == [
         "dsm.tif",
         "dtm.tif",

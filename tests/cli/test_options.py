@@ -54,6 +54,7 @@ CALLS = {
     "preset": [f"{PAIR} | --preset {engine}" for engine in ("unreal", "unity", "terrain3d", "blender")],
     "encode": [f"{PAIR} | --encode terrain-rgb"],
     "mask": [f"{PAIR} | --mask"],
+    "classes": [f"{PAIR} | --classes"],
     "preview": [f"{PAIR} | --preview out/look-NAME.png"],
     "max-error": [f"{PAIR} | --max-error 0.001"],
     "max-triangles": [f"{PAIR} | --max-triangles 20"],

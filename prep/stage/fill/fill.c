@@ -35,7 +35,7 @@ static bool read_windows(const fill_state *filler, hg_block_id block, workspace 
                          hg_error *error) {
     const hg_raster *models[] = {filler->surface, filler->terrain};
     const hg_raster *main = models[filler->settings.kind == HG_TERRAIN];
-    w->has_marks = main->bands >> HG_MARKS & 1;
+    w->has_marks = hg_has_band(main->bands, HG_MARKS);
     for (size_t i = 0; i < HG_COUNT(models); i++) {
         const hg_cells window = {hg_window_rect(block),
                                  .heights_m = i == 0 ? w->surface_m : w->terrain_m,
