@@ -5,15 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_RUNS = HG_BLOCK_CELLS / 2, CACHE_BYTES = 32 << 20 };
+enum { CACHE_BYTES = 32 << 20 };
 
 typedef struct {
     const hg_rim_scene *scene;
-    int run_count;
-    hg_stretch runs[MAX_RUNS];
-    int parents[MAX_RUNS]; ///< union-find over runs; a root is the first run of its piece
-    int cells[MAX_RUNS];   ///< by root
-    int pieces[MAX_RUNS];  ///< by root: its piece, or -1 when it is left out
+    hg_regions holes;
+    int *pieces; ///< by region: its piece, or -1 when it is left out
     hg_rim_sample *samples;
     int sample_count;
 } labelling;
@@ -22,47 +19,20 @@ static int scene_index(int x, int y) {
     return (y + HG_RIM_REACH) * HG_RIM_WINDOW + x + HG_RIM_REACH;
 }
 
-static int find_root(labelling *l, int run) {
-    while (l->parents[run] != run) {
-        run = l->parents[run] = l->parents[l->parents[run]];
-    }
-    return run;
-}
-
 HG_VECTORIZED static void flag_holes(const float *restrict row_m, uint8_t *restrict is_hole) {
     for (int x = 0; x < HG_BLOCK; x++) {
         is_hole[x] = (bool)isnan(row_m[x]);
     }
 }
 
-static int next_flag(const uint8_t *flags, int from, int value) {
-    const uint8_t *found = memchr(flags + from, value, (size_t)(HG_BLOCK - from));
-    return found ? (int)(found - flags) : HG_BLOCK;
-}
-
-static void find_runs(labelling *l) {
-    int above = 0; // the first run of the row above that may still touch
+static hg_regions find_holes(const hg_rim_scene *scene) {
+    uint8_t *is_hole = hg_alloc(HG_BLOCK_CELLS, 1);
     for (int y = 0; y < HG_BLOCK; y++) {
-        uint8_t is_hole[HG_BLOCK];
-        flag_holes(l->scene->surface_m + scene_index(0, y), is_hole);
-        const int row_start = l->run_count;
-        for (int from = next_flag(is_hole, 0, 1); from < HG_BLOCK;) {
-            const int to = next_flag(is_hole, from, 0);
-            const int run = l->run_count++;
-            l->runs[run] = (hg_stretch){(int16_t)y, (int16_t)from, (int16_t)to};
-            l->parents[run] = run;
-            while (above < row_start && l->runs[above].to <= from) {
-                above++;
-            }
-            for (int other = above; other < row_start && l->runs[other].from < to; other++) {
-                const int a = find_root(l, run);
-                const int b = find_root(l, other);
-                l->parents[hg_max(a, b)] = hg_min(a, b);
-            }
-            from = next_flag(is_hole, to, 1);
-        }
-        above = row_start;
+        flag_holes(scene->surface_m + scene_index(0, y), is_hole + hg_at(0, y, HG_BLOCK));
     }
+    const hg_regions holes = hg_find_regions(is_hole, HG_BLOCK, HG_BLOCK);
+    free(is_hole);
+    return holes;
 }
 
 static bool lies_on(hg_stretch run, hg_side side) {
@@ -75,31 +45,28 @@ static bool lies_on(hg_stretch run, hg_side side) {
 
 /// Numbers the pieces that are large, or may be part of something large.
 static int choose_pieces(labelling *l, int min_cells) {
-    for (int i = 0; i < l->run_count; i++) {
-        const hg_stretch run = l->runs[i];
-        const int root = l->parents[i] = find_root(l, i);
-        if (root == i) {
-            l->cells[root] = 0;
-        }
-        l->cells[root] += run.to - run.from;
+    int *cells = l->pieces = hg_alloc_zero((size_t)l->holes.count, sizeof *l->pieces);
+    for (int i = 0; i < l->holes.run_count; i++) {
+        const hg_stretch run = l->holes.runs[i];
+        cells[l->holes.region_of[i]] += run.to - run.from;
         for (hg_side side = 0; side < HG_SIDE_COUNT; side++) {
-            l->cells[root] += lies_on(run, side) ? min_cells : 0;
+            cells[l->holes.region_of[i]] += lies_on(run, side) ? min_cells : 0;
         }
     }
     int count = 0;
-    for (int i = 0; i < l->run_count; i++) {
-        l->pieces[i] = l->parents[i] == i && l->cells[i] >= min_cells ? count++ : -1;
+    for (int i = 0; i < l->holes.count; i++) {
+        l->pieces[i] = cells[i] >= min_cells ? count++ : -1;
     }
     return count;
 }
 
 static int piece_of(const labelling *l, int run) {
-    return l->pieces[l->parents[run]];
+    return l->pieces[l->holes.region_of[run]];
 }
 
 /// Measures the pieces and returns their runs, piece by piece.
 static hg_stretch *sort_runs(const labelling *l, hg_piece *pieces, int piece_count, int *total) {
-    for (int i = 0; i < l->run_count; i++) {
+    for (int i = 0; i < l->holes.run_count; i++) {
         if (piece_of(l, i) >= 0) {
             pieces[piece_of(l, i)].run_count++;
         }
@@ -111,9 +78,9 @@ static hg_stretch *sort_runs(const labelling *l, hg_piece *pieces, int piece_cou
         pieces[i].run_count = 0;
     }
     hg_stretch *sorted = hg_alloc((size_t)*total, sizeof *sorted);
-    for (int i = 0; i < l->run_count; i++) {
+    for (int i = 0; i < l->holes.run_count; i++) {
         if (piece_of(l, i) >= 0) {
-            const hg_stretch run = l->runs[i];
+            const hg_stretch run = l->holes.runs[i];
             hg_piece *piece = &pieces[piece_of(l, i)];
             sorted[piece->first_run + piece->run_count++] = run;
             piece->cells += run.to - run.from;
@@ -148,8 +115,8 @@ static void sample_rim(labelling *l, hg_piece *piece, const hg_stretch *runs) {
 
 static int find_contacts(const labelling *l, hg_side side, hg_contact *contacts) {
     int count = 0;
-    for (int i = 0; i < l->run_count; i++) {
-        const hg_stretch run = l->runs[i];
+    for (int i = 0; i < l->holes.run_count; i++) {
+        const hg_stretch run = l->holes.runs[i];
         if (!lies_on(run, side)) {
             continue;
         }
@@ -175,11 +142,7 @@ static void *pack(char **cursor, const void *items, size_t bytes) {
 }
 
 static hg_survey *survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes) {
-    labelling *l = hg_alloc(1, sizeof *l);
-    l->scene = scene;
-    l->run_count = l->sample_count = 0;
-    l->samples = NULL;
-    find_runs(l);
+    labelling *l = &(labelling){scene, find_holes(scene)};
     hg_survey counts = {.piece_count = choose_pieces(l, min_cells)};
     hg_piece *pieces = hg_alloc_zero((size_t)counts.piece_count, sizeof *pieces);
     int run_count = 0;
@@ -212,7 +175,8 @@ static hg_survey *survey_block(hg_rim_scene *scene, int min_cells, size_t *bytes
     free(runs);
     free(pieces);
     free(l->samples);
-    free(l);
+    free(l->pieces);
+    hg_regions_free(&l->holes);
     return survey;
 }
 

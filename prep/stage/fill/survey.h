@@ -2,14 +2,10 @@
 #pragma once
 
 #include "common/raster/cache.h"
+#include "common/raster/regions.h"
 #include "prep/stage/fill/rim.h"
 
 typedef enum { HG_WEST, HG_EAST, HG_NORTH, HG_SOUTH, HG_SIDE_COUNT } hg_side;
-
-/// Cells `from` up to `to` of row `y`.
-typedef struct {
-    int16_t y, from, to;
-} hg_stretch;
 
 /// A stretch along which a piece lies on the block's edge.
 typedef struct {
