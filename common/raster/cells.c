@@ -9,7 +9,8 @@ static const size_t band_bytes[HG_BAND_COUNT] = {[HG_HEIGHTS] = sizeof(float),
                                                  [HG_GROUND] = sizeof(float),
                                                  [HG_SHARES] = sizeof(hg_shares),
                                                  [HG_MARKS] = 1,
-                                                 [HG_CLASSES] = 1};
+                                                 [HG_CLASSES] = 1,
+                                                 [HG_BELOW] = 1};
 
 size_t hg_cell_bytes(hg_bands bands) {
     size_t bytes = 0;
@@ -51,6 +52,9 @@ void hg_cells_clear(const hg_cells *cells) {
     }
     if (cells->classes) {
         memset(cells->classes, HG_CLASS_NONE, hg_rect_cells(cells->rect));
+    }
+    if (cells->below) {
+        memset(cells->below, HG_CLASS_NONE, hg_rect_cells(cells->rect));
     }
     if (cells->shares) {
         memset(cells->shares, 0, hg_rect_cells(cells->rect) * sizeof *cells->shares);

@@ -31,7 +31,15 @@ typedef struct {
 } hg_shares;
 enum { HG_WHOLE_SHARE = UINT8_MAX };
 
-typedef enum { HG_HEIGHTS, HG_GROUND, HG_SHARES, HG_MARKS, HG_CLASSES, HG_BAND_COUNT } hg_band;
+typedef enum {
+    HG_HEIGHTS,
+    HG_GROUND,
+    HG_SHARES,
+    HG_MARKS,
+    HG_CLASSES,
+    HG_BELOW,
+    HG_BAND_COUNT
+} hg_band;
 
 /// A bit for each hg_band.
 typedef unsigned hg_bands;
@@ -48,6 +56,7 @@ typedef struct {
             hg_shares *shares;
             uint8_t *marks;   ///< hg_mark
             uint8_t *classes; ///< hg_class
+            uint8_t *below;   ///< hg_class: whether that is ground or water. It is not resampled
         };
     };
 } hg_cells;

@@ -100,6 +100,24 @@ static bool take_range(void *options, const char *value, hg_error *error) {
     return hg_parse_range(value, ((hg_prep_options *)options)->range_m, error);
 }
 
+static bool take_without(void *options, const char *value, hg_error *error) {
+    static const char *const names[HG_CLASS_COUNT + 1] = {
+        [HG_CLASS_NONE] = "",      [HG_CLASS_GROUND] = "ground", [HG_CLASS_BUILDING] = "buildings",
+        [HG_CLASS_TREE] = "trees", [HG_CLASS_WATER] = "",        [HG_CLASS_BRIDGE] = "bridges",
+        [HG_CLASS_OTHER] = "other"};
+    bool ok = true;
+    for (const char *next = value; ok && next;
+         next = strchr(next, ',') ? strchr(next, ',') + 1 : NULL) {
+        next += strspn(next, " ");
+        char *name = hg_format("%.*s", (int)strcspn(next, ","), next);
+        unsigned class = 0;
+        ok = hg_parse_choice(name, names, &class, error);
+        ((hg_prep_options *)options)->lowered_classes |= 1U << class;
+        free(name);
+    }
+    return ok;
+}
+
 hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_options *o,
                                       hg_error *error) {
     static const char *const packings[] = {
@@ -143,6 +161,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"edge-holes", "KIND", "what nodata at the input's edge is: auto, outside\n(a clipped area) or sea; default: auto", &o->has_edge_holes, .choice = &o->edge_holes, edge_rules},
         {"sea-level", "M", "the height of that sea; implies it; default: 0", &o->has_sea_level, .number = &o->sea_level_m, .low = -HG_MAX_HEIGHT_M / 2, HG_MAX_HEIGHT_M / 2},
         {"despike", NULL, "take isolated spikes and pits for holes", &o->despikes},
+        {"without", "LIST", "lower trees, buildings, bridges or other, parted by\ncommas, to the ground or water under them", .take = take_without, .repeat = HG_ADDS_UP},
         {"bits", "8|16", "default: 16", &o->has_bits, .choice = &is_deep, depths},
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},

@@ -27,6 +27,7 @@ typedef struct {
     bool has_kind, has_bits, has_range;
     hg_height_kind kind;
     bool finds_water, despikes;
+    unsigned lowered_classes; ///< a bit for each hg_class
     hg_edge_rule edge_holes;
     bool has_edge_holes, has_sea_level;
     double sea_level_m;

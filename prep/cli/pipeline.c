@@ -1,7 +1,11 @@
 #include "prep/cli/pipeline.h"
 
 #include "common/base/memory.h"
-#include "prep/stage/fill/fill.h"
+#include "common/raster/tiled.h"
+#include "prep/stage/classify/classify.h"
+#include "prep/stage/classify/refine.h"
+#include "prep/stage/shrink.h"
+#include "prep/stage/without.h"
 
 #include <stdlib.h>
 
@@ -20,7 +24,36 @@ static void cover_edge_holes(const hg_run *run, hg_raster **surface, hg_raster *
     hg_raster_release(holes);
 }
 
-/// The way of every height: decode, mosaic and warp each model, then fill and subtract.
+static hg_raster *in_blocks(hg_raster *raster, hg_cache *cache) {
+    return hg_tiled(raster, (hg_tiling){HG_BLOCK, HG_BLOCK}, cache);
+}
+
+/// A model may be NULL.
+static hg_raster *shrunk(const hg_run *run, hg_raster *model, int factor) {
+    const hg_shrink_settings settings = {factor, .keeps_highest = true};
+    return model ? hg_shrink(hg_raster_share(model), settings, run->caches.reworked) : NULL;
+}
+
+/// The rules for classes are in cells of about half a metre, so finer models are filled once more
+/// at that size.
+static hg_raster *classify(const hg_run *run, hg_raster *map, hg_raster *surface,
+                           hg_raster *terrain, hg_fill_settings fill) {
+    const hg_classify_settings settings = {run->class_bands,
+                                           run->job->catalog.kind == HG_ABOVE_GROUND};
+    const double cell_m = (double)fill.cell_m;
+    if (cell_m >= HG_SMALLEST_CLASSED_M || cell_m < HG_FINEST_SHRUNK_M || fill.kind == HG_TERRAIN) {
+        return hg_classify(map, settings, run->caches.reworked);
+    }
+    const int factor = hg_max(2, (int)lrint(HG_BEST_CLASSED_M / cell_m));
+    fill.cell_m *= (float)factor;
+    hg_raster *coarse = hg_fill(shrunk(run, surface, factor), shrunk(run, terrain, factor), fill,
+                                &run->findings[1]);
+    return hg_refine_classes(
+        map, in_blocks(hg_classify(coarse, settings, run->caches.reworked), run->caches.reworked),
+        factor);
+}
+
+/// The way of every height: decode, mosaic and warp each model, then fill, subtract and classify.
 static hg_raster *build_map(const hg_run *run) {
     const hg_prep_options *options = run->job->options;
     const hg_placement *placement = &run->job->placement;
@@ -31,7 +64,15 @@ static hg_raster *build_map(const hg_run *run) {
     }
     const hg_fill_settings fill = {run->job->catalog.fill_kind, (float)placement->cell_m,
                                    options->finds_water};
-    return hg_fill(surface, terrain, fill, run->filled, run->findings);
+    hg_raster *map = hg_fill(surface, terrain, fill, run->findings);
+    if (run->class_bands) {
+        map = classify(run, map, surface, terrain, fill);
+    }
+    if (options->lowered_classes) {
+        map = hg_without(map, options->lowered_classes);
+    }
+    map->bands &= run->bands;
+    return in_blocks(map, run->filled);
 }
 
 /// From there each output goes on alone, to the store and its writer.
@@ -86,7 +127,11 @@ hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
         .has_range = o->has_range,
         {o->range_m[0], o->range_m[1]},
         HG_EMPTY_BOX};
-    run.findings = hg_alloc_zero(1, sizeof *run.findings);
+    run.bands = HG_MARKED_HEIGHTS | hg_bands_for(o->format) |
+                (o->writes_classes || o->preview ? 1U << HG_CLASSES : 0);
+    run.class_bands = o->lowered_classes ? 1U << HG_CLASSES | 1U << HG_GROUND | 1U << HG_BELOW
+                                         : run.bands & ~(hg_bands)HG_MARKED_HEIGHTS;
+    run.findings = hg_alloc_zero(2, sizeof *run.findings);
     create_caches(&run);
     run.map = build_map(&run);
     return run;

@@ -12,8 +12,10 @@ typedef struct {
     hg_output_settings settings;
     hg_layer_caches caches;
     hg_cache *filled;
-    hg_findings *findings;
-    hg_raster *map; ///< all of the input, without holes
+    hg_findings
+        *findings; ///< of the map; a second takes those of a fill that only serves the classes
+    hg_bands bands, class_bands; ///< that the outputs need, and that the classes must give
+    hg_raster *map;              ///< all of the input, without holes
 
     bool has_range; ///< fixed by the user, or shared by tiles
     double range_m[2];

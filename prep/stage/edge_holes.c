@@ -44,7 +44,7 @@ static bool touches_side(hg_rect bounds) {
 /// The tiles above ask for whole blocks.
 static bool mark_block(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
     const finder *f = raster->state;
-    const hg_block_id block = {cells->rect.x / HG_BLOCK, cells->rect.y / HG_BLOCK};
+    const hg_block_id block = hg_block_of(cells->rect);
     hg_cached *entry = hg_cache_get(f->surveys, (hg_key){0, block.x, block.y}, error);
     if (!entry) {
         return false;

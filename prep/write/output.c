@@ -16,13 +16,14 @@ static const struct {
     const char *extensions[2];
     bool (*write)(hg_staged_file *file, hg_product *product, hg_error *error);
     hg_mesh_writer *write_mesh;
+    hg_bands bands;
 } writers[] = {
-    [HG_FORMAT_PNG] = {{".png"}, hg_write_png_heightmap},
+    [HG_FORMAT_PNG] = {{".png"}, hg_write_png_heightmap, .bands = 1U << HG_CLASSES},
     [HG_FORMAT_RAW] = {{".r16", ".raw"}, hg_write_raw_heightmap},
     [HG_FORMAT_TIFF] = {{".tif", ".tiff"}, hg_write_geotiff},
     [HG_FORMAT_STL] = {{".stl"}, .write_mesh = hg_write_stl_file},
     [HG_FORMAT_OBJ] = {{".obj"}, .write_mesh = hg_write_obj_file},
-    [HG_FORMAT_GLB] = {{".glb"}, .write_mesh = hg_write_glb_file},
+    [HG_FORMAT_GLB] = {{".glb"}, .write_mesh = hg_write_glb_file, .bands = 1U << HG_CLASSES},
 };
 
 bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {
@@ -46,6 +47,10 @@ bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {
 
 bool hg_is_mesh(hg_file_format format) {
     return writers[format].write_mesh != NULL;
+}
+
+hg_bands hg_bands_for(hg_file_format format) {
+    return writers[format].bands;
 }
 
 static bool write_main_file(hg_staged_file *file, hg_product *product, hg_error *error) {

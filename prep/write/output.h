@@ -20,5 +20,8 @@ bool hg_find_format(const char *path, hg_file_format *format, hg_error *error);
 
 bool hg_is_mesh(hg_file_format format);
 
+/// What its writer reads besides heights and marks. The ground comes only with the classes.
+hg_bands hg_bands_for(hg_file_format format);
+
 /// The main file is open, and the preview if there is to be one.
 bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, hg_error *error);

@@ -47,6 +47,7 @@ CALLS = {
     "edge-holes": [f"{PAIR} | --edge-holes outside", f"{PAIR} | --edge-holes sea"],
     "sea-level": [f"{PAIR} --edge-holes sea | --sea-level -3", "dsm.tif --edge-holes sea | --sea-level -3"],
     "despike": ["spike.tif | --despike"],
+    "without": [f"{PAIR} | --without buildings"],
     "inspect": [f"{PAIR} | --inspect"],
     "bits": [f"{PAIR} | --bits 8", f"{PAIR} --encode terrarium | --bits 16"],
     "range": [f"{PAIR} | --range 1,5", f"{PAIR} --encode terrarium | --range 1,5"],

@@ -19,6 +19,10 @@ static inline hg_rect hg_block_rect(hg_block_id block) {
     return (hg_rect){block.x * HG_BLOCK, block.y * HG_BLOCK, HG_BLOCK, HG_BLOCK};
 }
 
+static inline hg_block_id hg_block_of(hg_rect whole_block) {
+    return (hg_block_id){whole_block.x / HG_BLOCK, whole_block.y / HG_BLOCK};
+}
+
 /// In blocks.
 static inline hg_rect hg_blocks_around(hg_block_id block, int reach) {
     return hg_rect_grown((hg_rect){block.x, block.y, 1, 1}, reach);

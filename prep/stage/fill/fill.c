@@ -1,7 +1,6 @@
 #include "prep/stage/fill/fill.h"
 
 #include "common/base/memory.h"
-#include "common/raster/tiled.h"
 #include "prep/stage/fill/gaps.h"
 #include "prep/stage/fill/moorings.h"
 #include "prep/stage/fill/smooth.h"
@@ -19,27 +18,18 @@ typedef struct {
     hg_findings *findings;
 } fill_state;
 
-/// Windows of one block. Without an input, its window is all HG_NO_INPUT.
-typedef struct {
-    float surface_m[HG_WINDOW_CELLS];
-    float terrain_m[HG_WINDOW_CELLS];
-    float ground_m[HG_WINDOW_CELLS]; ///< the filled terrain
-    float smooth_m[HG_WINDOW_CELLS]; ///< the surface's spline, once `is_smoothed`
-    uint8_t marks[HG_WINDOW_CELLS];  ///< of the input, when it `has_marks`
-    bool is_smoothed, has_marks;
-    hg_hole_plan plan;
-} workspace;
-
-/// What an earlier run filled stays marked as filled, so the main model's marks are read too.
-static bool read_windows(const fill_state *filler, hg_block_id block, workspace *w,
+/// What an earlier run filled stays marked as filled, so the main model's labels are read too.
+static bool read_windows(const fill_state *filler, hg_block_id block, hg_fill_window *w,
                          hg_error *error) {
     const hg_raster *models[] = {filler->surface, filler->terrain};
     const hg_raster *main = models[filler->settings.kind == HG_TERRAIN];
-    w->has_marks = hg_has_band(main->bands, HG_MARKS);
+    w->labels = main->bands & ~(hg_bands)HG_HEIGHTS_ONLY;
     for (size_t i = 0; i < HG_COUNT(models); i++) {
+        const hg_bands labels = models[i] == main ? w->labels : 0;
         const hg_cells window = {hg_window_rect(block),
                                  .heights_m = i == 0 ? w->surface_m : w->terrain_m,
-                                 .marks = models[i] == main && w->has_marks ? w->marks : NULL};
+                                 .marks = hg_has_band(labels, HG_MARKS) ? w->marks : NULL,
+                                 .classes = hg_has_band(labels, HG_CLASSES) ? w->classes : NULL};
         if (!models[i]) {
             hg_cells_clear(&window);
         } else if (!hg_raster_read(models[i], &window, error)) {
@@ -49,7 +39,7 @@ static bool read_windows(const fill_state *filler, hg_block_id block, workspace 
     return true;
 }
 
-static bool plan_holes(fill_state *filler, hg_block_id block, workspace *w, hg_error *error) {
+static bool plan_holes(fill_state *filler, hg_block_id block, hg_fill_window *w, hg_error *error) {
     if (!filler->planner) {
         memset(&w->plan, 0, sizeof w->plan);
         return true;
@@ -65,7 +55,7 @@ static bool plan_holes(fill_state *filler, hg_block_id block, workspace *w, hg_e
 }
 
 /// Marks the cells while the windows still hold the input alone.
-HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restrict w,
+HG_VECTORIZED static void mark_cells(fill_state *filler, const hg_fill_window *restrict w,
                                      uint8_t *restrict marks) {
     const hg_height_kind kind = filler->settings.kind;
     const float *first_m = kind == HG_TERRAIN ? w->terrain_m : w->surface_m;
@@ -83,7 +73,7 @@ HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restri
             outside += first_m[i] == HG_NO_INPUT;
         }
     }
-    for (int i = 0; w->has_marks && i < HG_BLOCK_CELLS; i++) {
+    for (int i = 0; hg_has_band(w->labels, HG_MARKS) && i < HG_BLOCK_CELLS; i++) {
         const uint8_t earlier = w->marks[hg_window_at(i % HG_BLOCK, i / HG_BLOCK)];
         const int carried =
             earlier == HG_WATER && !filler->settings.finds_water ? HG_FILLED : earlier;
@@ -99,7 +89,7 @@ HG_VECTORIZED static void mark_cells(fill_state *filler, const workspace *restri
 }
 
 /// Water is both surface and terrain, so boats float on it and do not stand on the quay's level.
-HG_VECTORIZED static void pour_water(workspace *w) {
+HG_VECTORIZED static void pour_water(hg_fill_window *w) {
     for (size_t i = 0; i < HG_WINDOW_CELLS; i++) {
         const bool is_water = w->plan.kinds[i] == HG_HOLE_WATER;
         const float terrain_m = w->terrain_m[i];
@@ -111,7 +101,7 @@ HG_VECTORIZED static void pour_water(workspace *w) {
     }
 }
 
-HG_VECTORIZED static void keep_ground_under_surface(workspace *w) {
+HG_VECTORIZED static void keep_ground_under_surface(hg_fill_window *w) {
     for (size_t i = hg_window_at(0, 0); i < hg_window_at(0, HG_BLOCK); i++) {
         const float terrain_m = w->terrain_m[i];
         const float under_m = hg_minf(w->surface_m[i], w->ground_m[i]);
@@ -119,22 +109,24 @@ HG_VECTORIZED static void keep_ground_under_surface(workspace *w) {
     }
 }
 
-static bool fill_terrain(fill_state *filler, hg_block_id block, workspace *w, hg_error *error) {
+static bool fill_terrain(fill_state *filler, hg_block_id block, hg_fill_window *w,
+                         hg_error *error) {
     if (!hg_smooth_block(filler->terrain_smoother, block, w->terrain_m, w->ground_m, error)) {
         return false;
     }
     keep_ground_under_surface(w);
+    w->has_ground = true;
     return true;
 }
 
-static float fill_street(const workspace *w, size_t cell) {
+static float fill_street(const hg_fill_window *w, size_t cell) {
     const float street_m = w->plan.heights_m[cell];
     const float gap_m = hg_fill_gap(w->surface_m, cell, street_m);
     return gap_m < street_m + STREET_RELIEF_M ? gap_m : street_m;
 }
 
 /// NaN asks for the surface's spline.
-static float fill_surface_cell(const workspace *w, size_t cell) {
+static float fill_surface_cell(const hg_fill_window *w, size_t cell) {
     switch (w->plan.kinds[cell]) {
     case HG_HOLE_GROUND:
         return w->ground_m[cell];
@@ -157,7 +149,7 @@ HG_VECTORIZED static void copy_row(const float *restrict from_m, float *restrict
     }
 }
 
-static bool fill_surface(fill_state *filler, hg_block_id block, workspace *w, float *heights_m,
+static bool fill_surface(fill_state *filler, hg_block_id block, hg_fill_window *w, float *heights_m,
                          hg_error *error) {
     const bool has_ground = filler->settings.kind == HG_ABOVE_GROUND;
     for (int y = 0; y < HG_BLOCK; y++) {
@@ -202,10 +194,13 @@ HG_VECTORIZED static void combine(hg_height_kind kind, const float *restrict gro
     }
 }
 
-static bool fill_window(fill_state *filler, hg_block_id block, workspace *w, const hg_cells *filled,
-                        hg_error *error) {
+bool hg_fill_block(const hg_raster *fill, bool wants_ground, hg_fill_window *w,
+                   const hg_cells *filled, hg_error *error) {
+    fill_state *filler = fill->state;
     const hg_fill_settings *settings = &filler->settings;
-    if (!plan_holes(filler, block, w, error)) {
+    const hg_block_id block = hg_block_of(filled->rect);
+    w->has_ground = w->is_smoothed = false;
+    if (!read_windows(filler, block, w, error) || !plan_holes(filler, block, w, error)) {
         return false;
     }
     mark_cells(filler, w, filled->marks);
@@ -216,6 +211,10 @@ static bool fill_window(fill_state *filler, hg_block_id block, workspace *w, con
     if (needs_ground && !fill_terrain(filler, block, w, error)) {
         return false;
     }
+    if (wants_ground && !needs_ground && filler->terrain &&
+        hg_raster_touches(filler->terrain, filled->rect)) {
+        fill_terrain(filler, block, w, &(hg_error){0}); // a surface can do without
+    }
     if (settings->kind != HG_TERRAIN && !fill_surface(filler, block, w, filled->heights_m, error)) {
         return false;
     }
@@ -223,13 +222,9 @@ static bool fill_window(fill_state *filler, hg_block_id block, workspace *w, con
     return true;
 }
 
-/// The tiles above ask for whole blocks.
-static bool fill_block(const hg_raster *raster, const hg_cells *filled, hg_error *error) {
-    const hg_block_id block = {filled->rect.x / HG_BLOCK, filled->rect.y / HG_BLOCK};
-    workspace *w = hg_alloc(1, sizeof *w);
-    w->is_smoothed = false;
-    const bool ok = read_windows(raster->state, block, w, error) &&
-                    fill_window(raster->state, block, w, filled, error);
+static bool read_block(const hg_raster *raster, const hg_cells *filled, hg_error *error) {
+    hg_fill_window *w = hg_alloc(1, sizeof *w);
+    const bool ok = hg_fill_block(raster, false, w, filled, error);
     free(w);
     return ok;
 }
@@ -242,8 +237,8 @@ static void finish(const hg_raster *raster) {
 }
 
 hg_raster *hg_fill(hg_raster *surface, hg_raster *terrain, hg_fill_settings settings,
-                   hg_cache *cache, hg_findings *findings) {
-    static const hg_stage stage = {"fill", fill_block, hg_touches_first_input, .finish = finish};
+                   hg_findings *findings) {
+    static const hg_stage stage = {"fill", read_block, hg_touches_first_input, .finish = finish};
     hg_raster *main = settings.kind == HG_TERRAIN ? terrain : surface;
     hg_raster *other = settings.kind == HG_TERRAIN ? surface : terrain;
     hg_raster *raster = hg_raster_create(&stage, main, &settings, sizeof settings);
@@ -265,5 +260,5 @@ hg_raster *hg_fill(hg_raster *surface, hg_raster *terrain, hg_fill_settings sett
         surface ? hg_smoother_create(surface) : NULL,
         terrain ? hg_smoother_create(terrain) : NULL,
         findings};
-    return hg_tiled(raster, (hg_tiling){HG_BLOCK, HG_BLOCK}, cache);
+    return raster;
 }

@@ -1,0 +1,165 @@
+#include "prep/stage/classify/objects.h"
+
+#include "common/base/memory.h"
+#include "common/raster/regions.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define POST_M2 2.0F
+#define PATCH_M2 30.0F        // a tree up to this size, with
+#define PATCH_ROOF_SHARE 0.6F // this much roof around it, is a rough part of that roof
+#define STRIP_M 1.5F          // and so is one this narrow, with
+#define STRIP_ROOF_SHARE 0.3F // this much
+#define VEHICLE_WIDTH_M 2.2F
+#define VEHICLE_M2 50.0F
+#define BOAT_WET_SHARE 0.35F
+#define SHIP_WET_SHARE 0.52F // a house has half of its rim on the bank
+#define SHIP_WIDTH_M 24.0F
+#define ISLAND_WET_SHARE 0.85F
+#define BOAT_HIGH_SHARE 0.25F // a wheelhouse
+enum { VEHICLE_CM = 450, MARGIN = HG_SCENE_FIRST / HG_WINDOW };
+
+/// Bits of a cell of an object.
+enum { ON_RIM = 1, BESIDE = 2, HIGH = 4, TRAIT_COUNT = 3, COUNT_BITS = 20 };
+
+typedef struct {
+    float area_m2, width_m;
+    float beside_share; ///< of its rim: beside water for a building, beside a roof for a tree
+    float high_share;   ///< of its cells, higher than a vehicle
+    bool is_cut;        ///< by the window
+} object;
+
+HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t class,
+                                      uint8_t *restrict is_inside, uint8_t *restrict traits) {
+    const bool is_tree = class == HG_CLASS_TREE;
+    for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
+        const uint8_t *at = scene->classes + i;
+        const bool is_rim = (at[-1] != class) | (at[1] != class) | (at[-HG_WINDOW] != class) |
+                            (at[HG_WINDOW] != class);
+        const bool is_by_roof = (at[-1] == HG_CLASS_BUILDING) | (at[1] == HG_CLASS_BUILDING) |
+                                (at[-HG_WINDOW] == HG_CLASS_BUILDING) |
+                                (at[HG_WINDOW] == HG_CLASS_BUILDING);
+        const bool is_beside =
+            (is_tree & is_by_roof) | (!is_tree & ((scene->facts[i] & HG_FACT_SHORE) != 0));
+        is_inside[i] = *at == class;
+        traits[i] = (uint8_t)(is_rim * ON_RIM | (is_rim & is_beside) * BESIDE |
+                              (scene->above_cm[i] > VEHICLE_CM) * HIGH);
+    }
+}
+
+typedef struct {
+    uint64_t traits; ///< a count of COUNT_BITS for each
+    int cells, cut_cells;
+} tally;
+
+static tally *count_traits(const hg_regions *regions, const uint8_t *traits) {
+    uint64_t counts[1 << TRAIT_COUNT] = {0};
+    for (uint64_t bits = 0; bits < HG_COUNT(counts); bits++) {
+        for (int trait = 0; trait < TRAIT_COUNT; trait++) {
+            counts[bits] |= (bits >> trait & 1) << (trait * COUNT_BITS);
+        }
+    }
+    tally *tallies = hg_alloc_zero((size_t)regions->count, sizeof *tallies);
+    for (int i = 0; i < regions->run_count; i++) {
+        const hg_stretch run = regions->runs[i];
+        const uint8_t *row = traits + hg_at(0, run.y, HG_WINDOW);
+        uint64_t sum = 0;
+        for (int x = run.from; x < run.to; x++) {
+            sum += counts[row[x]];
+        }
+        tally *t = &tallies[regions->region_of[i]];
+        t->traits += sum;
+        t->cells += run.to - run.from;
+        t->cut_cells += (run.from == 0) + (run.to == HG_WINDOW) +
+                        (run.y == 0 || run.y == HG_WINDOW - 2 * MARGIN - 1);
+    }
+    return tallies;
+}
+
+static object describe(tally t, float cell_m) {
+    float counts[TRAIT_COUNT];
+    for (int trait = 0; trait < TRAIT_COUNT; trait++) {
+        counts[trait] = (float)(t.traits >> (trait * COUNT_BITS) & ((1 << COUNT_BITS) - 1));
+    }
+    const float rim = hg_maxf(counts[0], 1);
+    return (object){(float)t.cells * cell_m * cell_m, 2 * (float)t.cells * cell_m / rim,
+                    counts[1] / rim, counts[2] / (float)t.cells, t.cut_cells > 0};
+}
+
+static hg_class judge_tree(object o) {
+    if ((o.area_m2 < PATCH_M2 && o.beside_share > PATCH_ROOF_SHARE && !o.is_cut) ||
+        (o.width_m < STRIP_M && o.beside_share > STRIP_ROOF_SHARE)) {
+        return HG_CLASS_BUILDING;
+    }
+    return o.area_m2 < POST_M2 ? HG_CLASS_OTHER : HG_CLASS_TREE;
+}
+
+/// HG_CLASS_WATER for what floats.
+static hg_class judge_building(object o) {
+    const bool is_low = o.high_share < BOAT_HIGH_SHARE;
+    if (o.beside_share > ISLAND_WET_SHARE || (o.beside_share > BOAT_WET_SHARE && is_low) ||
+        (o.beside_share > SHIP_WET_SHARE && o.width_m < SHIP_WIDTH_M)) {
+        return HG_CLASS_WATER;
+    }
+    const bool is_vehicle = is_low && o.width_m < VEHICLE_WIDTH_M && o.area_m2 < VEHICLE_M2;
+    return is_vehicle || o.area_m2 < POST_M2 ? HG_CLASS_OTHER : HG_CLASS_BUILDING;
+}
+
+static void judge_all(hg_scene *scene, hg_class class, hg_class (*judge)(object)) {
+    find_traits(scene, (uint8_t) class, scene->masks[0], scene->masks[1]);
+    hg_regions regions =
+        hg_find_regions(scene->masks[0] + HG_SCENE_FIRST, HG_WINDOW, HG_WINDOW - 2 * MARGIN);
+    tally *tallies = count_traits(&regions, scene->masks[1] + HG_SCENE_FIRST);
+    uint8_t *verdicts = hg_alloc((size_t)regions.count, 1);
+    for (int i = 0; i < regions.count; i++) {
+        verdicts[i] = (uint8_t)judge(describe(tallies[i], scene->cell_m));
+    }
+    for (int i = 0; i < regions.run_count; i++) {
+        const hg_stretch run = regions.runs[i];
+        const uint8_t verdict = verdicts[regions.region_of[i]];
+        const size_t row = hg_at(0, run.y + MARGIN, HG_WINDOW);
+        for (size_t at = row + (size_t)run.from; verdict != class && at < row + (size_t)run.to;
+             at++) {
+            scene->classes[at] = verdict == HG_CLASS_WATER ? HG_CLASS_OTHER : verdict;
+            scene->facts[at] |= verdict == HG_CLASS_WATER ? HG_FACT_AFLOAT : 0;
+        }
+    }
+    free(verdicts);
+    free(tallies);
+    hg_regions_free(&regions);
+}
+
+/// The low cells at the foot of a wall or a crown are part of it, or they would be left as a ring
+/// when it is taken away. And the low deck of a boat is no ground.
+HG_VECTORIZED static void join_fringes(const hg_scene *restrict scene, uint8_t *restrict joined) {
+    enum { WET_HOLE = HG_FACT_HIDDEN | HG_FACT_SHORE | HG_FACT_MEASURED };
+    for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
+        const uint8_t *at = scene->classes + i;
+        const uint8_t around[] = {at[-1], at[1], at[-HG_WINDOW], at[HG_WINDOW]};
+        bool is_by_roof = false, is_by_crown = false, is_by_other = false;
+#pragma GCC unroll 4
+        for (size_t j = 0; j < HG_COUNT(around); j++) {
+            is_by_roof |= around[j] == HG_CLASS_BUILDING;
+            is_by_crown |= around[j] == HG_CLASS_TREE;
+            is_by_other |= around[j] == HG_CLASS_OTHER;
+        }
+        const uint8_t by_crown = is_by_crown ? HG_CLASS_TREE : HG_CLASS_OTHER;
+        const uint8_t low = is_by_roof ? HG_CLASS_BUILDING : by_crown;
+        const bool is_low = (*at == HG_CLASS_OTHER) & (scene->above_cm[i] <= HG_TALL_CM);
+        const bool is_deck =
+            (*at == HG_CLASS_GROUND) & ((scene->facts[i] & WET_HOLE) == WET_HOLE) & is_by_other;
+        const uint8_t kept = is_deck ? HG_CLASS_OTHER : *at;
+        joined[i] = is_low ? low : kept;
+    }
+}
+
+void hg_judge_objects(hg_scene *scene) {
+    if (scene->has_tall) {
+        judge_all(scene, HG_CLASS_TREE, judge_tree);
+        judge_all(scene, HG_CLASS_BUILDING, judge_building);
+    }
+    join_fringes(scene, scene->masks[0]);
+    memcpy(scene->classes + HG_SCENE_FIRST, scene->masks[0] + HG_SCENE_FIRST,
+           HG_SCENE_END - HG_SCENE_FIRST);
+}
