@@ -6,6 +6,8 @@
 #include "common/base/progress.h"
 #include "prep/cli/checks.h"
 #include "prep/cli/produce.h"
+#include "prep/cli/produce_pyramid.h"
+#include "prep/cli/pyramid_scan.h"
 #include "prep/cli/resume.h"
 #include "prep/cli/summary.h"
 #include "prep/cli/tile_index.h"
@@ -48,36 +50,49 @@ static void print_in_order(batch *b, int index, char *summary, bool has_failed) 
     pthread_mutex_unlock(&b->lock);
 }
 
-static double effort_of(const hg_target *target) {
-    return (HG_SCAN_EFFORT + 1) * (double)hg_rect_cells(target->frame.cells);
+static double effort_of(const hg_prep_options *options, const hg_target *target) {
+    return (options->writes_pyramid ? HG_PYRAMID_EFFORT : HG_SCAN_EFFORT + 1) *
+           (double)hg_rect_cells(target->frame.cells);
+}
+
+/// Returns what to print for it, or NULL on failure.
+static char *make_file(const hg_run *run, const hg_target *target, hg_error *error) {
+    const hg_prep_options *options = run->job->options;
+    json_object *finished = options->resumes ? hg_find_finished(run, target) : NULL;
+    hg_product product = {0};
+    char *summary = NULL;
+    if (finished) {
+        hg_progress_skip(effort_of(options, target));
+        summary = hg_summarize_skipped(options, target, finished);
+    } else if (hg_produce(run, target, &product, error)) {
+        summary = hg_summarize_written(options, target, &product);
+    }
+    hg_warn_of_strays(target->path, options->format); // only now: writing removes an old .aux.xml
+    hg_product_free(&product);
+    json_object_put(finished);
+    return summary;
 }
 
 static bool make_output(void *context, int step, hg_error *error) {
     batch *b = context;
     const hg_prep_options *options = b->run.job->options;
     const hg_target *target = &b->run.targets->items[b->order[step]];
-    json_object *finished =
-        !target->problem && options->resumes ? hg_find_finished(&b->run, target) : NULL;
-    hg_product product = {0};
-    if (finished) {
-        hg_progress_skip(effort_of(target));
-        print_in_order(b, b->order[step], hg_summarize_skipped(options, target, finished), false);
-    } else if (target->problem ? HG_FAIL(error, "%s", target->problem)
-                               : hg_produce(&b->run, target, &product, error)) {
-        print_in_order(b, b->order[step], hg_summarize_written(options, target, &product), false);
+    char *summary = NULL;
+    if (target->problem) {
+        hg_set_error(error, HG_EXIT_FAILED, "%s", target->problem);
     } else {
+        summary =
+            (options->writes_pyramid ? hg_produce_pyramid : make_file)(&b->run, target, error);
+    }
+    const bool has_failed = !summary;
+    if (has_failed) {
         if (target->area && target->area->origin) {
             hg_prefix_error(error, "%s, area '%s'", target->area->origin, target->area->name);
         }
         hg_report(error);
-        print_in_order(b, b->order[step], hg_summarize_failed(options, target, error->message),
-                       true);
+        summary = hg_summarize_failed(options, target, error->message);
     }
-    if (!target->problem) { // only now, as writing removes an old .aux.xml
-        hg_warn_of_strays(target->path, options->format);
-    }
-    hg_product_free(&product);
-    json_object_put(finished);
+    print_in_order(b, b->order[step], summary, has_failed);
     return true;
 }
 
@@ -112,7 +127,7 @@ static void make_outputs(batch *b) {
         const hg_target *target = &targets->items[b->order[i]];
         const hg_frame *frame = &target->frame;
         b->is_due[b->order[i]] = true;
-        effort += target->problem ? 0 : effort_of(target);
+        effort += target->problem ? 0 : effort_of(b->run.job->options, target);
         are_small &= target->problem ||
                      (double)hg_rect_cells(frame->cells) * fmax(1, frame->step_x * frame->step_y) <=
                          SMALL_OUTPUT_CELLS;
@@ -158,7 +173,9 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
         hg_warn_of_old_tiles(&b.run);
     }
     if (ok) {
-        b.order = hg_order_targets(targets, options->shard, options->shard_count, &b.count);
+        b.order = hg_shards_pyramid(options)
+                      ? hg_order_targets(targets, 0, 1, &b.count)
+                      : hg_order_targets(targets, options->shard, options->shard_count, &b.count);
         b.summaries = hg_alloc_zero((size_t)targets->count, sizeof *b.summaries);
         b.is_due = hg_alloc_zero((size_t)targets->count, sizeof *b.is_due);
         pthread_mutex_init(&b.lock, NULL);

@@ -2,6 +2,7 @@
 
 #include "common/base/files.h"
 #include "common/base/memory.h"
+#include "common/format/pyramid.h"
 #include "prep/cli/paths.h"
 
 #include <stdlib.h>
@@ -35,6 +36,19 @@ static void add_file(file_set *set, const char *path) {
     }
 }
 
+static void sort_files(const file_set *set) {
+    if (set->count > 1) {
+        qsort(set->ids, (size_t)set->count, sizeof *set->ids, compare_ids);
+    }
+}
+
+/// Of a sorted set.
+static bool has_file(const file_set *set, const char *path) {
+    file_id id;
+    return set->count > 0 && identify(path, &id) &&
+           bsearch(&id, set->ids, (size_t)set->count, sizeof id, compare_ids);
+}
+
 /// Earlier results that merely lie in an input folder may be replaced; elevation data may not.
 static file_set collect_inputs(const hg_job *job) {
     file_set set = {0};
@@ -51,9 +65,7 @@ static file_set collect_inputs(const hg_job *job) {
         }
     }
     add_file(&set, job->options->areas);
-    if (set.count > 1) {
-        qsort(set.ids, (size_t)set.count, sizeof *set.ids, compare_ids);
-    }
+    sort_files(&set);
     return set;
 }
 
@@ -81,6 +93,39 @@ static bool refuse_double(const char *path, hg_error *error) {
     return HG_MISUSE(error, "%s: two outputs would get this name", path);
 }
 
+/// Input in a pyramid's folder could be replaced, and would be hidden by its index.
+static bool check_pyramid_folders(const hg_job *job, const hg_target_list *targets,
+                                  hg_error *error) {
+    file_set taken = {0};
+    for (int i = 0; i < job->catalog.all.count; i++) {
+        const hg_source *source = job->catalog.all.items[i];
+        char *folder =
+            source->file && source->state == HG_USABLE ? hg_folder_of(source->file) : NULL;
+        add_file(&taken, folder);
+        free(folder);
+    }
+    for (int i = 0; i < job->options->input_count; i++) {
+        add_file(&taken, job->options->inputs[i].path);
+    }
+    sort_files(&taken);
+    bool ok = true;
+    for (int i = 0; ok && i < targets->count; i++) {
+        const char *path = targets->items[i].path;
+        ok = !has_file(&taken, path);
+        for (int level = 0; ok && level < HG_MAX_PYRAMID_LEVELS; level++) {
+            char *folder = hg_format("%s/%d", path, level);
+            ok = !has_file(&taken, folder);
+            free(folder);
+        }
+        if (!ok) {
+            hg_set_error(error, HG_EXIT_USAGE,
+                         "%s: this folder holds input; give the pyramid one of its own", path);
+        }
+    }
+    free(taken.ids);
+    return ok;
+}
+
 bool hg_check_clashes(const hg_job *job, const hg_target_list *targets, hg_error *error) {
     const hg_prep_options *options = job->options;
     if (options->preview && hg_same_file(options->output, options->preview)) {
@@ -88,12 +133,10 @@ bool hg_check_clashes(const hg_job *job, const hg_target_list *targets, hg_error
     }
     const file_set inputs = collect_inputs(job);
     hg_text_list outputs = collect_outputs(job, targets);
-    bool ok = true;
+    bool ok = !options->writes_pyramid || check_pyramid_folders(job, targets, error);
     for (int i = 0; ok && i < outputs.count; i++) {
         const char *path = outputs.items[i];
-        file_id id;
-        if (inputs.count > 0 && identify(path, &id) &&
-            bsearch(&id, inputs.ids, (size_t)inputs.count, sizeof id, compare_ids)) {
+        if (has_file(&inputs, path)) {
             ok = HG_MISUSE(error, "%s: this output is also an input; choose another name", path);
         } else if (i > 0 && strcmp(path, outputs.items[i - 1]) == 0) {
             ok = refuse_double(path, error);

@@ -123,12 +123,19 @@ bool hg_check_output_size(const hg_prep_options *options, double width, double h
     const bool is_mesh = hg_is_mesh(options->format);
     const double max_cells = is_mesh ? HG_MAX_MESH_CELLS : HG_MAX_OUTPUT_CELLS;
     const int max_side = is_mesh ? HG_MAX_MESH_SIDE : HG_MAX_SIDE_CELLS;
+    if (options->writes_pyramid) {
+        return fmax(width, height) <= max_side ||
+               HG_FAIL(error,
+                       "%.0f x %.0f cells is past a pyramid's limit of %d a side; ask for a "
+                       "smaller area or a coarser --resolution",
+                       width, height, max_side);
+    }
     if (fmax(width, height) > max_side || width * height > max_cells) {
-        return HG_FAIL(error,
-                       "%.0f x %.0f cells is past the limit of %.0f million, %d a side; ask for %s",
-                       width, height, max_cells / 1e6, max_side,
-                       options->tile ? "a smaller --tile"
-                                     : "a smaller area, a coarser --resolution, or --tile");
+        return HG_FAIL(
+            error, "%.0f x %.0f cells is past the limit of %.0f million, %d a side; ask for %s",
+            width, height, max_cells / 1e6, max_side,
+            options->tile ? "a smaller --tile"
+                          : "a smaller area, a coarser --resolution, or --tile or --pyramid");
     }
     return !is_mesh || fmin(width, height) >= 2 ||
            HG_FAIL(error, "a mesh needs from 2 to %d cells a side, not %.0f x %.0f", max_side,

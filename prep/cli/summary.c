@@ -24,6 +24,14 @@ static char *as_json(const hg_prep_options *options, const hg_target *target, co
     return text;
 }
 
+static void append_filled(char **text, const hg_statistics *statistics, const char *joint) {
+    const uint64_t *cells = statistics->cells;
+    const double filled = (double)(cells[HG_FILLED] + cells[HG_WATER]);
+    const double inside = fmax(1, filled + (double)cells[HG_MEASURED]);
+    hg_append_text(text, "%sfilled %.1f%% of the cells, %.1f%% as water", joint,
+                   100 * filled / inside, 100 * (double)cells[HG_WATER] / inside);
+}
+
 static void append_heights(char **text, const hg_product *product, const char *joint) {
     const hg_sidecar *sidecar = &product->sidecar;
     hg_append_text(text, "%srange %.3f to %.3f m", joint, sidecar->min_height_m,
@@ -32,11 +40,7 @@ static void append_heights(char **text, const hg_product *product, const char *j
         hg_append_text(text, ", height step %.3g m at %d bits", hg_sidecar_scale(sidecar).step_m,
                        sidecar->bits);
     }
-    const uint64_t *cells = product->statistics.cells;
-    const double filled = (double)(cells[HG_FILLED] + cells[HG_WATER]);
-    const double inside = fmax(1, filled + (double)cells[HG_MEASURED]);
-    hg_append_text(text, "%sfilled %.1f%% of the cells, %.1f%% as water", joint,
-                   100 * filled / inside, 100 * (double)cells[HG_WATER] / inside);
+    append_filled(text, &product->statistics, joint);
     if (product->mesh.triangles > 0) {
         hg_append_text(text, "%s%zu triangles, error at most %.4g m", joint,
                        product->mesh.triangles, product->mesh.error_m);
@@ -57,8 +61,7 @@ static void append_preset(char **text, const hg_product *product) {
     }
 }
 
-static char *as_prose(const char *path, bool is_one_of_many, const hg_product *product) {
-    const hg_sidecar *sidecar = &product->sidecar;
+static char *describe_cells(const char *path, const hg_sidecar *sidecar) {
     const double *cell_m = sidecar->cell_size_m;
     char *text =
         hg_format("%s: %d x %d cells of %.6g", path, sidecar->width, sidecar->height, cell_m[0]);
@@ -68,6 +71,11 @@ static char *as_prose(const char *path, bool is_one_of_many, const hg_product *p
     const bool has_code = sidecar->crs && !strchr(sidecar->crs, '[');
     hg_append_text(&text, " m, %s%s%s", hg_height_kind_names[sidecar->height_kind],
                    has_code ? ", " : "", has_code ? sidecar->crs : "");
+    return text;
+}
+
+static char *as_prose(const char *path, bool is_one_of_many, const hg_product *product) {
+    char *text = describe_cells(path, &product->sidecar);
     append_heights(&text, product, is_one_of_many ? "; " : "\n  ");
     if (product->settings.preset) {
         append_preset(&text, product);
@@ -94,6 +102,43 @@ char *hg_summarize_skipped(const hg_prep_options *options, const hg_target *targ
     }
     return options->is_quiet ? hg_copy_text("")
                              : hg_format("%s: skipped, as it is finished\n", target->path);
+}
+
+static char *pyramid_as_prose(const hg_prep_options *options, const char *path,
+                              hg_pyramid_summary summary) {
+    const hg_pyramid *whole = summary.whole;
+    const char *joint = options->areas ? "; " : "\n  ";
+    char *text = whole ? describe_cells(path, &whole->map)
+                       : hg_format("%s: part %d/%d, ", path, options->shard, options->shard_count);
+    if (whole) {
+        hg_append_text(&text, "%srange %.3f to %.3f m", joint, whole->map.min_height_m,
+                       whole->map.max_height_m);
+        append_filled(&text, summary.statistics, joint);
+        hg_append_text(&text, "%s%d level%s, ", joint, whole->levels, whole->levels > 1 ? "s" : "");
+    }
+    hg_append_text(&text, "%d tile%s written", summary.written, summary.written != 1 ? "s" : "");
+    if (summary.kept > 0) {
+        hg_append_text(&text, ", %d skipped as finished", summary.kept);
+    }
+    hg_append_text(&text, "\n");
+    return text;
+}
+
+char *hg_summarize_pyramid(const hg_prep_options *options, const hg_target *target,
+                           hg_pyramid_summary summary) {
+    if (!options->prints_json) {
+        return options->is_quiet ? hg_copy_text("")
+                                 : pyramid_as_prose(options, target->path, summary);
+    }
+    json_object *json = HG_JSON_ADD(summary.whole ? hg_pyramid_to_json(summary.whole) : NULL,
+                                    {"finished", json_object_new_boolean(summary.whole != NULL)},
+                                    {"tiles_written", hg_json_number(summary.written)},
+                                    {"tiles_skipped", hg_json_number(summary.kept)});
+    json_object_object_del(json, "tile_runs");
+    const bool is_new = summary.written > 0 || summary.has_new_index;
+    char *text = as_json(options, target, is_new ? "written" : "skipped", json, NULL);
+    json_object_put(json);
+    return text;
 }
 
 char *hg_summarize_failed(const hg_prep_options *options, const hg_target *target,
