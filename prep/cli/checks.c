@@ -64,7 +64,7 @@ bool hg_check_spikes(const hg_run *run, const char *name, hg_raster *raster, con
     const hg_despike_settings settings = {(float)(run->job->placement.cell_m * step),
                                           (int)hg_clampd(ceil(1 / step), 1, WIDEST_SPREAD),
                                           run->job->catalog.kind == HG_TERRAIN};
-    if (run->job->options->despikes || found->min_m >= found->max_m) {
+    if (!raster || run->job->options->despikes || found->min_m >= found->max_m) {
         check_gap(run->job, name, found, settings.cell_m);
         return true;
     }

@@ -3,7 +3,8 @@
 
 #include "prep/cli/pipeline.h"
 
-/// Fails for an output that holds nothing. `raster` has its cells.
+/// Fails for an output that holds nothing. `raster` has its cells; with NULL, spikes are not
+/// sought.
 bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *raster,
                       const hg_statistics *found, hg_error *error);
 

@@ -32,6 +32,8 @@ void hg_warn_of_idle_options(const hg_job *job) {
         {o->has_sea_level && job->catalog.fill_kind == HG_ABOVE_GROUND, "--sea-level",
          "above ground, all water is at 0; see --height"},
         {o->has_bits && !hg_samples_need_range(o), "--bits", "only grey samples have a choice"},
+        {o->writes_pyramid && o->writes_mask, "--mask", "a pyramid's tiles hold their mask"},
+        {o->writes_pyramid && o->writes_classes, "--classes", "a pyramid's tiles hold theirs"},
         {o->is_quiet && o->is_verbose, "--quiet", "--verbose is given too"},
     };
     for (size_t i = 0; i < HG_COUNT(rules); i++) {

@@ -41,7 +41,11 @@ static bool check_area(const hg_prep_options *o, hg_error *error) {
         {o->overlap > 0 && !o->tile, "--overlap needs --tile"},
         {o->tile && o->overlap >= o->tile, "--overlap must be less than --tile"},
         {o->tile && o->areas, "give only one of --tile and --areas"},
-        {o->shard_count > 1 && !o->tile && !o->areas, "--shard needs --areas or --tile"},
+        {o->shard_count > 1 && !o->tile && !o->areas && !o->writes_pyramid,
+         "--shard needs --areas or --tile, or --pyramid"},
+        {o->writes_pyramid && (o->tile || o->preset || o->bits != 16 || o->encoding != HG_GREY),
+         "--pyramid has tiles of its own kind: it does not go with --tile, --preset, --encode or "
+         "--bits 8"},
         {o->shard_count > 1 && o->tile && !o->has_range && hg_samples_need_range(o),
          "--shard with --tile needs a fixed --range MIN,MAX: tiles share one range, and a shard "
          "does not see the others' heights"},
@@ -112,6 +116,16 @@ static bool check_budget(const hg_prep_options *o, hg_error *error) {
            HG_FAIL(error, "--max-triangles: a solid needs at least %d triangles", least);
 }
 
+static bool find_format(hg_prep_options *o, hg_error *error) {
+    hg_file_format named;
+    if (!o->writes_pyramid) {
+        return hg_find_format(o->output, &o->format, error);
+    }
+    o->format = HG_FORMAT_PNG;
+    return (*o->output && !hg_find_format(o->output, &named, error)) ||
+           HG_MISUSE(error, "with --pyramid, -o names a folder; '%s' does not", o->output);
+}
+
 bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     options->downloads |= options->place && options->input_count == 0;
     if (options->has_size && options->size_m[1] == 0) {
@@ -126,7 +140,7 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     if (!options->output && !options->inspects) {
         return HG_MISUSE(error, "name the output with -o FILE");
     }
-    if (options->output && !hg_find_format(options->output, &options->format, error)) {
+    if (options->output && !find_format(options, error)) {
         return false;
     }
     if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {

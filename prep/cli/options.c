@@ -166,6 +166,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},
         {"output", "FILE", ".png, .r16, .raw, .tif, .stl, .obj or .glb", .text = &o->output, .letter = 'o', .repeat = HG_ONLY_ONCE},
+        {"pyramid", NULL, "tiles at every scale, for the viewer to stream; -o\nnames a folder", &o->writes_pyramid},
         {"preset", "ENGINE", "unreal, unity, terrain3d or blender", .choice = &o->preset, hg_preset_names},
         {"encode", "PACKING", "pack heights in RGB: terrain-rgb or terrarium", .choice = &o->encoding, packings},
         {"mask", NULL, "also write FILE.mask.png: 0 measured, 1 filled,\n2 water, 3 outside the input", &o->writes_mask},

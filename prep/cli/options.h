@@ -39,6 +39,7 @@ typedef struct {
     hg_preset preset;
     hg_encoding encoding;
     bool writes_mask, writes_classes;
+    bool writes_pyramid; ///< `output` is its folder, and `format` that of its tiles
 
     bool has_max_error;
     double max_error_m;
@@ -54,6 +55,11 @@ typedef struct {
 hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_options *o,
                                       hg_error *error);
 void hg_prep_options_free(hg_prep_options *options);
+
+/// With --areas, each pyramid is one shard's work.
+static inline bool hg_shards_pyramid(const hg_prep_options *options) {
+    return options->writes_pyramid && !options->areas && options->shard_count > 1;
+}
 
 /// True when samples are a share of the range, and so depend on it.
 static inline bool hg_samples_need_range(const hg_prep_options *options) {

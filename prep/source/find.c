@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
+#include "common/format/pyramid.h"
 #include "prep/source/extensions.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/pack/mounts.h"
@@ -200,8 +201,34 @@ static bool add_folder(search *s, const char *path, ino_t inode, hg_error *error
     return ok;
 }
 
+/// Its tiles of full detail. One that lies in a folder is an earlier result, and no input.
+// NOLINTNEXTLINE(misc-no-recursion)
+static bool add_pyramid(search *s, const char *path, hg_error *error) {
+    if (s->depth > 0) {
+        hg_source_reject(add(s, hg_copy_text(path), path, path), HG_PASSED_OVER,
+                         "a pyramid; name it to read it");
+        return true;
+    }
+    hg_pyramid pyramid;
+    bool ok = hg_pyramid_open(path, &pyramid, error);
+    const hg_rect tiles = hg_level_tiles(&pyramid, 0);
+    s->depth++;
+    for (int i = 0; ok && i < tiles.width * tiles.height; i++) {
+        const hg_tile tile = {0, i % tiles.width, i / tiles.width};
+        char *file = hg_tile_path(&pyramid, tile);
+        ok = !hg_pyramid_has(&pyramid, tile) || add_path(s, file, error);
+        free(file);
+    }
+    s->depth--;
+    hg_pyramid_free(&pyramid);
+    return ok;
+}
+
 // NOLINTNEXTLINE(misc-no-recursion)
 static bool add_path(search *s, const char *path, hg_error *error) {
+    if (hg_is_pyramid(path)) {
+        return add_pyramid(s, path, error);
+    }
     struct stat status;
     const bool exists = stat(path, &status) == 0;
     const char *problem = exists ? "not a regular file" : strerror(errno);

@@ -43,8 +43,7 @@ size_t hg_chunk_start(const hg_scan_plan *plan, hg_rect chunk) {
     return hg_at(0, chunk.y - all.y, all.width) + hg_at(0, chunk.x - all.x, chunk.height);
 }
 
-/// Goes down one strip after another. Within a row, consecutive steps lie in different lanes.
-static hg_rect cells_of_step(const hg_scan_plan *plan, int step) {
+hg_rect hg_chunk_of_step(const hg_scan_plan *plan, int step) {
     const int per_strip = plan->strip_width * plan->chunks.height;
     const int first = step / per_strip * plan->strip_width;
     const int width = hg_min(plan->strip_width, plan->chunks.width - first);
@@ -142,7 +141,7 @@ static bool comes_first(hg_rect a, hg_rect b) {
     return a.y != b.y ? a.y < b.y : a.x < b.x;
 }
 
-static void add_statistics(hg_statistics *all, const hg_statistics *part, hg_rect chunk) {
+void hg_add_statistics(hg_statistics *all, const hg_statistics *part, hg_rect chunk) {
     if (part->min_m < all->min_m ||
         (part->min_m == all->min_m && comes_first(chunk, all->lowest))) {
         all->lowest = chunk;
@@ -166,7 +165,7 @@ static void add_statistics(hg_statistics *all, const hg_statistics *part, hg_rec
 
 static bool scan_chunk(void *context, int step, hg_error *error) {
     const scan *s = context;
-    hg_cells *chunk = hg_cells_create(cells_of_step(s->plan, step), s->raster->bands);
+    hg_cells *chunk = hg_cells_create(hg_chunk_of_step(s->plan, step), s->raster->bands);
     const size_t count = hg_rect_cells(chunk->rect);
     // Where no input is yet, a new file would show; also one cell beside the chunk.
     hg_swap_reach(hg_lattice_box(s->raster->lattice, hg_rect_grown(chunk->rect, 1)));
@@ -183,7 +182,7 @@ static bool scan_chunk(void *context, int step, hg_error *error) {
         count_shares(chunk, &part);
         part.reach = hg_swap_reach(HG_EMPTY_BOX);
 #pragma omp critical(hg_statistics)
-        add_statistics(s->statistics, &part, chunk->rect);
+        hg_add_statistics(s->statistics, &part, chunk->rect);
     }
     free(chunk);
     hg_progress_advance((double)count * HG_SCAN_EFFORT);

@@ -24,6 +24,9 @@ typedef struct {
     hg_box reach;                    ///< see stamp.h
 } hg_statistics;
 
+/// `part` is of the cells of `chunk`.
+void hg_add_statistics(hg_statistics *all, const hg_statistics *part, hg_rect chunk);
+
 /// The widest span in which the sampled cells have no height, to within HG_LEVEL_M.
 void hg_widest_gap(const hg_statistics *statistics, float gap_m[2]);
 
@@ -42,6 +45,9 @@ typedef struct {
 hg_scan_plan hg_plan_scan(const hg_frame *frame, const double *clip_m);
 
 hg_rect hg_chunk_rect(const hg_scan_plan *plan, int x, int y);
+
+/// Goes down one strip after another. Within a row, consecutive steps lie in different lanes.
+hg_rect hg_chunk_of_step(const hg_scan_plan *plan, int step);
 
 /// The cells before a chunk, when chunks lie one after another, row by row.
 size_t hg_chunk_start(const hg_scan_plan *plan, hg_rect chunk);

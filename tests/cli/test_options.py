@@ -52,6 +52,7 @@ CALLS = {
     "bits": [f"{PAIR} | --bits 8", f"{PAIR} --encode terrarium | --bits 16"],
     "range": [f"{PAIR} | --range 1,5", f"{PAIR} --encode terrarium | --range 1,5"],
     "output": [f"{PAIR} | --output out/other.png"],
+    "pyramid": [f"{PAIR} | --pyramid"],
     "preset": [f"{PAIR} | --preset {engine}" for engine in ("unreal", "unity", "terrain3d", "blender")],
     "encode": [f"{PAIR} | --encode terrain-rgb"],
     "mask": [f"{PAIR} | --mask"],
