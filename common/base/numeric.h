@@ -45,6 +45,11 @@ static inline double hg_clampd(double value, double low, double high) {
     return value > low ? (value < high ? value : high) : low;
 }
 
+/// For qsort.
+static inline int hg_compare_floats(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
 static inline float hg_mixf(float from, float to, float share) {
     return from + (to - from) * share;
 }

@@ -102,10 +102,6 @@ const char *hg_default_ramp_name(const hg_sidecar *sidecar) {
     return is_landscape ? "terrain" : "city";
 }
 
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 hg_height_summary hg_summarize_heights(const float *heights_m, size_t count) {
     hg_height_summary summary = {INFINITY, 0, 0, -INFINITY};
     for (size_t i = 0; i < count; i++) {
@@ -126,7 +122,7 @@ hg_height_summary hg_summarize_heights(const float *heights_m, size_t count) {
             picked_m[picked++] = height_m;
         }
     }
-    qsort(picked_m, picked, sizeof *picked_m, compare_floats);
+    qsort(picked_m, picked, sizeof *picked_m, hg_compare_floats);
     summary.floor_m = picked_m[picked / 50];
     summary.ceiling_m = picked_m[picked - 1 - picked / 33];
     free(picked_m);

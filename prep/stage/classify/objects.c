@@ -11,30 +11,40 @@
 #define PATCH_ROOF_SHARE 0.6F // this much roof around it, is a rough part of that roof
 #define STRIP_M 1.5F          // and so is one this narrow, with
 #define STRIP_ROOF_SHARE 0.3F // this much
-#define VEHICLE_WIDTH_M 2.2F
-#define VEHICLE_M2 50.0F
+#define SPIRE_M2 120.0F       // or this size, if most of it is very high
+#define SPIRE_HIGH_SHARE 0.5F
+#define WALL_SHARE 0.1F // a mound with less is a bush
+#define VEHICLE_WIDTH_M 3.2F
+#define VEHICLE_M2 70.0F
 #define BOAT_WET_SHARE 0.35F
 #define SHIP_WET_SHARE 0.52F // a house has half of its rim on the bank
 #define SHIP_WIDTH_M 24.0F
 #define ISLAND_WET_SHARE 0.85F
 #define BOAT_HIGH_SHARE 0.25F // a wheelhouse
-enum { VEHICLE_CM = 450, MARGIN = HG_SCENE_FIRST / HG_WINDOW };
+enum { VEHICLE_CM = 450, SPIRE_CM = 2200, WALL_CM = 150, MARGIN = HG_SCENE_FIRST / HG_WINDOW };
 
-/// Bits of a cell of an object.
-enum { ON_RIM = 1, BESIDE = 2, HIGH = 4, TRAIT_COUNT = 3, COUNT_BITS = 20 };
+/// Bits of the traits of a cell.
+enum { ON_RIM, BESIDE, HIGH, ON_WALL, TRAIT_COUNT };
+enum { COUNT_BITS = 16 };
 
 typedef struct {
     float area_m2, width_m;
     float beside_share; ///< of its rim: beside water for a building, beside a roof for a tree
-    float high_share;   ///< of its cells, higher than a vehicle
+    float high_share;   ///< of its cells, higher than a vehicle, or for a tree than most trees
+    float wall_share;   ///< cells on a wall, for each on its rim
     bool is_cut;        ///< by the window
 } object;
 
 HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t class,
                                       uint8_t *restrict is_inside, uint8_t *restrict traits) {
     const bool is_tree = class == HG_CLASS_TREE;
+    const int16_t high_cm = is_tree ? SPIRE_CM : VEHICLE_CM;
     for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
         const uint8_t *at = scene->classes + i;
+        const int16_t *at_cm = scene->above_cm + i;
+        const int16_t foot_cm = (int16_t)(*at_cm - WALL_CM);
+        const bool is_wall = (at_cm[-1] < foot_cm) | (at_cm[1] < foot_cm) |
+                             (at_cm[-HG_WINDOW] < foot_cm) | (at_cm[HG_WINDOW] < foot_cm);
         const bool is_rim = (at[-1] != class) | (at[1] != class) | (at[-HG_WINDOW] != class) |
                             (at[HG_WINDOW] != class);
         const bool is_by_roof = (at[-1] == HG_CLASS_BUILDING) | (at[1] == HG_CLASS_BUILDING) |
@@ -43,18 +53,18 @@ HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t cl
         const bool is_beside =
             (is_tree & is_by_roof) | (!is_tree & ((scene->facts[i] & HG_FACT_SHORE) != 0));
         is_inside[i] = *at == class;
-        traits[i] = (uint8_t)(is_rim * ON_RIM | (is_rim & is_beside) * BESIDE |
-                              (scene->above_cm[i] > VEHICLE_CM) * HIGH);
+        traits[i] = (uint8_t)(is_rim << ON_RIM | (is_rim & is_beside) << BESIDE |
+                              (*at_cm > high_cm) << HIGH | is_wall << ON_WALL);
     }
 }
 
 typedef struct {
-    uint64_t traits; ///< a count of COUNT_BITS for each
+    int traits[TRAIT_COUNT];
     int cells, cut_cells;
 } tally;
 
 static tally *count_traits(const hg_regions *regions, const uint8_t *traits) {
-    uint64_t counts[1 << TRAIT_COUNT] = {0};
+    uint64_t counts[1 << TRAIT_COUNT] = {0}; // one sum counts all traits
     for (uint64_t bits = 0; bits < HG_COUNT(counts); bits++) {
         for (int trait = 0; trait < TRAIT_COUNT; trait++) {
             counts[bits] |= (bits >> trait & 1) << (trait * COUNT_BITS);
@@ -69,7 +79,9 @@ static tally *count_traits(const hg_regions *regions, const uint8_t *traits) {
             sum += counts[row[x]];
         }
         tally *t = &tallies[regions->region_of[i]];
-        t->traits += sum;
+        for (int trait = 0; trait < TRAIT_COUNT; trait++) {
+            t->traits[trait] += (uint16_t)(sum >> (trait * COUNT_BITS));
+        }
         t->cells += run.to - run.from;
         t->cut_cells += (run.from == 0) + (run.to == HG_WINDOW) +
                         (run.y == 0 || run.y == HG_WINDOW - 2 * MARGIN - 1);
@@ -78,18 +90,17 @@ static tally *count_traits(const hg_regions *regions, const uint8_t *traits) {
 }
 
 static object describe(tally t, float cell_m) {
-    float counts[TRAIT_COUNT];
-    for (int trait = 0; trait < TRAIT_COUNT; trait++) {
-        counts[trait] = (float)(t.traits >> (trait * COUNT_BITS) & ((1 << COUNT_BITS) - 1));
-    }
-    const float rim = hg_maxf(counts[0], 1);
-    return (object){(float)t.cells * cell_m * cell_m, 2 * (float)t.cells * cell_m / rim,
-                    counts[1] / rim, counts[2] / (float)t.cells, t.cut_cells > 0};
+    const float cells = (float)t.cells;
+    const float rim = (float)hg_max(t.traits[ON_RIM], 1);
+    return (object){cells * cell_m * cell_m,        2 * cells * cell_m / rim,
+                    (float)t.traits[BESIDE] / rim,  (float)t.traits[HIGH] / cells,
+                    (float)t.traits[ON_WALL] / rim, t.cut_cells > 0};
 }
 
 static hg_class judge_tree(object o) {
+    const bool is_spire = o.area_m2 < SPIRE_M2 && o.high_share > SPIRE_HIGH_SHARE && !o.is_cut;
     if ((o.area_m2 < PATCH_M2 && o.beside_share > PATCH_ROOF_SHARE && !o.is_cut) ||
-        (o.width_m < STRIP_M && o.beside_share > STRIP_ROOF_SHARE)) {
+        ((o.width_m < STRIP_M || is_spire) && o.beside_share > STRIP_ROOF_SHARE)) {
         return HG_CLASS_BUILDING;
     }
     return o.area_m2 < POST_M2 ? HG_CLASS_OTHER : HG_CLASS_TREE;
@@ -101,6 +112,9 @@ static hg_class judge_building(object o) {
     if (o.beside_share > ISLAND_WET_SHARE || (o.beside_share > BOAT_WET_SHARE && is_low) ||
         (o.beside_share > SHIP_WET_SHARE && o.width_m < SHIP_WIDTH_M)) {
         return HG_CLASS_WATER;
+    }
+    if (o.wall_share < WALL_SHARE && !o.is_cut) {
+        return HG_CLASS_TREE;
     }
     const bool is_vehicle = is_low && o.width_m < VEHICLE_WIDTH_M && o.area_m2 < VEHICLE_M2;
     return is_vehicle || o.area_m2 < POST_M2 ? HG_CLASS_OTHER : HG_CLASS_BUILDING;
@@ -155,11 +169,11 @@ HG_VECTORIZED static void join_fringes(const hg_scene *restrict scene, uint8_t *
 }
 
 void hg_judge_objects(hg_scene *scene) {
+    join_fringes(scene, scene->masks[0]);
+    memcpy(scene->classes + HG_SCENE_FIRST, scene->masks[0] + HG_SCENE_FIRST,
+           HG_SCENE_END - HG_SCENE_FIRST);
     if (scene->has_tall) {
         judge_all(scene, HG_CLASS_TREE, judge_tree);
         judge_all(scene, HG_CLASS_BUILDING, judge_building);
     }
-    join_fringes(scene, scene->masks[0]);
-    memcpy(scene->classes + HG_SCENE_FIRST, scene->masks[0] + HG_SCENE_FIRST,
-           HG_SCENE_END - HG_SCENE_FIRST);
 }

@@ -18,7 +18,8 @@ HG_VECTORIZED static void gather_facts(const hg_fill_window *restrict w, hg_scen
             (uint8_t)(hg_is_measured(w->surface_m[i]) * HG_FACT_MEASURED |
                       is_water * HG_FACT_WATER | hg_is_measured(w->terrain_m[i]) * HG_FACT_SEEN |
                       (isnan(w->terrain_m[i]) ? HG_FACT_HIDDEN : 0) |
-                      (w->plan.kinds[i] == HG_HOLE_SMOOTH) * HG_FACT_VOID);
+                      (w->plan.kinds[i] == HG_HOLE_SMOOTH) * HG_FACT_VOID |
+                      (w->plan.kinds[i] == HG_HOLE_ROOF) * HG_FACT_GLASS);
         s->masks[0][i] = is_water;
         any |= is_water;
     }

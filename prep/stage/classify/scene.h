@@ -13,6 +13,7 @@ enum {
     HG_FACT_VOID = 16,   ///< a hole in the surface that got its spline, as in a forest
     HG_FACT_SHORE = 32,  ///< at most HG_SHORE_M from water
     HG_FACT_AFLOAT = 64, ///< part of a ship
+    HG_FACT_GLASS = 128, ///< a hole in a roof
 };
 
 #define HG_SHORE_M 2.0F

@@ -26,15 +26,16 @@ typedef struct {
     float seen, hidden;      ///< by the terrain model, if that lacks the roofs
     int16_t step_cm;         ///< for each cell of distance; votes hardly cross a higher step
     int strides[MAX_ROUNDS]; ///< of the rounds in which votes spread
-    int facade_cells, majority_cells;
+    bool has_facades;        ///< cells are small enough to lie on a wall
+    int majority_cells;      ///< the reach of the last vote
 } rules;
 
 // Fitted to five sites at each size of cell; see docs/classes.md.
 // clang-format off
 static const rules all_rules[] = {
-    {0.7F, {2.0F, 60}, {2.0F, 80},  {2.5F, 60},  {0.0F, 10}, {1.0F, 125}, {0.42F, 25}, {-1.4F, 500}, -1.45F, -2.5F, 0.26F, 95, {1, 2, 3, 1}, 1, 3},
-    {1.4F, {3.8F, 77}, {1.9F, 110}, {0.9F, 110}, {1.2F, 7},  {1.0F, 160}, {0.0F, 25},  {-1.5F, 500}, -1.12F, -1.5F, 0.20F, 70, {1, 2, 1},    1, 2},
-    {9.9F, {3.3F, 74}, {1.8F, 400}, {2.4F, 220}, {2.4F, 14}, {1.0F, 220}, {0.0F, 25},  {0.0F, 500},  -1.20F, -1.7F, 1.25F, 60, {1, 1},       0, 1},
+    {0.7F, {2.9F, 53}, {3.1F, 80},  {5.4F, 55},  {0.4F, 11}, {1.0F, 130}, {0.7F, 17}, {-1.9F, 540}, -1.92F, -1.5F, 0.22F, 95, {1, 2, 3, 1}, true,  3},
+    {1.4F, {3.8F, 77}, {1.9F, 110}, {0.9F, 110}, {1.2F, 7},  {1.0F, 160}, {0.0F, 17}, {-1.5F, 500}, -1.12F, -1.5F, 0.20F, 70, {1, 2, 1},    true,  2},
+    {9.9F, {3.3F, 74}, {1.8F, 400}, {2.4F, 220}, {2.4F, 14}, {1.0F, 220}, {0.0F, 17}, {0.0F, 500},  -1.20F, -1.7F, 1.25F, 60, {1, 1},       false, 1},
 };
 // clang-format on
 
@@ -149,7 +150,7 @@ HG_VECTORIZED static void take_sides(const hg_scene *restrict scene,
             wall = most(wall, least(votes[i + around[j]], hg_rise_cm(*at_cm, at_cm[around[j]])));
         }
         const int8_t side = (votes[i] > 0) | (has_facades & (wall > 0)) ? 1 : -1;
-        sides[i] = (int8_t)(is_tall[i] ? side : 0);
+        sides[i] = (int8_t)(is_tall[i] ? side : (scene->facts[i] & HG_FACT_GLASS) != 0);
     }
 }
 
@@ -193,7 +194,7 @@ void hg_vote_on_classes(hg_scene *scene) {
             spread_votes(scene, is_tall, scene->votes[1], (ptrdiff_t)*stride * HG_WINDOW, step_cm,
                          scene->votes[0]);
         }
-        take_sides(scene, is_tall, scene->votes[0], r->facade_cells > 0, sides);
+        take_sides(scene, is_tall, scene->votes[0], r->has_facades, sides);
         add_along(sides, 1, r->majority_cells, (int8_t *)scene->masks[2]);
         add_along((int8_t *)scene->masks[2], HG_WINDOW, r->majority_cells, majority);
     } else {
