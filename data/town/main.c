@@ -62,7 +62,8 @@ static bool write_tiff(const char *path, const hg_scan *scan, hg_plane plane, hg
 }
 
 static bool write_tile(const settings *s, int tile_west_m, int tile_south_m, hg_error *error) {
-    static const char *const prefixes[HG_PLANE_COUNT] = {"R", "M", "surface", "terrain", "cover"};
+    static const char *const prefixes[HG_PLANE_COUNT] = {"R",       "M",     "surface",
+                                                         "terrain", "cover", "classes"};
     hg_scan scan = {CELLS_PER_M * hg_max(tile_west_m - WEST_M, 0),
                     CELLS_PER_M * hg_max(tile_south_m - SOUTH_M, 0)};
     scan.width = CELLS_PER_M * hg_min(tile_west_m + TILE_M - WEST_M, s->size_m[0]) - scan.west;
@@ -110,7 +111,7 @@ int main(int argc, char **argv) {
         {"seed", "N", "another seed gives other houses; default: 1", .integer = &s.seed, 0,
          INT32_MAX},
         {"size", "W[xH]", "in metres; default: 1000", .take = take_size},
-        {"truth", "FOLDER", "also write the true surface, terrain and cover",
+        {"truth", "FOLDER", "also write the true surface, terrain, cover and classes",
          .text = &s.truth_folder},
     };
     const hg_command command = {"hoogte-town",

@@ -92,6 +92,7 @@ static void build_canal(hg_spot *spot, const ring_place *at) {
         hg_flood(spot);
         if (at->from_street_m < HALF_STREET_M) {
             hg_build(spot, quay_m + 1.3 * cos(from_middle_m / half_m * HG_PI / 2), HG_AFLOAT);
+            spot->is_bridge = true;
         } else if (!is_by_bridge && hg_random(at->seed, berth, 4 + side) < 0.3 &&
                    fabs(along_m) < 5.5 && fabs(from_middle_m - half_m + 2.6) < 1.7) {
             hg_build(spot, fabs(along_m) < 3.5 ? 1.9 : 0.3, HG_AFLOAT);

@@ -1,6 +1,7 @@
 #include "data/town/scan.h"
 
 #include "common/base/numeric.h"
+#include "common/format/labels.h"
 #include "data/town/noise.h"
 #include "data/town/town.h"
 
@@ -14,6 +15,14 @@ enum { SHADOW_CELLS = 40, STRIP_CELLS = 16 };
 
 static float in_millimetres(double height_m) {
     return (float)(round(height_m * 1000) / 1000);
+}
+
+static hg_class class_of(hg_spot spot) {
+    static const hg_class classes[] = {
+        [HG_LAND] = HG_CLASS_GROUND,       [HG_OPEN_WATER] = HG_CLASS_WATER,
+        [HG_BUILDING] = HG_CLASS_BUILDING, [HG_GLASS] = HG_CLASS_BUILDING,
+        [HG_TREE] = HG_CLASS_TREE,         [HG_AFLOAT] = HG_CLASS_OTHER};
+    return spot.cover == HG_AFLOAT && spot.is_bridge ? HG_CLASS_BRIDGE : classes[spot.cover];
 }
 
 static void scan_cell(uint32_t seed, const hg_scan *scan, int x, int y, double *beam_m) {
@@ -43,6 +52,7 @@ static void scan_cell(uint32_t seed, const hg_scan *scan, int x, int y, double *
     scan->planes[HG_TRUE_SURFACE][i] = (float)spot.top_m;
     scan->planes[HG_TRUE_TERRAIN][i] = (float)spot.ground_m;
     scan->planes[HG_TRUE_COVER][i] = (float)spot.cover;
+    scan->planes[HG_TRUE_CLASSES][i] = hg_classes[class_of(spot)].code;
 }
 
 void hg_scan_town(uint32_t seed, const hg_scan *scan) {

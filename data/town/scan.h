@@ -11,6 +11,7 @@ typedef enum {
     HG_TRUE_SURFACE,
     HG_TRUE_TERRAIN,
     HG_TRUE_COVER,
+    HG_TRUE_CLASSES, ///< in the codes of --classes
     HG_PLANE_COUNT
 } hg_plane;
 

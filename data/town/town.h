@@ -15,6 +15,7 @@ typedef enum { HG_LAND, HG_OPEN_WATER, HG_BUILDING, HG_GLASS, HG_TREE, HG_AFLOAT
 typedef struct {
     double ground_m, top_m;
     hg_cover cover;
+    bool is_bridge; ///< of what is HG_AFLOAT
 } hg_spot;
 
 /// `x` and `y` are metres from the south-west corner.

@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "prep/stage/classify/classify.h"
 
 void hg_warn_of_idle_options(const hg_job *job) {
     const hg_prep_options *o = job->options;
@@ -20,6 +21,9 @@ void hg_warn_of_idle_options(const hg_job *job) {
         has_point |= job->areas.items[i].is_point;
         is_in_area_crs |= job->areas.items[i].crs == area_crs;
     }
+    const bool is_bare = job->catalog.kind == HG_TERRAIN ||
+                         job->placement.cell_m > HG_LARGEST_CLASSED_M ||
+                         job->placement.cell_m < HG_FINEST_SHRUNK_M;
     const struct {
         bool is_idle;
         const char *option, *reason;
@@ -31,6 +35,8 @@ void hg_warn_of_idle_options(const hg_job *job) {
         {area_crs && !is_in_area_crs, "--area-crs", "the list of areas states its own CRS"},
         {o->has_sea_level && job->catalog.fill_kind == HG_ABOVE_GROUND, "--sea-level",
          "above ground, all water is at 0; see --height"},
+        {o->lowered_classes && is_bare, o->tidies ? "--tidy" : "--without",
+         "only a surface with cells of 1 cm to 2 m tells buildings and trees apart"},
         {o->has_bits && !hg_samples_need_range(o), "--bits", "only grey samples have a choice"},
         {o->writes_pyramid && o->writes_mask, "--mask", "a pyramid's tiles hold their mask"},
         {o->writes_pyramid && o->writes_classes, "--classes", "a pyramid's tiles hold theirs"},

@@ -134,6 +134,7 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     if (options->max_triangles && !options->has_max_error) {
         options->max_error_m = 0; // the budget alone decides
     }
+    options->lowered_classes |= options->tidies ? 1U << HG_CLASS_OTHER | 1U << HG_CLASS_GROUND : 0;
     if (options->has_sea_level && !options->has_edge_holes) {
         options->edge_holes = HG_EDGE_SEA;
     }

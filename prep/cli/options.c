@@ -162,6 +162,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"sea-level", "M", "the height of that sea; implies it; default: 0", &o->has_sea_level, .number = &o->sea_level_m, .low = -HG_MAX_HEIGHT_M / 2, HG_MAX_HEIGHT_M / 2},
         {"despike", NULL, "take isolated spikes and pits for holes", &o->despikes},
         {"without", "LIST", "lower trees, buildings, bridges or other, parted by\ncommas, to the ground or water under them", .take = take_without, .repeat = HG_ADDS_UP},
+        {"tidy", NULL, "round crowns, clean roof edges and no clutter, for\nprints and engines", &o->tidies},
         {"bits", "8|16", "default: 16", &o->has_bits, .choice = &is_deep, depths},
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},

@@ -26,8 +26,8 @@ typedef struct {
 
     bool has_kind, has_bits, has_range;
     hg_height_kind kind;
-    bool finds_water, despikes;
-    unsigned lowered_classes; ///< a bit for each hg_class
+    bool finds_water, despikes, tidies;
+    unsigned lowered_classes; ///< a bit for each hg_class; once settled, with those of `tidies`
     hg_edge_rule edge_holes;
     bool has_edge_holes, has_sea_level;
     double sea_level_m;

@@ -5,12 +5,13 @@
 #include "prep/stage/classify/classify.h"
 #include "prep/stage/classify/refine.h"
 #include "prep/stage/shrink.h"
+#include "prep/stage/tidy.h"
 #include "prep/stage/without.h"
 
 #include <stdlib.h>
 
 enum { MIN_DECODED_BYTES = 32 << 20, MAX_DECODED_BYTES = 300 << 20 };
-enum { REWORKED_BYTES = 48 << 20, FILLED_BYTES = 48 << 20 };
+enum { REWORKED_BYTES = 48 << 20, FILLED_BYTES = 48 << 20, UNTIDY_BYTES = 100 << 20 };
 
 /// The surface, where there is one, says which holes these are: a terrain also lacks its houses.
 static void cover_edge_holes(const hg_run *run, hg_raster **surface, hg_raster **terrain) {
@@ -71,6 +72,9 @@ static hg_raster *build_map(const hg_run *run) {
     if (options->lowered_classes) {
         map = hg_without(map, options->lowered_classes);
     }
+    if (options->tidies) {
+        map = hg_tidy(in_blocks(map, run->untidy), fill.cell_m);
+    }
     map->bands &= run->bands;
     return in_blocks(map, run->filled);
 }
@@ -110,6 +114,7 @@ static void create_caches(hg_run *run) {
     run->caches = (hg_layer_caches){
         hg_tile_cache_create((size_t)hg_clampd(bytes, MIN_DECODED_BYTES, MAX_DECODED_BYTES)),
         hg_tile_cache_create(models * REWORKED_BYTES)};
+    run->untidy = hg_tile_cache_create(UNTIDY_BYTES);
     run->filled = hg_tile_cache_create(rereads ? FILLED_BYTES : 0);
 }
 
@@ -141,6 +146,7 @@ void hg_run_close(hg_run *run) {
     hg_raster_release(run->map);
     free(run->findings);
     hg_cache_destroy(run->filled);
+    hg_cache_destroy(run->untidy);
     hg_cache_destroy(run->caches.reworked);
     hg_cache_destroy(run->caches.decoded);
 }

@@ -11,7 +11,7 @@ typedef struct {
     const hg_target_list *targets;
     hg_output_settings settings;
     hg_layer_caches caches;
-    hg_cache *filled;
+    hg_cache *filled, *untidy;
     hg_findings
         *findings; ///< of the map; a second takes those of a fill that only serves the classes
     hg_bands bands, class_bands; ///< that the outputs need, and that the classes must give

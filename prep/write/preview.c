@@ -1,6 +1,7 @@
 #include "prep/write/preview.h"
 
 #include "common/base/memory.h"
+#include "common/format/labels.h"
 #include "common/format/png_write.h"
 #include "common/format/ramp.h"
 
@@ -12,7 +13,7 @@ enum { MAX_SIDE_PX = 4096 };
 typedef struct {
     int width, height;
     float *heights_m;
-    uint8_t *marks;
+    uint8_t *classes;
     uint8_t *shadows; ///< 255 in full shadow
     float pixel_m[2];
     float relief; ///< steepens a map that is nearly flat
@@ -29,7 +30,7 @@ static bool gather(picture *p, const hg_product *product, int stride, hg_error *
             const size_t i = hg_at(0, x, stride);
             p->heights_m[hg_at(x, y, p->width)] =
                 row->marks[i] == HG_OUTSIDE ? NAN : row->heights_m[i];
-            p->marks[hg_at(x, y, p->width)] = row->marks[i];
+            p->classes[hg_at(x, y, p->width)] = row->classes[i];
         }
     }
     free(row);
@@ -72,11 +73,15 @@ static void shade(const picture *p, int x, int y, uint8_t rgb[3]) {
     const size_t i = hg_at(x, y, p->width);
     const uint8_t *colour = blank;
     float sun = 1;
-    if (p->marks[i] == HG_WATER) {
+    if (p->classes[i] == HG_CLASS_WATER) {
         colour = hg_water_colour;
         sun = 1 - (float)p->shadows[i] / 400;
-    } else if (p->marks[i] != HG_OUTSIDE) {
-        colour = hg_ramp_colour(&p->ramp, hg_ramp_position(p->span, p->heights_m[i]));
+    } else if (p->classes[i] != HG_CLASS_NONE) {
+        // The ramp is for the ground, and for the heights of roofs.
+        const bool has_ramp =
+            p->classes[i] == HG_CLASS_GROUND || p->classes[i] == HG_CLASS_BUILDING;
+        colour = has_ramp ? hg_ramp_colour(&p->ramp, hg_ramp_position(p->span, p->heights_m[i]))
+                          : hg_classes[p->classes[i]].colour;
         const float east = slope_between(p, x, y, 1, 0);
         const float south = slope_between(p, x, y, 0, 1);
         const float facing =
@@ -111,7 +116,7 @@ bool hg_write_preview(hg_staged_file *file, const hg_product *product, hg_error 
                              (float)(sidecar->cell_size_m[1] * stride)}};
     const size_t pixels = hg_at(0, p.height, p.width);
     p.heights_m = hg_alloc(pixels, sizeof *p.heights_m);
-    p.marks = hg_alloc(pixels, 1);
+    p.classes = hg_alloc(pixels, 1);
     p.shadows = hg_alloc(pixels, 1);
     bool ok = gather(&p, product, stride, error) &&
               hg_ramp_load(hg_default_ramp_name(sidecar), &p.ramp, error);
@@ -130,7 +135,7 @@ bool hg_write_preview(hg_staged_file *file, const hg_product *product, hg_error 
         ok = hg_png_write(file, &source, error);
     }
     free(p.heights_m);
-    free(p.marks);
+    free(p.classes);
     free(p.shadows);
     return ok;
 }

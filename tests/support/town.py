@@ -14,7 +14,7 @@ class Town:
         self.tiles = folder / "tiles"
 
     def mosaic(self, prefix):
-        """R, M, surface, terrain or cover, as one VRT."""
+        """R, M, surface, terrain, cover or classes, as one VRT."""
         path = self.folder / f"{prefix}.vrt"
         if not path.exists():
             gdal.BuildVRT(str(path), sorted(str(tile) for tile in self.folder.glob(f"*/{prefix}_*.tif")))
