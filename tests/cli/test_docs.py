@@ -26,7 +26,7 @@ def test_commands(page, town):
     Path("build/demo").mkdir(parents=True)
     os.symlink(town.tiles, "build/demo/tiles")
     os.symlink(ROOT / "data", "data")
-    prep("build/demo/tiles", "--height", "surface", "--mask", "-o", "build/demo/town.png")
+    prep("build/demo/tiles", "--height", "surface", "-o", "build/demo/town.png")
     path = f"{BUILD / 'bin'}:{os.environ['PATH']}"
     for line in commands_of(page):
         result = subprocess.run(

@@ -4,7 +4,7 @@ import pytest
 from osgeo import gdal
 
 from support import pictures, rasters
-from support.heightmap import MEASURED, OUTSIDE, WATER
+from support.heightmap import BUILDING, MEASURED, OUTSIDE, TREE, WATER
 from support.programs import convert
 
 SITES = ["amsterdam-jordaan", "leiden-centre", "motorway-sassenheim"]
@@ -38,6 +38,26 @@ def test_water_is_where_the_map_has_it_and_lies_low(real_data, site):
     assert is_marked[is_mapped].mean() > 0.99 and np.mean(truth[is_marked] & ON_LAND > 0) < 0.07
     # The map is of another year. With --water off, 45% to 70% stand higher than this.
     assert np.mean(np.abs(result.heights[is_mapped]) > 0.25) < 0.01
+
+
+@pytest.mark.parametrize("form, least", [("pair", (0.993, 0.96)), ("filled", (0.99, 0.95)), ("alone", (0.99, 0.95))])
+def test_buildings_and_trees_are_where_the_maps_have_them(real_data, form, least):
+    """The two lowest bits of a truth file are set in buildings and in trees."""
+    shares = {BUILDING: [], TREE: []}
+    for name in [f"ahn/{site}" for site in SITES] + ["ahn/delft-highest-point", "world/france-village"]:
+        folder = real_data / name
+        terrain = [] if form == "alone" else ["--dtm", folder / "dtm.tif"]
+        if form == "filled":
+            affine = gdal.Open(str(terrain[1])).GetGeoTransform()
+            crs = gdal.Open(str(terrain[1])).GetProjection()
+            filled = rasters.gdal_fill(rasters.read(terrain[1]))
+            terrain[1] = rasters.write("filled.tif", filled, affine=affine, crs=crs)
+        classes = convert("--dsm", folder / "dsm.tif", *terrain, "--classes").classes
+        truth = gdal.Open(str(real_data / "truth" / f"{folder.name}.tif")).ReadAsArray()
+        for bit, code in ((1, BUILDING), (2, TREE)):
+            shares[code] += [np.mean(classes[truth & bit > 0] == code)] if (truth & bit).any() else []
+    assert np.mean(shares[BUILDING]) > least[0] and np.mean(shares[TREE]) > least[1]
+    assert min(shares[BUILDING]) > 0.98 and min(shares[TREE]) > 0.9
 
 
 def test_hidden_ground_is_found_better_than_by_gdal(site):

@@ -1,11 +1,30 @@
 """Reads and writes heightmaps by the formula in the docs, without any of Hoogte's code."""
+import io
 import json
+import struct
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 MEASURED, FILLED, WATER, OUTSIDE = range(4)
+NO_CLASS, OTHER, GROUND, TREE, BUILDING, OPEN_WATER, BRIDGE = 0, 1, 2, 5, 6, 9, 17
+
+
+def chunks_of(path):
+    """Each chunk of a PNG: its type, the place of its data, and that data."""
+    data, at = Path(path).read_bytes(), 8
+    while at < len(data):
+        length, kind = struct.unpack_from(">I4s", data, at)
+        yield kind, at + 8, data[at + 8:at + 8 + length]
+        at += length + 12
+
+
+def inner_labels(path):
+    """The mask and the classes that travel inside a PNG."""
+    inner = b"".join(data for kind, _, data in chunks_of(path) if kind == b"hgLB")
+    colours = np.array(Image.open(io.BytesIO(inner)).convert("RGB"))
+    return colours[..., 0], colours[..., 1]
 
 
 class Heightmap:
@@ -15,7 +34,10 @@ class Heightmap:
         self.step = (meta["max_height_m"] - meta["min_height_m"]) / (2 ** meta["bits"] - 1)
         self.heights = meta["min_height_m"] + self.samples * self.step
         self.box = meta["bbox"]
-        self.mask = np.array(Image.open(Path(path).parent / meta["mask"])) if "mask" in meta else None
+        self.mask, self.classes = (
+            np.array(Image.open(Path(path).parent / meta[name])) if name in meta else None
+            for name in ("mask", "classes")
+        )
 
     def window(self, box):
         """The slice for a box on this map's cells."""
