@@ -76,11 +76,12 @@ HG_VECTORIZED static void judge_terrain(hg_scene *s) {
             const uint16_t across_cm = (uint16_t)(at_cm[-1] + at_cm[1] - 2 * *at_cm + FLAT_CM);
             const uint16_t down_cm =
                 (uint16_t)(at_cm[-HG_WINDOW] + at_cm[HG_WINDOW] - 2 * *at_cm + FLAT_CM);
-            const bool is_roof = (s->above_cm[i] > HG_TALL_CM) & (across_cm < 2 * FLAT_CM) &
-                                 (down_cm < 2 * FLAT_CM) & ((s->facts[i] & HG_FACT_MEASURED) != 0);
-            const int16_t vote = s->facts[i] & HG_FACT_HIDDEN ? 1 : -1;
-            row_balance = (int16_t)(row_balance + (is_roof ? vote : 0));
-            highest_cm = s->above_cm[i] > highest_cm ? s->above_cm[i] : highest_cm;
+            const uint16_t bend_cm = across_cm > down_cm ? across_cm : down_cm;
+            const int16_t above_cm = (int16_t)(s->above_cm[i] * (s->facts[i] & HG_FACT_MEASURED));
+            const int16_t vote = (int16_t)((s->facts[i] & HG_FACT_HIDDEN) - HG_FACT_HIDDEN / 2);
+            const int16_t flat_vote = (int16_t)(bend_cm < 2 * FLAT_CM ? vote : 0);
+            row_balance = (int16_t)(row_balance + (above_cm > HG_TALL_CM ? flat_vote : 0));
+            highest_cm = (int16_t)(s->above_cm[i] > highest_cm ? s->above_cm[i] : highest_cm);
         }
         balance += row_balance;
     }

@@ -85,7 +85,6 @@ static inline shape look_along(shape s, const int16_t *at_cm, ptrdiff_t step) {
         (int16_t)(s.plane + bend), least(s.ridge, bend), least(s.dome, wide)};
 }
 
-/// Sets `is_tall` to all bits or none.
 HG_VECTORIZED static void cast_votes(const hg_scene *restrict scene, const rules *r,
                                      int16_t *restrict votes, uint8_t *restrict is_tall) {
     const ramp line = ramp_of(r->line), long_line = ramp_of(r->long_line),
@@ -102,16 +101,16 @@ HG_VECTORIZED static void cast_votes(const hg_scene *restrict scene, const rules
         s = look_along(look_along(s, at_cm, HG_WINDOW + 1), at_cm, HG_WINDOW - 1);
         const int16_t facts = scene->facts[i];
         // Water hides the ground too.
-        const int16_t by_terrain =
-            (int16_t)((facts & HG_FACT_SEEN ? seen : 0) +
-                      ((facts & (HG_FACT_HIDDEN | HG_FACT_SHORE)) == HG_FACT_HIDDEN ? hidden : 0));
+        const int16_t is_hidden = (int16_t)(facts & (HG_FACT_HIDDEN | HG_FACT_SHORE));
+        const int16_t by_terrain = (int16_t)((facts & HG_FACT_SEEN) / HG_FACT_SEEN * seen +
+                                             (is_hidden == HG_FACT_HIDDEN ? hidden : 0));
         const int16_t vote =
             (int16_t)(bias + by_terrain + vote_of(line, s.line) + vote_of(long_line, s.long_line) +
                       vote_of(plane, s.plane) + vote_of(ridge, s.ridge) + vote_of(smooth, s.ridge) +
                       vote_of(no_dome, most(s.dome, 0)) + vote_of(low, scene->above_cm[i]));
-        const bool counts = (scene->above_cm[i] > HG_TALL_CM) & ((facts & HG_FACT_MEASURED) != 0);
-        votes[i] = counts ? vote : 0;
-        is_tall[i] = counts;
+        const int16_t above_cm = (int16_t)(scene->above_cm[i] * (facts & HG_FACT_MEASURED));
+        votes[i] = (int16_t)(above_cm > HG_TALL_CM ? vote : 0);
+        is_tall[i] = above_cm > HG_TALL_CM;
     }
 }
 
