@@ -1,5 +1,5 @@
 // Writes a PNG of any size in bounded memory. libpng frames the chunks; the image data is filtered
-// and deflated by ISA-L in bands on all cores. Bands are cut by size alone, so the bytes do not
+// and deflated in bands on all cores. Bands are cut by size alone, so the bytes do not
 // depend on the number of threads.
 #pragma once
 
