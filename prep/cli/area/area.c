@@ -4,6 +4,7 @@
 #include "common/base/text.h"
 #include "prep/source/geo/transform.h"
 
+#include <ogr_api.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,22 +14,29 @@ bool hg_area_misfits_its_crs(const hg_area *area) {
                              (hg_box){-360, -90, 360, 90});
 }
 
+static void free_area(hg_area *area) {
+    free(area->name);
+    free(area->origin);
+    free(area->problem);
+    free(area->hull);
+    OGR_G_DestroyGeometry(area->shape);
+    hg_polygons_free(&area->kept);
+}
+
 void hg_area_list_free(hg_area_list *areas) {
     for (int i = 0; i < areas->count; i++) {
-        free(areas->items[i].name);
-        free(areas->items[i].origin);
-        free(areas->items[i].problem);
-        free(areas->items[i].outline);
+        free_area(&areas->items[i]);
     }
+    free_area(&areas->clip);
     free(areas->items);
     *areas = (hg_area_list){0};
 }
 
-static bool box_of_outline(const hg_area *area, const hg_crs *crs, hg_box *box, hg_error *error) {
-    const size_t count = (size_t)area->outline_count;
-    double *x = memcpy(hg_alloc(2 * count, sizeof *x), area->outline, 2 * count * sizeof *x);
+static bool box_of_hull(const hg_area *area, const hg_crs *crs, hg_box *box, hg_error *error) {
+    const size_t count = (size_t)area->hull_count;
+    double *x = memcpy(hg_alloc(2 * count, sizeof *x), area->hull, 2 * count * sizeof *x);
     double *y = x + count;
-    const bool ok = hg_transform_points(area->crs, crs, area->outline_count, x, y, error);
+    const bool ok = hg_transform_points(area->crs, crs, area->hull_count, x, y, error);
     *box = HG_EMPTY_BOX;
     for (size_t i = 0; i < count; i++) {
         *box = hg_box_union(*box, (hg_box){x[i], y[i], x[i], y[i]});
@@ -67,8 +75,8 @@ bool hg_area_box(const hg_area *area, const double size_m[2], const hg_crs *crs,
     bool ok = false;
     if (area->is_point) {
         ok = box_around_point(area, size_m, crs, box, error);
-    } else if (area->outline && area->crs != crs) {
-        ok = box_of_outline(area, crs, box, error);
+    } else if (area->hull && area->crs != crs) {
+        ok = box_of_hull(area, crs, box, error);
     } else {
         ok = hg_transform_box(area->crs, crs, area->box, box, error);
     }

@@ -6,6 +6,7 @@
 
 #include "common/raster/box.h"
 #include "prep/source/geo/crs.h"
+#include "prep/stage/polygons.h"
 
 typedef struct {
     char *name;        ///< NULL for the one area of a plain run
@@ -14,15 +15,23 @@ typedef struct {
     const hg_crs *crs; ///< NULL until the input's is known
     hg_box box;        ///< a single point when the size comes from --size
     bool is_point;
-    double *outline; ///< x values, then y values; or NULL
-    int outline_count;
+    double *hull; ///< x values, then y values; or NULL
+    int hull_count;
+    void *shape;      ///< the OGRGeometryH of a feature, or NULL
+    hg_polygons kept; ///< in the output's CRS, once the shape is placed; see shape.h
 } hg_area;
 
 /// Empty for "all of the input".
 typedef struct {
     hg_area *items;
     int count;
+    hg_area clip; ///< what all of them are cut to; else all zero
 } hg_area_list;
+
+/// What the area is cut to, or NULL. The area may be NULL too.
+static inline const hg_polygons *hg_kept_of(const hg_area *area) {
+    return area && area->kept.point_count > 0 ? &area->kept : NULL;
+}
 
 void hg_area_list_free(hg_area_list *areas);
 

@@ -5,6 +5,7 @@
 #include "common/base/memory.h"
 #include "common/base/unicode.h"
 #include "prep/cli/area/csv.h"
+#include "prep/cli/area/shape.h"
 #include "prep/cli/area/table.h"
 #include "prep/source/geo/gdal.h"
 
@@ -16,7 +17,6 @@
 #include <string.h>
 
 #define DECODED_PATH "/vsimem/areas.geojson"
-enum { OUTLINE_STEPS = 16 };
 
 static int find_name_field(OGRFeatureDefnH definition) {
     static const char *const titles[] = {"name", "naam", "title", "label", "id"};
@@ -49,40 +49,6 @@ static char *text_of(OGRFeatureH feature, int field) {
     return date;
 }
 
-/// In another CRS, the box of the outline is tighter than the box of the box.
-static void keep_outline(OGRGeometryH geometry, hg_area *area) {
-    OGRGeometryH hull = OGR_G_ConvexHull(geometry);
-    if (hull && wkbFlatten(OGR_G_GetGeometryType(hull)) == wkbPolygon && !OGR_G_IsEmpty(hull)) {
-        const hg_box box = area->box;
-        OGR_G_Segmentize(hull, fmax(box.xmax - box.xmin, box.ymax - box.ymin) / OUTLINE_STEPS);
-        OGRGeometryH ring = OGR_G_GetGeometryRef(hull, 0);
-        area->outline_count = OGR_G_GetPointCount(ring);
-        area->outline = hg_alloc(2 * (size_t)area->outline_count, sizeof(double));
-        OGR_G_GetPoints(ring, area->outline, sizeof(double), area->outline + area->outline_count,
-                        sizeof(double), NULL, 0);
-    }
-    OGR_G_DestroyGeometry(hull);
-}
-
-static void take_geometry(OGRGeometryH geometry, hg_area *area) {
-    if (!geometry || OGR_G_IsEmpty(geometry)) {
-        area->problem = hg_copy_text("it has no geometry");
-        return;
-    }
-    OGREnvelope envelope;
-    OGR_G_GetEnvelope(geometry, &envelope);
-    area->box = (hg_box){envelope.MinX, envelope.MinY, envelope.MaxX, envelope.MaxY};
-    area->is_point = envelope.MinX == envelope.MaxX && envelope.MinY == envelope.MaxY;
-    if (!(fabs(envelope.MinX) + fabs(envelope.MinY) + fabs(envelope.MaxX) + fabs(envelope.MaxY) <
-          HG_MAX_COORDINATE)) {
-        area->problem = hg_copy_text("its coordinates make no sense");
-    } else if (hg_box_has_area(area->box)) {
-        keep_outline(geometry, area);
-    } else if (!area->is_point) {
-        area->problem = hg_copy_text("it is a line without width or height");
-    }
-}
-
 static void read_features(OGRLayerH layer, const char *path, const hg_crs *crs,
                           hg_area_list *areas) {
     const hg_crs *own_crs = hg_crs_from_gdal(OGR_L_GetSpatialRef(layer), NULL);
@@ -92,7 +58,7 @@ static void read_features(OGRLayerH layer, const char *path, const hg_crs *crs,
         hg_area area = {.name = name_field >= 0 ? text_of(feature, name_field) : hg_copy_text(""),
                         .origin = hg_format("%s, feature %d", path, areas->count + 1),
                         .crs = own_crs ? own_crs : crs};
-        take_geometry(OGR_F_GetGeometryRef(feature), &area);
+        hg_take_shape(&area, OGR_F_StealGeometry(feature));
         HG_APPEND(areas->items, areas->count, area);
         OGR_F_Destroy(feature);
     }
