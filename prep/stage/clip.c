@@ -60,10 +60,3 @@ const hg_polygons *hg_clip_of(const hg_raster *raster) {
     }
     return raster->stage == &stage ? ((const clip *)raster->state)->polygons : NULL;
 }
-
-size_t hg_count_cut_cells(const hg_raster *raster) {
-    const hg_polygons *polygons = hg_clip_of(raster);
-    return polygons ? hg_rect_cells(raster->bounds) -
-                          hg_count_inside(polygons, raster->lattice, raster->bounds, SIZE_MAX)
-                    : 0;
-}

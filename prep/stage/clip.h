@@ -9,6 +9,3 @@ hg_raster *hg_clip(hg_raster *input, const hg_polygons *polygons);
 
 /// What the raster, or one that it has its cells from, was last clipped to; or NULL.
 const hg_polygons *hg_clip_of(const hg_raster *raster);
-
-/// How many of the raster's cells that took away.
-size_t hg_count_cut_cells(const hg_raster *raster);

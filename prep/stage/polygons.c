@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STRETCH_EDGES = 64, COUNTED_ROWS = 16 };
+enum { RUN_EDGES = 64, COUNTED_ROWS = 16 };
 
 void hg_add_ring(hg_polygons *polygons, const double *x, const double *y, int count) {
     const size_t start = polygons->point_count;
@@ -17,26 +17,26 @@ void hg_add_ring(hg_polygons *polygons, const double *x, const double *y, int co
         point[1] = y[i];
         polygons->stamp = hg_stamp_bytes(polygons->stamp, point, sizeof *polygons->points);
     }
-    for (int first = 0; first < count - 1; first += STRETCH_EDGES) {
-        const int last = hg_min(first + STRETCH_EDGES, count - 1);
-        hg_stretch stretch = {start + (size_t)first, start + (size_t)last, HG_EMPTY_BOX};
+    for (int first = 0; first < count - 1; first += RUN_EDGES) {
+        const int last = hg_min(first + RUN_EDGES, count - 1);
+        hg_edge_run run = {start + (size_t)first, start + (size_t)last, HG_EMPTY_BOX};
         for (int i = first; i <= last; i++) {
-            stretch.box = hg_box_union(stretch.box, (hg_box){x[i], y[i], x[i], y[i]});
+            run.box = hg_box_union(run.box, (hg_box){x[i], y[i], x[i], y[i]});
         }
-        HG_APPEND(polygons->stretches, polygons->stretch_count, stretch);
+        HG_APPEND(polygons->runs, polygons->run_count, run);
     }
 }
 
 void hg_polygons_free(hg_polygons *polygons) {
     free(polygons->points);
-    free(polygons->stretches);
+    free(polygons->runs);
     *polygons = (hg_polygons){0};
 }
 
 hg_box hg_polygons_box(const hg_polygons *polygons) {
     hg_box box = HG_EMPTY_BOX;
-    for (size_t i = 0; i < polygons->stretch_count; i++) {
-        box = hg_box_union(box, polygons->stretches[i].box);
+    for (size_t i = 0; i < polygons->run_count; i++) {
+        box = hg_box_union(box, polygons->runs[i].box);
     }
     return box;
 }
@@ -64,13 +64,12 @@ size_t hg_mark_inside(const hg_polygons *polygons, hg_lattice lattice, hg_rect r
                       uint8_t *is_inside) {
     memset(is_inside, 0, hg_rect_cells(rect));
     const hg_box box = hg_lattice_box(lattice, rect);
-    for (size_t i = 0; i < polygons->stretch_count; i++) {
-        const hg_stretch stretch = polygons->stretches[i];
-        if (stretch.box.ymin > box.ymax || stretch.box.ymax < box.ymin ||
-            stretch.box.xmin > box.xmax) {
+    for (size_t i = 0; i < polygons->run_count; i++) {
+        const hg_edge_run run = polygons->runs[i];
+        if (run.box.ymin > box.ymax || run.box.ymax < box.ymin || run.box.xmin > box.xmax) {
             continue;
         }
-        for (size_t point = stretch.first; point < stretch.last; point++) {
+        for (size_t point = run.first; point < run.last; point++) {
             double ends[2][2];
             hg_point_in_cells(lattice, polygons->points[point], ends[0]);
             hg_point_in_cells(lattice, polygons->points[point + 1], ends[1]);

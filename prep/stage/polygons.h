@@ -10,14 +10,14 @@
 typedef struct {
     size_t first, last; ///< points
     hg_box box;
-} hg_stretch;
+} hg_edge_run;
 
 /// Starts as all zero.
 typedef struct {
     double (*points)[2];
     size_t point_count;
-    hg_stretch *stretches;
-    size_t stretch_count;
+    hg_edge_run *runs;
+    size_t run_count;
     hg_stamp stamp;
 } hg_polygons;
 

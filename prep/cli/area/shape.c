@@ -224,8 +224,8 @@ static bool move_shape(const hg_area *area, const hg_crs *crs, hg_error *error) 
 }
 
 static bool add_part(hg_area *part, const hg_crs *crs, OGRGeometryH all, hg_error *error) {
-    const bool ok = part->problem ? HG_FAIL(error, "%s", part->problem)
-                                  : move_shape(part, crs, error);
+    const bool ok =
+        part->problem ? HG_FAIL(error, "%s", part->problem) : move_shape(part, crs, error);
     if (ok) {
         add_polygons(all, part->shape);
     } else {

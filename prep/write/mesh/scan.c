@@ -7,15 +7,6 @@
 typedef int32_t ints __attribute__((vector_size(HG_SCAN_LANES * sizeof(int32_t))));
 typedef float floats __attribute__((vector_size(HG_SCAN_LANES * sizeof(float))));
 
-/// Narrows a row to where a weight, `value` at `left` and rising by `step`, is not negative.
-static inline void clip_row(int value, int step, int left, int row[2]) {
-    if (step > 0) {
-        row[0] = hg_max(row[0], left + hg_ceil_div(-value, step));
-    } else if (step < 0) {
-        row[1] = hg_min(row[1], left + hg_floor_div(value, -step));
-    }
-}
-
 HG_VECTORIZED float hg_scan_triangle(const hg_patch_heights *patch, const hg_point corners[3],
                                      int margin, hg_point *worst) {
     const hg_point *p = corners;
@@ -48,7 +39,7 @@ HG_VECTORIZED float hg_scan_triangle(const hg_patch_heights *patch, const hg_poi
     for (int y = top; y <= bottom; y++) {
         int row[2] = {left, right};
         for (int i = 0; right - left >= 4 * HG_SCAN_LANES && i < 3; i++) {
-            clip_row(weights[i], across[i], left, row);
+            hg_clip_row(weights[i], across[i], left, row);
         }
         for (int x = row[0]; x <= row[1]; x += HG_SCAN_LANES) {
             floats heights_m;

@@ -1,6 +1,7 @@
 // Finds the cell of a triangle that lies furthest from its plane.
 #pragma once
 
+#include "common/base/numeric.h"
 #include "prep/write/mesh/delaunay.h"
 
 enum { HG_SCAN_LANES = 8 };
@@ -11,6 +12,15 @@ typedef struct {
     int stride;
     hg_point last; ///< its south-east cell
 } hg_patch_heights;
+
+/// Narrows a row to where a weight, `value` at `left` and rising by `step`, is not negative.
+static inline void hg_clip_row(int value, int step, int left, int row[2]) {
+    if (step > 0) {
+        row[0] = hg_max(row[0], left + hg_ceil_div(-value, step));
+    } else if (step < 0) {
+        row[1] = hg_min(row[1], left + hg_floor_div(value, -step));
+    }
+}
 
 /// Returns the distance, and sets `*worst` unless that is 0. The corners never count, nor do the
 /// outer `margin` cells of the patch.
