@@ -2,46 +2,16 @@
 
 #include "common/base/memory.h"
 #include "common/base/parallel.h"
+#include "prep/write/mesh/digits.h"
 
-#include <math.h>
 #include <string.h>
 
-enum { LINES_AT_ONCE = 16384, LONGEST_LINE = 80, DECIMALS = 6 };
+enum { LINES_AT_ONCE = 16384, LONGEST_LINE = 80 };
 
 typedef struct {
     hg_staged_file *file;
     const hg_mesh *mesh;
 } writer;
-
-/// printf would take longer than making the mesh. `digits` is the least number of them.
-static char *put_digits(char *at, uint64_t value, int digits) {
-    char reversed[24];
-    int count = 0;
-    while (value > 0 || count < digits) {
-        reversed[count++] = (char)('0' + value % 10);
-        value /= 10;
-    }
-    while (count > 0) {
-        *at++ = reversed[--count];
-    }
-    return at;
-}
-
-static char *put_coordinate(char *at, float value) {
-    const uint64_t millionths = (uint64_t)llround(fabs((double)value) * 1e6);
-    if (value < 0 && millionths > 0) {
-        *at++ = '-';
-    }
-    at = put_digits(at, millionths / 1000000, 1);
-    if (millionths % 1000000 > 0) {
-        *at++ = '.';
-        at = put_digits(at, millionths % 1000000, DECIMALS);
-        while (at[-1] == '0') {
-            at--;
-        }
-    }
-    return at;
-}
 
 /// Vertices and faces count as one run of lines.
 static void *make_lines(void *context, int index, hg_error *error) {
@@ -56,8 +26,8 @@ static void *make_lines(void *context, int index, hg_error *error) {
         *at++ = is_vertex ? 'v' : 'f';
         for (int i = 0; i < 3; i++) {
             *at++ = ' ';
-            at = is_vertex ? put_coordinate(at, mesh->positions[line][i])
-                           : put_digits(at, mesh->triangles[line - mesh->vertex_count][i] + 1, 1);
+            at = is_vertex ? hg_put_coordinate(at, mesh->positions[line][i])
+                           : hg_put_whole(at, mesh->triangles[line - mesh->vertex_count][i] + 1);
         }
         *at++ = '\n';
     }
