@@ -1,8 +1,8 @@
-// Normals that are smooth over a roof or a dune, and break at an eave: a vertex is split where
-// its triangles meet at a sharp angle.
+// Normals that are smooth over a roof or a dune, and break at an eave: a vertex is split where its
+// triangles meet at a sharp angle, or differ in material.
 #pragma once
 
-#include "prep/write/mesh/solid.h"
+#include "prep/write/mesh/mesh.h"
 
 typedef struct {
     uint32_t vertex; ///< of the mesh
@@ -15,5 +15,8 @@ typedef struct {
     uint32_t *corners; ///< three for each triangle of the mesh
 } hg_shaded_mesh;
 
-hg_shaded_mesh hg_split_creases(const hg_mesh *mesh);
+/// `materials` is by triangle. By material, `least_areas` has the size of the smallest faces that
+/// are worth a crease, at a right angle.
+hg_shaded_mesh hg_split_creases(const hg_mesh *mesh, const uint8_t *materials,
+                                const float *least_areas);
 void hg_shaded_mesh_free(hg_shaded_mesh *shaded);
