@@ -1,10 +1,12 @@
 #include "prep/write/mesh_file.h"
 
 #include "common/base/log.h"
-#include "common/base/memory.h"
+#include "prep/write/mesh/build.h"
 #include "prep/write/mesh/gltf.h"
 #include "prep/write/mesh/obj.h"
 #include "prep/write/mesh/stl.h"
+#include "prep/write/mesh/three_mf.h"
+#include "prep/write/mesh_map.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -13,115 +15,165 @@
 #define LEAST_ERROR_M 1e-5 // less is rounding
 /// Tiles keep at least this share of the error for rounding, so that neighbours aim at the same.
 #define TILE_ROUNDING_SHARE 0.01
+#define USUAL_BASE_SHARE 0.015 // of the longer side: 3 mm under a print of 200
 
-/// A tile takes its floor from the shared range and its scale from a full tile, so that all fit.
-static hg_mesh_shape choose_shape(hg_patch_heights map, const hg_product *product) {
-    const hg_sidecar *sidecar = &product->sidecar;
-    const hg_mesh_settings settings = product->settings.mesh;
-    const double *cell_m = sidecar->cell_size_m;
-    double lowest_m = sidecar->min_height_m;
-    double longest_m =
-        fmax((settings.tile_cells[0] - 1) * cell_m[0], (settings.tile_cells[1] - 1) * cell_m[1]);
-    if (!settings.tile_cells[0]) {
-        float low_m = INFINITY;
-        float high_m = -INFINITY;
-        for (size_t i = 0; i < hg_at(0, map.last.y + 1, map.stride); i++) {
-            low_m = hg_minf(map.heights_m[i], low_m);
-            high_m = hg_maxf(map.heights_m[i], high_m);
-        }
-        lowest_m = (double)low_m;
-        longest_m = fmax(fmax(map.last.x * cell_m[0], map.last.y * cell_m[1]),
-                         (double)(high_m - low_m) + settings.base_m);
-    }
-    return (hg_mesh_shape){{cell_m[0], cell_m[1]},
-                           settings.print_size_mm > 0 ? settings.print_size_mm / longest_m : 1,
-                           settings.base_m > 0,
-                           lowest_m - settings.base_m};
+/// A mesh, with what it was made from.
+typedef struct {
+    hg_mesh_map map;
+    hg_built_mesh built;
+    json_object *sidecar;
+} content;
+
+static void free_content(content *c) {
+    json_object_put(c->sidecar);
+    hg_built_mesh_free(&c->built);
+    hg_mesh_map_free(&c->map);
 }
 
-static hg_mesh build_mesh(const char *path, hg_patch_heights map, hg_product *product) {
+/// The file's own floats must not push a cell past the bound.
+static double error_to_aim_at(const hg_product *product) {
     const hg_sidecar *sidecar = &product->sidecar;
     const hg_mesh_settings settings = product->settings.mesh;
-    // The file's own floats must not push a cell past the bound.
     const double rounding_m =
         1e-6 + (double)FLT_EPSILON * (fmax(-sidecar->min_height_m, sidecar->max_height_m) +
                                       4 * (sidecar->max_height_m - sidecar->min_height_m));
+    const double tile_m = settings.tile_cells[0] ? TILE_ROUNDING_SHARE * settings.max_error_m : 0;
+    return fmax(settings.max_error_m - fmax(rounding_m, tile_m), LEAST_ERROR_M);
+}
+
+/// A tile takes its floor from the shared range and its scale from a full tile, so that all fit.
+static hg_mesh_plan plan_mesh(const hg_product *product, const hg_mesh_map *map) {
+    const hg_mesh_settings settings = product->settings.mesh;
+    const double *cell_m = product->sidecar.cell_size_m;
+    const hg_rect own = product->raster->bounds;
+    const hg_rect rect = map->cells.rect;
     const bool is_tile = settings.tile_cells[0] > 0;
-    const double spare_m =
-        fmax(rounding_m, is_tile ? TILE_ROUNDING_SHARE * settings.max_error_m : 0);
-    hg_tin tin = hg_triangulate(
-        map,
-        (hg_mesh_goal){fmax(settings.max_error_m - spare_m, LEAST_ERROR_M), settings.max_triangles,
-                       settings.base_m > 0 ? HG_BASE_TRIANGLES_PER_BORDER_POINT : 0, is_tile});
-    if (settings.insists_on_error && tin.error_m > fmax(settings.max_error_m, LEAST_ERROR_M)) {
-        hg_warn("%s: --max-triangles stops at an error of %.4g m, short of --max-error", path,
-                tin.error_m);
+    const double side_m = fmax(((is_tile ? settings.tile_cells[0] : own.width) - 1) * cell_m[0],
+                               ((is_tile ? settings.tile_cells[1] : own.height) - 1) * cell_m[1]);
+    const bool lacks_base = map->cells.ground_m && settings.base_m == 0;
+    return (hg_mesh_plan){{map->cells.heights_m,
+                           rect.width,
+                           {(uint16_t)(rect.width - 1), (uint16_t)(rect.height - 1)}},
+                          map->has_zones ? &map->zones : NULL,
+                          map->cells.ground_m,
+                          {(uint16_t)(own.x - rect.x), (uint16_t)(own.y + own.height - 1 - rect.y)},
+                          {cell_m[0], cell_m[1]},
+                          .lowest_m =
+                              is_tile ? product->sidecar.min_height_m : (double)map->lowest_m,
+                          .max_error_m = error_to_aim_at(product),
+                          .max_triangles = settings.max_triangles,
+                          .base_m = lacks_base ? USUAL_BASE_SHARE * side_m : settings.base_m,
+                          .exaggeration = settings.exaggeration,
+                          .print_size_mm = settings.print_size_mm,
+                          .tile_m = is_tile ? side_m : 0};
+}
+
+static bool check_mesh(const char *path, hg_mesh_settings settings, const hg_built_mesh *built,
+                       hg_error *error) {
+    if (built->misses_cells && built->triangle_count == 0) {
+        return HG_FAIL(error,
+                       "%s: --max-triangles %d is too few to follow the outline; allow more, or "
+                       "use a coarser --resolution",
+                       path, settings.max_triangles);
     }
-    const hg_mesh mesh = hg_shape_mesh(&tin, map, choose_shape(map, product));
+    if (built->misses_cells) {
+        hg_warn("%s: --max-triangles stops short of the outline: some cells lie on its wrong side, "
+                "and the error is that of the others",
+                path);
+    }
+    if (built->triangle_count == 0) {
+        hg_note("%s: this tile lies outside the input's data, and is empty", path);
+    }
+    if (settings.insists_on_error && built->error_m > fmax(settings.max_error_m, LEAST_ERROR_M)) {
+        hg_warn("%s: --max-triangles stops at an error of %.4g m, short of --max-error", path,
+                built->error_m);
+    }
+    return true;
+}
+
+/// See hg_read_mesh_map for `followed`. Release the content whether or not this succeeds.
+static bool make_content(const char *path, hg_product *product, const uint8_t *followed, content *c,
+                         hg_error *error) {
+    *c = (content){0};
+    if (!hg_read_mesh_map(product, followed, &c->map, error)) {
+        return false;
+    }
+    const hg_mesh_plan plan = plan_mesh(product, &c->map);
+    c->built = hg_build_mesh(&plan);
+    const hg_sidecar *sidecar = &product->sidecar;
     const hg_box box = sidecar->bbox;
     product->mesh.origin[0] = box.xmin + (box.xmax - box.xmin) / sidecar->width / 2;
     product->mesh.origin[1] = box.ymin + (box.ymax - box.ymin) / sidecar->height / 2;
-    product->mesh.units_per_m = mesh.units_per_m;
-    product->mesh.triangles = mesh.triangle_count;
-    product->mesh.error_m = hg_widen_float((float)tin.error_m);
-    hg_tin_free(&tin);
-    return mesh;
+    product->mesh.units_per_m = c->built.units_per_m;
+    product->mesh.triangles = c->built.triangle_count;
+    product->mesh.error_m = hg_widen_float((float)c->built.error_m);
+    c->sidecar = hg_product_json(product);
+    return check_mesh(path, product->settings.mesh, &c->built, error);
 }
 
-bool hg_write_stl_file(hg_staged_file *file, const hg_mesh_content *content, hg_error *error) {
-    const hg_product *product = content->product;
+bool hg_write_stl_file(hg_staged_file *file, hg_product *product, hg_error *error) {
+    content c;
+    bool ok = make_content(file->path, product, NULL, &c, error);
     const char *crs = product->sidecar.crs;
     char *title =
         hg_format("hoogte %s origin %.12g %.12g %.6g %s/m", crs && !strchr(crs, '[') ? crs : "",
-                  product->mesh.origin[0], product->mesh.origin[1], content->mesh->units_per_m,
+                  product->mesh.origin[0], product->mesh.origin[1], product->mesh.units_per_m,
                   product->settings.mesh.print_size_mm > 0 ? "mm" : "m");
-    const bool ok = hg_write_stl(file, content->mesh, title, error);
+    ok = ok && hg_write_stl(file, &c.built.whole, title, error);
     free(title);
+    free_content(&c);
     return ok;
 }
 
-bool hg_write_obj_file(hg_staged_file *file, const hg_mesh_content *content, hg_error *error) {
-    return hg_write_obj(file, content->mesh, hg_json_line(content->sidecar), error);
+bool hg_write_obj_file(hg_staged_file *file, hg_product *product, hg_error *error) {
+    content c;
+    const bool ok = make_content(file->path, product, NULL, &c, error) &&
+                    hg_write_obj(file, &c.built.whole, hg_json_line(c.sidecar), error);
+    free_content(&c);
+    return ok;
 }
 
-bool hg_write_glb_file(hg_staged_file *file, const hg_mesh_content *content, hg_error *error) {
-    const hg_product *product = content->product;
-    const char *ramp = hg_default_ramp_name(&product->sidecar);
-    hg_cells *cells = hg_cells_create(product->raster->bounds, 1U << HG_MARKS);
-    hg_mesh_paint paint = {
-        .has_walls = strcmp(ramp, "city") == 0, .marks = cells->marks, .stride = cells->rect.width};
-    bool ok =
-        hg_raster_read(product->raster, cells, error) && hg_ramp_load(ramp, &paint.ramp, error);
-    if (ok) {
-        paint.span = hg_ramp_span_of(
-            &paint.ramp, hg_summarize_heights(content->heights_m, hg_rect_cells(cells->rect)));
-        ok = hg_write_glb(file, content->mesh, &paint, product->sidecar.credit, content->sidecar,
-                          error);
+bool hg_write_glb_file(hg_staged_file *file, hg_product *product, hg_error *error) {
+    uint8_t followed[HG_CLASS_COUNT];
+    for (int i = 0; i < HG_CLASS_COUNT; i++) {
+        followed[i] = (uint8_t)(i == HG_CLASS_NONE ? HG_CLASS_GROUND : i);
     }
-    free(cells);
-    return ok;
-}
-
-bool hg_write_mesh(hg_staged_file *file, hg_product *product, hg_mesh_writer *write,
-                   hg_error *error) {
     const hg_sidecar *sidecar = &product->sidecar;
-    const hg_rect rect = product->raster->bounds;
-    float *heights_m = hg_alloc_zero(hg_rect_cells(rect) + HG_SCAN_LANES, sizeof *heights_m);
-    bool ok = hg_read_heights(product->raster, rect, heights_m, error);
-    // Cells outside the input lie at the bottom of the range, so that a solid stays closed.
-    for (size_t i = 0; i < hg_rect_cells(rect); i++) {
-        heights_m[i] = hg_clampf(hg_is_measured(heights_m[i]) ? heights_m[i] : NAN,
-                                 (float)sidecar->min_height_m, (float)sidecar->max_height_m);
-    }
+    const char *ramp = hg_default_ramp_name(sidecar);
+    content c;
+    hg_mesh_paint paint = {.is_landscape = strcmp(ramp, "city") != 0,
+                           .exaggeration = (float)product->settings.mesh.exaggeration,
+                           .cells = &c.map.cells};
+    bool ok = make_content(file->path, product, followed, &c, error) &&
+              hg_ramp_load(ramp, &paint.ramp, error);
     if (ok) {
-        const hg_point last = {(uint16_t)(rect.width - 1), (uint16_t)(rect.height - 1)};
-        hg_mesh mesh =
-            build_mesh(file->path, (hg_patch_heights){heights_m, rect.width, last}, product);
-        json_object *json = hg_product_json(product);
-        ok = write(file, &(hg_mesh_content){&mesh, product, heights_m, json}, error);
-        json_object_put(json);
-        hg_mesh_free(&mesh);
+        paint.span = hg_ramp_span_of(&paint.ramp, c.map.heights);
+        paint.has_classes = c.map.has_classes;
+        paint.cell_area = (float)(sidecar->cell_size_m[0] * sidecar->cell_size_m[1] *
+                                  c.built.units_per_m * c.built.units_per_m);
+        ok = hg_write_glb(file, &c.built.whole, &paint, sidecar->credit, c.sidecar, error);
     }
-    free(heights_m);
+    free_content(&c);
+    return ok;
+}
+
+bool hg_write_3mf_file(hg_staged_file *file, hg_product *product, hg_error *error) {
+    // Printers have four colours at once, as a rule.
+    static const uint8_t part_of[HG_CLASS_COUNT] = {
+        [HG_CLASS_NONE] = HG_CLASS_GROUND,       [HG_CLASS_GROUND] = HG_CLASS_GROUND,
+        [HG_CLASS_BRIDGE] = HG_CLASS_GROUND,     [HG_CLASS_OTHER] = HG_CLASS_GROUND,
+        [HG_CLASS_BUILDING] = HG_CLASS_BUILDING, [HG_CLASS_TREE] = HG_CLASS_TREE,
+        [HG_CLASS_WATER] = HG_CLASS_WATER};
+    const bool is_in_mm = product->settings.mesh.print_size_mm > 0;
+    content c;
+    const bool ok =
+        make_content(file->path, product, part_of, &c, error) &&
+        hg_write_3mf(file, c.built.parts,
+                     (hg_3mf_facts){is_in_mm, product->sidecar.credit, hg_json_line(c.sidecar)},
+                     error);
+    if (ok && !is_in_mm && product->world.x == 0 && product->world.y == 0) {
+        hg_note("%s is life-size, in metres; --print-size scales it for a printer", file->path);
+    }
+    free_content(&c);
     return ok;
 }

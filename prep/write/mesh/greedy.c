@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
+#include "prep/write/mesh/fit.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,15 +13,16 @@ typedef struct {
 } heap_entry;
 
 typedef struct {
-    hg_point worst;
-    float error_m;
+    hg_fit fit;
     int place; ///< in the heap, or -1
     int stamp; ///< the point count when it was last scanned
 } candidate;
 
-/// The heap holds the triangles with too large an error, the worst first.
+/// The heap holds the triangles with a flaw or too large an error, the worst first.
 typedef struct {
     hg_patch_heights patch;
+    hg_point origin;
+    const hg_zones *zones;
     double max_error_m;
     int margin;
     double edge_error_m;
@@ -30,8 +32,8 @@ typedef struct {
     int heap_count, capacity;
 } refinement;
 
-static double height_at(const hg_patch_heights *patch, int x, int y) {
-    return (double)patch->heights_m[hg_at(x, y, patch->stride)];
+static double height_at(const hg_patch_heights *patch, hg_point point) {
+    return (double)patch->heights_m[hg_at(point.x, point.y, patch->stride)];
 }
 
 static void put(refinement *r, int place, heap_entry entry) {
@@ -58,8 +60,9 @@ static void settle(refinement *r, int place, heap_entry entry) {
 static void update_heap(refinement *r, int triangle) {
     candidate *c = &r->candidates[triangle];
     const int place = c->place;
-    if ((double)c->error_m > r->max_error_m) {
-        settle(r, place >= 0 ? place : r->heap_count++, (heap_entry){c->error_m, triangle});
+    if ((double)c->fit.error_m > r->max_error_m || c->fit.flaw_m > 0) {
+        settle(r, place >= 0 ? place : r->heap_count++,
+               (heap_entry){hg_maxf(c->fit.error_m, c->fit.flaw_m), triangle});
     } else if (place >= 0) {
         c->place = -1;
         if (place < --r->heap_count) {
@@ -80,40 +83,93 @@ static void rescan(refinement *r, int triangle) {
     if (c->stamp != r->d.point_count) {
         c->stamp = r->d.point_count;
         const int *corners = r->d.starts + 3 * (size_t)triangle;
-        c->error_m = hg_scan_triangle(
-            &r->patch,
-            (hg_point[]){r->d.points[corners[0]], r->d.points[corners[1]], r->d.points[corners[2]]},
-            r->margin, &c->worst);
+        const hg_point points[] = {r->d.points[corners[0]], r->d.points[corners[1]],
+                                   r->d.points[corners[2]]};
+        if (r->zones) {
+            hg_fit_triangle(r->zones, r->origin, &r->patch, points, r->margin, r->max_error_m,
+                            &c->fit);
+        } else {
+            c->fit.error_m = hg_scan_triangle(&r->patch, points, r->margin, &c->fit.worst);
+        }
         update_heap(r, triangle);
     }
 }
 
-/// Douglas and Peucker's method, along `length` steps of (dx, dy) from a corner.
-static void simplify_edge(refinement *r, hg_point start, int dx, int dy, int length) {
+/// A side of the patch: steps of (dx, dy) from a corner.
+typedef struct {
+    hg_point start;
+    int dx, dy;
+} edge;
+
+static hg_point along(edge e, int steps) {
+    return (hg_point){(uint16_t)(e.start.x + steps * e.dx), (uint16_t)(e.start.y + steps * e.dy)};
+}
+
+static size_t zone_cell(const refinement *r, hg_point point) {
+    return hg_at(r->origin.x + point.x, r->origin.y + point.y, r->zones->width);
+}
+
+/// Both cells at a change of class become vertices. So do some where the outline bends close by,
+/// as a triangle between the two has no cell of its own to follow that with.
+static int find_zone_split(const refinement *r, edge e, int from, int to) {
+    const hg_zones *zones = r->zones;
+    const size_t first = zone_cell(r, along(e, from));
+    for (int i = from + 1; i <= to; i++) {
+        if (zones->classes[zone_cell(r, along(e, i))] != zones->classes[first]) {
+            return hg_max(i - 1, from + 1);
+        }
+    }
+    if (!zones->depths) {
+        return -1;
+    }
+    const float ends[] = {zones->depths[first], zones->depths[zone_cell(r, along(e, to))]};
+    for (int i = from + 1; i < to; i++) {
+        const float depth = zones->depths[zone_cell(r, along(e, i))];
+        const float straight = hg_mixf(ends[0], ends[1], (float)(i - from) / (float)(to - from));
+        if (fabsf(depth) <= HG_DEPTH_STEPS && fabsf(depth - straight) > zones->slack) {
+            return (from + to) / 2;
+        }
+    }
+    return -1;
+}
+
+/// Where to split a part of an edge, or -1.
+static int find_split(refinement *r, edge e, int from, int to) {
+    const int zone_split = r->zones && to > from + 1 ? find_zone_split(r, e, from, to) : -1;
+    if (zone_split >= 0 ||
+        (r->zones && r->zones->classes[zone_cell(r, along(e, from))] == HG_CLASS_NONE)) {
+        return zone_split;
+    }
+    const double from_m = height_at(&r->patch, along(e, from));
+    const double slope_m = (height_at(&r->patch, along(e, to)) - from_m) / (to - from);
+    double worst_m = 0;
+    int worst = -1;
+    for (int i = from + 1; i < to; i++) {
+        const double miss_m =
+            fabs(from_m + slope_m * (i - from) - height_at(&r->patch, along(e, i)));
+        worst = miss_m > worst_m ? i : worst;
+        worst_m = fmax(worst_m, miss_m);
+    }
+    if (worst_m > r->max_error_m) {
+        return worst;
+    }
+    r->edge_error_m = fmax(r->edge_error_m, worst_m);
+    return -1;
+}
+
+/// Douglas and Peucker's method.
+static void simplify_edge(refinement *r, edge e, int length) {
     int *ends = hg_alloc((size_t)length + 1, sizeof *ends);
     int pending = 0;
     ends[pending++] = length;
     for (int from = 0; pending > 0;) {
-        const int to = ends[pending - 1];
-        const double from_m = height_at(&r->patch, start.x + from * dx, start.y + from * dy);
-        const double slope_m =
-            (height_at(&r->patch, start.x + to * dx, start.y + to * dy) - from_m) / (to - from);
-        double worst_m = 0;
-        int worst = -1;
-        for (int i = from + 1; i < to; i++) {
-            const double miss_m = fabs(from_m + slope_m * (i - from) -
-                                       height_at(&r->patch, start.x + i * dx, start.y + i * dy));
-            worst = miss_m > worst_m ? i : worst;
-            worst_m = fmax(worst_m, miss_m);
-        }
-        if (worst_m <= r->max_error_m) {
-            r->edge_error_m = fmax(r->edge_error_m, worst_m);
+        const int split = find_split(r, e, from, ends[pending - 1]);
+        if (split < 0) {
             from = ends[--pending];
         } else {
-            const hg_point point = {(uint16_t)(start.x + worst * dx),
-                                    (uint16_t)(start.y + worst * dy)};
+            const hg_point point = along(e, split);
             hg_delaunay_insert(&r->d, hg_delaunay_locate(&r->d, point), point);
-            ends[pending++] = worst;
+            ends[pending++] = split;
         }
     }
     free(ends);
@@ -127,28 +183,32 @@ static bool fits_budget(const refinement *r, hg_mesh_goal goal, hg_point point) 
     return goal.max_triangles == 0 || triangles <= goal.max_triangles;
 }
 
-hg_delaunay hg_refine(hg_patch_heights patch, hg_mesh_goal goal, double *error_m) {
+hg_delaunay hg_refine(hg_patch_heights patch, hg_point origin, hg_mesh_goal goal, hg_misfit *left) {
     refinement r = {.patch = patch,
+                    .origin = origin,
+                    .zones = goal.zones,
                     .max_error_m = goal.max_error_m,
                     .margin = goal.shares_edges,
                     .d = hg_delaunay_create(patch.last)};
     for (int far = 0; goal.shares_edges && far < 2; far++) {
-        simplify_edge(&r, (hg_point){0, far ? patch.last.y : 0}, 1, 0, patch.last.x);
-        simplify_edge(&r, (hg_point){far ? patch.last.x : 0, 0}, 0, 1, patch.last.y);
+        simplify_edge(&r, (edge){{0, far ? patch.last.y : 0}, 1, 0}, patch.last.x);
+        simplify_edge(&r, (edge){{far ? patch.last.x : 0, 0}, 0, 1}, patch.last.y);
     }
     for (int triangle = 0; triangle < r.d.triangle_count; triangle++) {
         rescan(&r, triangle);
     }
-    while (r.heap_count > 0 && fits_budget(&r, goal, r.candidates[r.heap[0].triangle].worst)) {
+    while (r.heap_count > 0 && fits_budget(&r, goal, r.candidates[r.heap[0].triangle].fit.worst)) {
         const int triangle = r.heap[0].triangle;
-        hg_delaunay_insert(&r.d, triangle, r.candidates[triangle].worst);
+        hg_delaunay_insert(&r.d, triangle, r.candidates[triangle].fit.worst);
         for (int i = 0; i < r.d.changed_count; i++) {
             rescan(&r, r.d.changed[i]);
         }
     }
-    *error_m = r.edge_error_m;
+    *left = (hg_misfit){r.edge_error_m};
     for (int triangle = 0; triangle < r.d.triangle_count; triangle++) {
-        *error_m = fmax(*error_m, (double)r.candidates[triangle].error_m);
+        const hg_fit fit = r.candidates[triangle].fit;
+        left->error_m = (double)fit.error_m > left->error_m ? (double)fit.error_m : left->error_m;
+        left->flaw_m = (double)fit.flaw_m > left->flaw_m ? (double)fit.flaw_m : left->flaw_m;
     }
     free(r.candidates);
     free(r.heap);

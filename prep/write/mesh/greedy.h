@@ -3,6 +3,7 @@
 #pragma once
 
 #include "prep/write/mesh/scan.h"
+#include "prep/write/mesh/zones.h"
 
 #include <stdbool.h>
 
@@ -13,7 +14,13 @@ typedef struct {
     /// Simplifies the four edges first, each from its own cells alone, and adds nothing to them
     /// later. Neighbouring patches then agree.
     bool shares_edges;
+    const hg_zones *zones; ///< to follow, or NULL
 } hg_mesh_goal;
 
-/// Sets the largest error that is left.
-hg_delaunay hg_refine(hg_patch_heights patch, hg_mesh_goal goal, double *error_m);
+/// The largest of each that is left; see hg_fit.
+typedef struct {
+    double error_m, flaw_m;
+} hg_misfit;
+
+/// The patch starts at the map's cell `origin`.
+hg_delaunay hg_refine(hg_patch_heights patch, hg_point origin, hg_mesh_goal goal, hg_misfit *left);

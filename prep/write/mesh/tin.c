@@ -9,7 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_CELLS = 128 };
+#define SPARE_ROOM 1.25
+enum { BLOCK_CELLS = 128, MOST_GROWTH = 16 };
 #define NO_POINT UINT32_MAX
 
 typedef struct {
@@ -26,7 +27,7 @@ typedef struct {
 
 typedef struct {
     hg_delaunay d;
-    double error_m;
+    hg_misfit left;
 } meshed_block;
 
 static hg_point origin_of(const assembly *a, int block) {
@@ -60,16 +61,17 @@ static void *mesh_block(void *context, int block, hg_error *error) {
     if (a->give_up_at > 0 && atomic_load(&a->triangles_made) > a->give_up_at) {
         goal = (hg_mesh_goal){.max_error_m = HUGE_VAL}; // the result will be thrown away
     }
-    meshed->d = hg_refine(patch, goal, &meshed->error_m);
+    meshed->d = hg_refine(patch, origin, goal, &meshed->left);
     atomic_fetch_add(&a->triangles_made, meshed->d.triangle_count);
     return meshed;
 }
 
-static void *with_room(void *items, size_t *room, size_t needed, size_t size) {
+/// Growing copies all, so it goes by what the blocks so far promise.
+static void *with_room(void *items, size_t *room, size_t needed, double share_done, size_t size) {
     if (needed <= *room) {
         return items;
     }
-    *room = needed + needed / 2;
+    *room = (size_t)(SPARE_ROOM * (double)needed * fmin(1 / share_done, MOST_GROWTH));
     return hg_resize(items, *room, size);
 }
 
@@ -79,11 +81,12 @@ static bool join_block(void *context, int block, void *made, hg_error *error) {
     hg_tin *tin = &a->tin;
     meshed_block *meshed = made;
     const hg_delaunay *d = &meshed->d;
+    const double done = (block + 1.0) / (a->columns * a->rows);
     tin->points = with_room(tin->points, &a->point_room, tin->point_count + (size_t)d->point_count,
-                            sizeof *tin->points);
+                            done, sizeof *tin->points);
     tin->triangles =
         with_room(tin->triangles, &a->triangle_room,
-                  tin->triangle_count + (size_t)d->triangle_count, sizeof *tin->triangles);
+                  tin->triangle_count + (size_t)d->triangle_count, done, sizeof *tin->triangles);
     const hg_point origin = origin_of(a, block);
     uint32_t *numbers = hg_alloc((size_t)d->point_count, sizeof *numbers);
     for (int i = 0; i < d->point_count; i++) {
@@ -103,7 +106,8 @@ static bool join_block(void *context, int block, void *made, hg_error *error) {
             tin->triangles[tin->triangle_count][2 - corner] = numbers[d->starts[3 * i + corner]];
         }
     }
-    tin->error_m = fmax(tin->error_m, meshed->error_m);
+    tin->left.error_m = fmax(tin->left.error_m, meshed->left.error_m);
+    tin->left.flaw_m = fmax(tin->left.flaw_m, meshed->left.flaw_m);
     free(numbers);
     hg_delaunay_free(&meshed->d);
     return true;
@@ -128,7 +132,8 @@ static void trace_border(assembly *a) {
 static hg_tin in_blocks(hg_patch_heights map, hg_mesh_goal goal, int side) {
     assembly a = {map, goal, side, hg_ceil_div(map.last.x, side), hg_ceil_div(map.last.y, side)};
     if (a.columns * a.rows > 1 || goal.shares_edges) {
-        a.goal = (hg_mesh_goal){.max_error_m = goal.max_error_m, .shares_edges = true};
+        a.goal = (hg_mesh_goal){
+            .max_error_m = goal.max_error_m, .shares_edges = true, .zones = goal.zones};
         a.give_up_at = goal.max_triangles;
     }
     const size_t line_cells =
@@ -158,7 +163,7 @@ hg_tin hg_triangulate(hg_patch_heights map, hg_mesh_goal goal) {
         hg_tin_free(&tin);
     }
     goal.shares_edges = false;
-    return in_blocks(map, goal, HG_MAX_MESH_SIDE);
+    return in_blocks(map, goal, UINT16_MAX);
 }
 
 void hg_tin_free(hg_tin *tin) {

@@ -15,7 +15,7 @@ typedef struct {
     size_t triangle_count;
     uint32_t *border; ///< points, counter-clockwise from above
     size_t border_count;
-    double error_m;
+    hg_misfit left;
 } hg_tin;
 
 /// The map is at least 2 x 2 cells. A budget that binds overrules `shares_edges`.
