@@ -1,63 +1,16 @@
 """3D models, read back with parsers of our own, the Khronos validator and ADMesh."""
-import json
 import re
-import struct
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from support import rasters
-from support.programs import ROOT, contents, convert, json_lines, prep
+from support import meshes, rasters
+from support.meshes import READERS, Glb, assert_closed, normals_of, over_cells, read_stl
+from support.programs import contents, convert, json_lines, prep
 
 BOX = (81060, 454830, 81220, 454970)  # more than one block, and a canal
-
-
-def read_stl(path):
-    facets = np.fromfile(path, [("normal", "3<f4"), ("corners", "(3,3)<f4"), ("spare", "<u2")], offset=84)
-    assert struct.unpack_from("<I", Path(path).read_bytes(), 80) == (len(facets),)
-    return facets["corners"].astype(float)
-
-
-def read_obj(path):
-    lines = [line.split() for line in Path(path).read_text().splitlines()]
-    vertices = np.array([line[1:] for line in lines if line[0] == "v"], float)
-    return vertices[np.array([line[1:] for line in lines if line[0] == "f"], int) - 1]
-
-
-def read_glb_attribute(path, name):
-    """For each corner of each triangle."""
-    data = Path(path).read_bytes()
-    [length] = struct.unpack_from("<I", data, 12)
-    gltf = json.loads(data[20 : 20 + length])
-    primitive = gltf["meshes"][0]["primitives"][0]
-
-    def read(index):
-        accessor = gltf["accessors"][index]
-        view = gltf["bufferViews"][accessor["bufferView"]]
-        dtype = np.dtype({5126: "<f4", 5125: "<u4", 5121: "u1"}[accessor["componentType"]])
-        count = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}[accessor["type"]]
-        return np.ndarray(
-            (accessor["count"], count),
-            dtype,
-            data,
-            28 + length + view.get("byteOffset", 0) + accessor.get("byteOffset", 0),
-            (view.get("byteStride", count * dtype.itemsize), dtype.itemsize),
-        )
-
-    return read(primitive["attributes"][name])[read(primitive["indices"]).reshape(-1, 3)].astype(float)
-
-
-def z_up(vectors):
-    return vectors[..., [0, 2, 1]] * [1, -1, 1]
-
-
-READERS = {"stl": read_stl, "obj": read_obj, "glb": lambda path: z_up(read_glb_attribute(path, "POSITION"))}
-
-
-def normals_of(triangles):
-    return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
 
 
 def largest_error(triangles, heights, cell_m=0.5):
@@ -67,25 +20,7 @@ def largest_error(triangles, heights, cell_m=0.5):
     cells = cells.round().astype(int)
     areas = np.cross(cells[:, 1] - cells[:, 0], cells[:, 2] - cells[:, 0])
     assert (areas > 0).all() and areas.sum() == 2 * np.prod(np.array(heights.shape) - 1)
-    low, size = cells.min(axis=1), np.ptp(cells, axis=1) + 1
-    counts = size.prod(axis=1)
-    owner = np.repeat(np.arange(len(cells)), counts)
-    number = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    points = low[owner] + np.column_stack([number % size[owner, 0], number // size[owner, 0]])
-    ways = cells[owner] - points[:, None]
-    weights = np.cross(np.roll(ways, -1, axis=1), np.roll(ways, -2, axis=1)) / areas[owner, None]
-    inside = (weights >= 0).all(axis=1)
-    x, y = points[inside].T
-    assert len(np.unique(y * heights.shape[1] + x)) == heights.size
-    return np.abs((weights * triangles[owner, :, 2]).sum(axis=1)[inside] - heights[::-1][y, x]).max()
-
-
-def assert_closed(triangles):
-    """Each edge is there once in each direction."""
-    corners = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)[1].reshape(-1, 3)
-    starts, ends = corners.ravel(), np.roll(corners, -1, axis=1).ravel()
-    edges = np.sort(starts * 2**32 + ends)
-    assert (np.diff(edges) > 0).all() and np.array_equal(edges, np.sort(ends * 2**32 + starts))
+    return np.abs(over_cells(triangles, heights.shape, cell_m)[0] - heights).max()
 
 
 @pytest.fixture
@@ -135,8 +70,7 @@ def test_a_base_closes_the_solid_with_outward_faces(city, extension):
     prep("city.png", "--base", 3, "-o", f"city.{extension}")
     triangles = READERS[extension](f"city.{extension}")
     assert_closed(triangles)
-    volume_m3 = (normals_of(triangles) * triangles[:, 0]).sum() / 6
-    assert volume_m3 == pytest.approx(
+    assert meshes.volume_of(triangles) == pytest.approx(
         159.5 * 139.5 * (city.heights.mean() - city.heights.min() + 3), rel=0.01
     )
 
@@ -146,32 +80,44 @@ def test_admesh_has_nothing_to_mend_in_a_print(city):
     assert np.ptp(read_stl("city.stl").reshape(-1, 3), axis=0)[:2] == pytest.approx(
         [120, 120 * 139.5 / 159.5]
     )
-    report = subprocess.check_output(["admesh", "city.stl"], text=True, errors="replace")
-    for finding in (
-        "Total disconnected facets",
-        "Degenerate facets",
-        "Edges fixed",
-        "Facets removed",
-        "Facets added",
-        "Facets reversed",
-        "Backwards edges",
-        "Normals fixed",
-    ):
-        assert re.search(rf"{finding} *: *0\b", report), finding
-    assert re.search(r"Number of parts *: *1\b", report)
+    meshes.assert_admesh_mends_nothing("city.stl")
 
 
-def test_a_glb_is_valid_coloured_and_sharp_at_its_eaves(city):
-    prep("city.png", "--base", 3, "-o", "city.glb")
-    issues = json.loads(
-        subprocess.check_output(["node", ROOT / "tests/support/validate_gltf.mjs", "city.glb"])
-    )
-    assert issues["messages"] == []
-    faces = normals_of(READERS["glb"]("city.glb"))
+def test_a_glb_is_valid_coloured_by_class_and_sharp_at_its_eaves(city):
+    prep("city.png", "--base", 3, "--classes", "-o", "city.glb")
+    glb = Glb("city.glb")
+    glb.assert_valid()
+    assert "extensionsUsed" not in glb.json
+    triangles, materials = glb.corners("POSITION"), glb.materials()
+    faces = normals_of(triangles)
     faces /= np.linalg.norm(faces, axis=1, keepdims=True)
-    assert (z_up(read_glb_attribute("city.glb", "NORMAL")) * faces[:, None]).sum(axis=2).min() > 0.5
-    colours = read_glb_attribute("city.glb", "COLOR_0").reshape(-1, 4)
+    assert (glb.corners("NORMAL") * faces[:, None]).sum(axis=2)[materials != "tree"].min() > 0.5
+    assert faces[materials == "facade", 2].max() < 0.26 and faces[materials == "building", 2].min() > 0.24
+    colours = {one["name"]: one["pbrMetallicRoughness"]["baseColorFactor"] for one in glb.json["materials"]}
+    assert [np.argmax(colours[name][:3]) for name in ("building", "tree", "water")] == [0, 1, 2]
+    is_top = materials != "base"
+    seen = materials[is_top][over_cells(triangles[is_top], city.heights.shape)[1]]
+    codes = np.array(Image.open("city.glb.classes.png"))
+    around = np.array([np.roll(codes, (y, x), (0, 1)) for x in (-1, 0, 1) for y in (-1, 0, 1)])
+    for code, names in {2: ["ground"], 5: ["tree"], 6: ["building", "facade"], 9: ["water"]}.items():
+        assert np.isin(seen[(around == code).all(axis=0)], names).mean() > 0.998, names
+
+
+def test_a_glb_without_classes_is_coloured_by_height(town):
+    prep(town.tiles, "--bbox", BOX, "--height", "terrain", "--max-error", 0.02, "-o", "a.glb")
+    Glb("a.glb").assert_valid()
+    colours = Glb("a.glb").corners("COLOR_0").reshape(-1, 4)
     assert len(np.unique(colours, axis=0)) > 30 and (colours[:, 2] > 3 * colours[:, 0]).any()  # water
+
+
+def test_a_large_glb_comes_in_pieces_that_are_small_and_join(town):
+    area = [town.tiles, "--bbox", (81000, 454700, 81300, 455000)]
+    prep(*area, "-o", "cells.tif")
+    [line] = json_lines(prep(*area, "--max-error", 0.01, "--json", "-o", "a.glb"))
+    glb = Glb("a.glb")
+    glb.assert_valid()
+    assert len(glb.primitives) > len(glb.json["materials"]) and len(glb.data) < 29 * line["triangles"]
+    assert largest_error(glb.corners("POSITION"), rasters.read("cells.tif")) <= 0.01
 
 
 def test_threads_do_not_change_a_mesh(city):
