@@ -151,6 +151,12 @@ static bool read_resampled(const hg_raster *raster, const hg_cells *cells, hg_er
     return ok;
 }
 
+hg_lattice hg_frame_lattice(const hg_frame *frame, hg_lattice from) {
+    return (hg_lattice){from.origin_x + frame->x * from.cell_x,
+                        from.origin_y - frame->y * from.cell_y, from.cell_x * frame->step_x,
+                        from.cell_y * frame->step_y};
+}
+
 hg_box hg_frame_box(const hg_frame *frame, hg_lattice lattice) {
     const hg_rect cells = frame->cells;
     return hg_lattice_span(lattice, frame->x + cells.x * frame->step_x,
@@ -161,10 +167,7 @@ hg_box hg_frame_box(const hg_frame *frame, hg_lattice lattice) {
 hg_raster *hg_resample(hg_raster *input, hg_frame frame) {
     static const hg_stage stage = {"resample", read_resampled};
     hg_raster *raster = hg_raster_create(&stage, input, &frame, sizeof frame);
-    const hg_lattice from = input->lattice;
-    raster->lattice =
-        (hg_lattice){from.origin_x + frame.x * from.cell_x, from.origin_y - frame.y * from.cell_y,
-                     from.cell_x * frame.step_x, from.cell_y * frame.step_y};
+    raster->lattice = hg_frame_lattice(&frame, input->lattice);
     raster->bounds = frame.cells;
     raster->bands |= hg_is_resampled(&frame) ? 1U << HG_SHARES : 0;
     return raster;

@@ -18,6 +18,9 @@ static inline bool hg_is_resampled(const hg_frame *frame) {
     return frame->step_x != 1 || frame->step_y != 1 || frame->x != 0 || frame->y != 0;
 }
 
+/// That of the frame's own cells, from that of the input.
+hg_lattice hg_frame_lattice(const hg_frame *frame, hg_lattice from);
+
 hg_box hg_frame_box(const hg_frame *frame, hg_lattice lattice);
 
 hg_raster *hg_resample(hg_raster *input, hg_frame frame);

@@ -104,7 +104,8 @@ static bool find_shared_range(hg_run *run, hg_error *error) {
     const hg_frame *region = &run->targets->region;
     const double start_s = hg_seconds();
     hg_progress_start("finding the range", HG_SCAN_EFFORT * (double)hg_rect_cells(region->cells));
-    hg_raster *raster = hg_output_raster(run, *region);
+    hg_raster *raster = hg_output_raster(
+        run, &(hg_target){.frame = *region, .clip = hg_kept_of(&run->job->areas.clip)});
     const hg_scan_plan plan = hg_plan_scan(region, NULL);
     hg_statistics found;
     run->has_range = hg_scan(raster, &plan, NULL, NULL, &found, error) &&
@@ -165,8 +166,9 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
         warn_of_terrain3d(targets);
     }
     // The floor of solid tiles lies under the bottom of that range.
-    const bool shares_range = options->tile && !options->has_range &&
-                              (hg_samples_need_range(options) || options->base_m > 0);
+    const bool shares_range =
+        options->tile && !options->has_range &&
+        (hg_samples_need_range(options) || options->base_m > 0 || options->format == HG_FORMAT_3MF);
     const bool ok = (!shares_range || find_shared_range(&b.run, error)) &&
                     (!options->tile || hg_write_tile_index(&b.run, error));
     if (ok && options->tile) {

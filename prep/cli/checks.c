@@ -96,10 +96,12 @@ bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *ras
     if (outside == cells && !options->tile) {
         return HG_FAIL(error, "%s: the area lies outside the input's data", target->path);
     }
-    if (outside > 0 && !options->tile) {
+    const double kept =
+        outside > 0 && !options->tile ? (double)hg_count_kept(run->job, target, SIZE_MAX) : 0;
+    if (kept > cells - outside) {
         (target->area ? hg_warn : hg_note)("%s: %.3g%% of the map lies outside the input; those "
                                            "cells are masked, and do not set the range",
-                                           target->path, 100 * outside / cells);
+                                           target->path, 100 * (1 - (cells - outside) / kept));
     }
     if (found->cells[HG_MEASURED] == 0 && outside < cells && !options->tile) {
         hg_warn("%s: no measured cell lies in this area; every height is filled in from around it",

@@ -65,6 +65,7 @@ static file_set collect_inputs(const hg_job *job) {
         }
     }
     add_file(&set, job->options->areas);
+    add_file(&set, job->options->clip);
     sort_files(&set);
     return set;
 }

@@ -16,9 +16,11 @@ void hg_warn_of_idle_options(const hg_job *job) {
     hg_error ignored;
     const hg_crs *area_crs = o->area_crs ? hg_crs_parse(o->area_crs, &ignored) : NULL;
     bool has_point = false;
-    bool is_in_area_crs = false;
+    bool has_outline = false;
+    bool is_in_area_crs = o->clip && job->areas.clip.crs == area_crs;
     for (int i = 0; i < job->areas.count; i++) {
         has_point |= job->areas.items[i].is_point;
+        has_outline |= !job->areas.items[i].is_point;
         is_in_area_crs |= job->areas.items[i].crs == area_crs;
     }
     const bool is_bare = job->catalog.kind == HG_TERRAIN ||
@@ -32,6 +34,7 @@ void hg_warn_of_idle_options(const hg_job *job) {
         {o->overrides.cell_size > 0 && !needs_cell_size, "--src-cell-size",
          "every file has a position; --resolution resamples"},
         {o->has_size && !has_point, "--size", "it is for points, and every area has its own box"},
+        {o->clips_areas && !has_outline, "--clip-areas", "the list has no polygons"},
         {area_crs && !is_in_area_crs, "--area-crs", "the list of areas states its own CRS"},
         {o->has_sea_level && job->catalog.fill_kind == HG_ABOVE_GROUND, "--sea-level",
          "above ground, all water is at 0; see --height"},

@@ -145,7 +145,7 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
         }
     }
     crs = crs ? crs : input_crs;
-    return find_boxes(job, crs, error) &&
+    return hg_place_clips(options, crs, &job->areas, error) && find_boxes(job, crs, error) &&
            hg_place_sources(&job->catalog, crs, is_crs_fixed, job->boxes, job->areas.count,
                             &job->placement, error);
 }

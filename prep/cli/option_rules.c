@@ -32,11 +32,15 @@ static bool check_area(const hg_prep_options *o, hg_error *error) {
         {o->downloads && o->inspects, "--inspect writes nothing, so it cannot download"},
         {o->has_sea_level && o->edge_holes != HG_EDGE_SEA, "--sea-level needs --edge-holes sea"},
         {o->edge_holes == HG_EDGE_SEA && !o->finds_water, "a sea does not go with --water off"},
-        {o->downloads && ways == 0, "--download needs --bbox, --center, --place or --areas"},
+        {o->downloads && ways == 0 && !o->clip,
+         "--download needs --bbox, --center, --place, --areas or --clip"},
         {is_point && !o->has_size, "--center and --place need --size"},
         {o->has_size && !is_point && !o->areas,
          "--size needs --center or --place; see also --pixels"},
-        {o->area_crs && (ways == 0 || o->place), "--area-crs needs --bbox, --center or --areas"},
+        {o->area_crs && (ways == 0 || o->place) && !o->clip,
+         "--area-crs needs --bbox, --center, --areas or --clip"},
+        {o->clips_areas && !o->areas, "--clip-areas needs --areas; see also --clip"},
+        {o->clips_areas && o->clip, "give only one of --clip and --clip-areas"},
         {o->resolution_m > 0 && o->pixels[0] > 0, "give only one of --resolution and --pixels"},
         {o->overlap > 0 && !o->tile, "--overlap needs --tile"},
         {o->tile && o->overlap >= o->tile, "--overlap must be less than --tile"},
@@ -74,14 +78,15 @@ static bool check_pattern(const hg_prep_options *o, const char *path, hg_error *
 static bool check_output(const hg_prep_options *o, hg_error *error) {
     const bool is_packed = hg_is_packed_in_rgb(o->encoding);
     const bool is_png = o->format == HG_FORMAT_PNG;
-    const bool shapes_mesh =
-        o->has_max_error || o->base_m > 0 || o->max_triangles || o->print_size_mm > 0;
+    const bool shapes_mesh = o->has_max_error || o->base_m > 0 || o->max_triangles ||
+                             o->print_size_mm > 0 || o->has_exaggeration;
     const rule rules[] = {
         {is_packed && !is_png, "--encode needs a .png output"},
         {o->bits == 8 && (!hg_samples_need_range(o) || hg_ends_with(o->output, ".r16")),
          "--bits 8 needs a grey .png or a .raw output"},
         {shapes_mesh && !hg_is_mesh(o->format),
-         "--max-error, --max-triangles, --base and --print-size need a .stl, .obj or .glb output"},
+         "--max-error, --max-triangles, --base, --print-size and --exaggeration need a .stl, .obj, "
+         ".glb or .3mf output"},
         {o->preview && !hg_ends_with(o->preview, ".png"), "--preview must name a .png file"},
         {o->preset && (is_packed || o->bits != 16),
          "--preset does not go with --encode or --bits 8"},

@@ -21,6 +21,7 @@ static const char epilogue[] =
     "  hoogte-prep --place \"Binnenhof, Den Haag\" --size 1500 -o hague.png\n"
     "  hoogte-prep ~/Downloads/ahn --areas sites.csv -o 'out/{name}.png'\n"
     "  hoogte-prep hague.png --max-error 0.25 -o hague.glb\n"
+    "  hoogte-prep ahn --clip district.geojson --print-size 180 -o district.3mf\n"
     "\n"
     "Environment:\n"
     "  HOOGTE_WCS_URL            replaces the address of the height service\n"
@@ -125,7 +126,8 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
     static const char *const water_modes[] = {"auto", "off", NULL};
     static const char *const edge_rules[] = {"auto", "outside", "sea", NULL};
     static const char *const depths[] = {"8", "16", NULL};
-    *o = (hg_prep_options){.max_download_km2 = 100, .shard_count = 1, .max_error_m = 0.25};
+    *o = (hg_prep_options){
+        .max_download_km2 = 100, .shard_count = 1, .max_error_m = 0.25, .exaggeration = 1};
     unsigned is_water_off = false;
     unsigned is_deep = true;
     // clang-format off
@@ -151,6 +153,8 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"resolution", "M", "resample to cells of this size", .number = &o->resolution_m, .low = HG_MIN_CELL_M, LARGEST_CELL_M},
         {"pixels", "W[xH]", "resample to this many cells", .take = take_pixels},
         {"areas", "FILE", "many areas: a CSV with name,xmin,ymin,xmax,ymax or\na vector file; -o holds {name}", .text = &o->areas},
+        {"clip", "FILE", "keep what lies in the polygons of a vector file;\ngives the area when nothing else does", .text = &o->clip},
+        {"clip-areas", NULL, "cut each of --areas to its own outline", &o->clips_areas},
         {"tile", "N", "cut into tiles of N cells that share one range; -o\nholds {x} and {y}", .integer = &o->tile, 1, HG_MAX_SIDE_CELLS},
         {"overlap", "N", "cells that neighbouring tiles share", .integer = &o->overlap, 0, HG_MAX_SIDE_CELLS},
         {"shard", "I/N", "do only part I, from 0, of the areas or tiles", .take = take_shard},
@@ -166,7 +170,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"bits", "8|16", "default: 16", &o->has_bits, .choice = &is_deep, depths},
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},
-        {"output", "FILE", ".png, .r16, .raw, .tif, .stl, .obj or .glb", .text = &o->output, .letter = 'o', .repeat = HG_ONLY_ONCE},
+        {"output", "FILE", ".png, .r16, .raw, .tif, .stl, .obj, .glb or .3mf", .text = &o->output, .letter = 'o', .repeat = HG_ONLY_ONCE},
         {"pyramid", NULL, "tiles at every scale, for the viewer to stream; -o\nnames a folder", &o->writes_pyramid},
         {"preset", "ENGINE", "unreal, unity, terrain3d or blender", .choice = &o->preset, hg_preset_names},
         {"encode", "PACKING", "pack heights in RGB: terrain-rgb or terrarium", .choice = &o->encoding, packings},
@@ -178,6 +182,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"max-triangles", "N", "a budget; reports the error reached", .integer = &o->max_triangles, 2, 2e9},
         {"base", "M", "a closed solid, this thick under its lowest point", .number = &o->base_m, .low = 0.001, HG_MAX_HEIGHT_M},
         {"print-size", "MM", "scale the longest side to this many millimetres", .number = &o->print_size_mm, .low = 0.001, 1e6},
+        {"exaggeration", "F", "multiply the heights; default: 1", &o->has_exaggeration, .number = &o->exaggeration, .low = 0.001, 1000},
         {.help = "General"},
         {"threads", "N", "default: all cores; the result does not depend on it", .integer = &o->threads, 1, HG_MAX_THREADS},
         {"quiet", NULL, "print only warnings and errors", &o->is_quiet, .letter = 'q'},

@@ -17,7 +17,8 @@ typedef struct {
     bool has_bbox, has_center, has_size;
     hg_box bbox;
     double center[2], size_m[2];
-    const char *place, *areas, *area_crs, *crs;
+    const char *place, *areas, *clip, *area_crs, *crs;
+    bool clips_areas;
     double resolution_m; ///< 0 keeps the source's cells
     int pixels[2];       ///< 0 where not given
     int tile, overlap;   ///< a tile of 0 is one output
@@ -41,8 +42,8 @@ typedef struct {
     bool writes_mask, writes_classes;
     bool writes_pyramid; ///< `output` is its folder, and `format` that of its tiles
 
-    bool has_max_error;
-    double max_error_m;
+    bool has_max_error, has_exaggeration;
+    double max_error_m, exaggeration;
     double base_m;        ///< 0 for none
     int max_triangles;    ///< 0 for no budget
     double print_size_mm; ///< 0 keeps metres

@@ -4,6 +4,7 @@
 #include "common/raster/tiled.h"
 #include "prep/stage/classify/classify.h"
 #include "prep/stage/classify/refine.h"
+#include "prep/stage/clip.h"
 #include "prep/stage/shrink.h"
 #include "prep/stage/tidy.h"
 #include "prep/stage/without.h"
@@ -80,8 +81,8 @@ static hg_raster *build_map(const hg_run *run) {
 }
 
 /// From there each output goes on alone, to the store and its writer.
-hg_raster *hg_output_raster(const hg_run *run, hg_frame frame) {
-    return hg_resample(hg_raster_share(run->map), frame);
+hg_raster *hg_output_raster(const hg_run *run, const hg_target *target) {
+    return hg_clip(hg_resample(hg_raster_share(run->map), target->frame), target->clip);
 }
 
 /// Room for the tiles under three rows of blocks across a strip, so that each is decoded once.
@@ -121,10 +122,13 @@ static void create_caches(hg_run *run) {
 hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
     const hg_prep_options *o = job->options;
     const hg_rect region = hg_is_mesh(o->format) ? targets->region.cells : (hg_rect){0};
-    const hg_mesh_settings mesh = {
-        o->max_error_m,   o->base_m,
-        o->print_size_mm, o->max_triangles,
-        o->has_max_error, {hg_min(o->tile, region.width), hg_min(o->tile, region.height)}};
+    const hg_mesh_settings mesh = {o->max_error_m,
+                                   o->base_m,
+                                   o->print_size_mm,
+                                   o->exaggeration,
+                                   o->max_triangles,
+                                   o->has_max_error,
+                                   {hg_min(o->tile, region.width), hg_min(o->tile, region.height)}};
     hg_run run = {
         job,
         targets,

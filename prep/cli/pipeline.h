@@ -27,4 +27,4 @@ hg_run hg_run_open(const hg_job *job, const hg_target_list *targets);
 void hg_run_close(hg_run *run);
 
 /// The caller releases it.
-hg_raster *hg_output_raster(const hg_run *run, hg_frame frame);
+hg_raster *hg_output_raster(const hg_run *run, const hg_target *target);

@@ -15,7 +15,7 @@ bool hg_produce(const hg_run *run, const hg_target *target, hg_product *product,
     if (hg_stage_open(&files[HG_MAIN_FILE], target->path, error) &&
         (!target->preview || hg_stage_open(&files[HG_PREVIEW_FILE], target->preview, error))) {
         product->raster =
-            hg_store(hg_output_raster(run, target->frame),
+            hg_store(hg_output_raster(run, target),
                      hg_plan_scan(&target->frame, options->has_range ? options->range_m : NULL),
                      target->path, &product->statistics, error);
     }

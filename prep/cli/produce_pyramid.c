@@ -16,7 +16,7 @@ static bool check_heights(const hg_pyramid_work *work, hg_error *error) {
     float gap_m[2];
     hg_widest_gap(found, gap_m);
     const bool is_suspect = gap_m[1] - gap_m[0] > SPIKES_GAP_SHARE * (found->max_m - found->min_m);
-    hg_raster *raster = is_suspect ? hg_output_raster(work->run, work->target->frame) : NULL;
+    hg_raster *raster = is_suspect ? hg_output_raster(work->run, work->target) : NULL;
     const bool ok = hg_check_heights(work->run, work->target, raster, found, error);
     hg_raster_release(raster);
     return ok;

@@ -142,7 +142,7 @@ bool hg_scan_pyramid(hg_pyramid_work *work, int shard, int shard_count, hg_error
     const int widest = hg_max(1, (int)(HG_STRIP_CELLS / tile_cells));
     work->held_levels = hg_min((int)log2(widest), MOST_HELD_LEVELS);
     const int width = widest - widest % (1 << work->held_levels);
-    strip s = {work, hg_output_raster(work->run, work->target->frame)};
+    strip s = {work, hg_output_raster(work->run, work->target)};
     bool ok = true;
     for (int x = 0; ok && x < all.width; x += width) {
         s.tiles = hg_rect_intersection((hg_rect){x, 0, width, all.height}, all);

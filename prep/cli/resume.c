@@ -11,7 +11,7 @@
 
 char *hg_job_id(const hg_run *run, const hg_target *target, hg_box reach) {
     const hg_crs *crs = run->job->placement.crs;
-    hg_raster *raster = hg_output_raster(run, target->frame);
+    hg_raster *raster = hg_output_raster(run, target);
     hg_stamp stamp = hg_stamp_text(hg_raster_stamp(raster, reach), HG_VERSION);
     hg_raster_release(raster);
     stamp = HG_STAMP(HG_STAMP(hg_stamp_text(stamp, crs ? crs->name : NULL), run->settings),

@@ -10,6 +10,14 @@
 
 #include <stdlib.h>
 
+size_t hg_count_kept(const hg_job *job, const hg_target *target, size_t enough) {
+    const hg_frame *frame = &target->frame;
+    return target->clip
+               ? hg_count_inside(target->clip, hg_frame_lattice(frame, job->placement.lattice),
+                                 frame->cells, enough)
+               : hg_rect_cells(frame->cells);
+}
+
 static bool frame_box(const hg_job *job, const hg_area *area, hg_box box, hg_target *target,
                       hg_error *error) {
     const hg_lattice lattice = job->placement.lattice;
@@ -32,7 +40,13 @@ static bool frame_box(const hg_job *job, const hg_area *area, hg_box box, hg_tar
     // Twelve digits drop the rounding noise of a step, and no more.
     target->cell_m[0] = hg_round_digits(cell_m[0] * target->frame.step_x, 12);
     target->cell_m[1] = hg_round_digits(cell_m[1] * target->frame.step_y, 12);
-    return true;
+    target->clip = hg_kept_of(job->options->clip ? &job->areas.clip : area);
+    return hg_count_kept(job, target, 1) > 0 ||
+           HG_FAIL(error,
+                   "%s, within " HG_BOX_FORMAT
+                   ", holds no cell's centre in the area " HG_BOX_FORMAT,
+                   job->options->clip ? job->options->clip : "its outline",
+                   HG_BOX_VALUES(hg_polygons_box(target->clip)), HG_BOX_VALUES(box));
 }
 
 static void plan_areas(const hg_job *job, hg_target_list *targets) {
@@ -91,8 +105,9 @@ static bool plan_tiles(const hg_job *job, const hg_target *whole, hg_target_list
         }
         // Unity's batch import needs a full grid.
         if (options->preset == HG_UNITY ||
-            hg_placed_touch(job->placement.main,
-                            hg_frame_box(&tile.frame, job->placement.lattice))) {
+            (hg_placed_touch(job->placement.main,
+                             hg_frame_box(&tile.frame, job->placement.lattice)) &&
+             hg_count_kept(job, &tile, 1) > 0)) {
             const int numbers[] = {tile.tile_x, tile.tile_y, rows - 1 - tile.tile_y};
             tile.path = hg_path_for_tile(options->output, numbers);
             tile.preview = hg_path_for_tile(options->preview, numbers);

@@ -10,6 +10,7 @@ typedef struct {
     const hg_area *area; ///< NULL for all of the input, and for tiles
     char *problem;       ///< why it cannot be made, or NULL
     hg_frame frame;
+    const hg_polygons *clip; ///< or NULL
     double cell_m[2];
     int tile_x, tile_y;
 } hg_target;
@@ -23,6 +24,9 @@ typedef struct {
 /// Release the list whether or not this succeeds.
 bool hg_plan_targets(const hg_job *job, hg_target_list *targets, hg_error *error);
 void hg_target_list_free(hg_target_list *targets);
+
+/// How many of its cells the clip keeps, counted until there are `enough`.
+size_t hg_count_kept(const hg_job *job, const hg_target *target, size_t enough);
 
 /// The cells of all tiles, counted from this one's north-west corner. Without tiles, its own.
 hg_rect hg_world_around(const hg_target_list *targets, const hg_target *target);

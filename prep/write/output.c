@@ -11,19 +11,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-/// By hg_file_format. A format has either `write` or `write_mesh`.
+/// By hg_file_format.
 static const struct {
     const char *extensions[2];
     bool (*write)(hg_staged_file *file, hg_product *product, hg_error *error);
-    hg_mesh_writer *write_mesh;
     hg_bands bands;
+    bool is_mesh;
 } writers[] = {
     [HG_FORMAT_PNG] = {{".png"}, hg_write_png_heightmap, .bands = 1U << HG_CLASSES},
     [HG_FORMAT_RAW] = {{".r16", ".raw"}, hg_write_raw_heightmap},
     [HG_FORMAT_TIFF] = {{".tif", ".tiff"}, hg_write_geotiff},
-    [HG_FORMAT_STL] = {{".stl"}, .write_mesh = hg_write_stl_file},
-    [HG_FORMAT_OBJ] = {{".obj"}, .write_mesh = hg_write_obj_file},
-    [HG_FORMAT_GLB] = {{".glb"}, .write_mesh = hg_write_glb_file, .bands = 1U << HG_CLASSES},
+    [HG_FORMAT_STL] = {{".stl"}, hg_write_stl_file, .is_mesh = true},
+    [HG_FORMAT_OBJ] = {{".obj"}, hg_write_obj_file, .is_mesh = true},
+    [HG_FORMAT_GLB] = {{".glb"}, hg_write_glb_file, 1U << HG_CLASSES, .is_mesh = true},
+    [HG_FORMAT_3MF] = {{".3mf"},
+                       hg_write_3mf_file,
+                       1U << HG_CLASSES | 1U << HG_GROUND,
+                       .is_mesh = true},
 };
 
 bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {
@@ -46,17 +50,11 @@ bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {
 }
 
 bool hg_is_mesh(hg_file_format format) {
-    return writers[format].write_mesh != NULL;
+    return writers[format].is_mesh;
 }
 
 hg_bands hg_bands_for(hg_file_format format) {
     return writers[format].bands;
-}
-
-static bool write_main_file(hg_staged_file *file, hg_product *product, hg_error *error) {
-    const hg_file_format format = product->settings.format;
-    return hg_is_mesh(format) ? hg_write_mesh(file, product, writers[format].write_mesh, error)
-                              : writers[format].write(file, product, error);
 }
 
 static bool check_packing(const char *path, const hg_sidecar *sidecar, hg_error *error) {
@@ -98,7 +96,8 @@ bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, h
     hg_sidecar *sidecar = &product->sidecar;
     const char *path = main->path;
     const bool is_png = product->settings.format == HG_FORMAT_PNG; // which has checksums of its own
-    return check_packing(path, sidecar, error) && write_main_file(main, product, error) &&
+    return check_packing(path, sidecar, error) &&
+           writers[product->settings.format].write(main, product, error) &&
            (is_png || hg_find_checksum(main->stream, &sidecar->file) ||
             HG_FAIL(error, "%s: cannot write: %s", path, strerror(errno))) &&
            stage_labels(&files[HG_MASK_FILE], path, product, HG_MASK_IMAGE, error) &&

@@ -34,6 +34,7 @@ static void add_mesh(json_object *json, const hg_product *product) {
                 {"up", hg_json_text(product->settings.format == HG_FORMAT_GLB ? "y" : "z")},
                 {"unit", hg_json_text(product->settings.mesh.print_size_mm > 0 ? "mm" : "m")},
                 {"units_per_m", hg_json_number(product->mesh.units_per_m)},
+                {"exaggeration", hg_json_number(product->settings.mesh.exaggeration)},
                 {"triangles", hg_json_number((double)product->mesh.triangles)},
                 {"max_error_m", hg_json_number(product->mesh.error_m)});
 }
@@ -58,7 +59,7 @@ json_object *hg_product_json(const hg_product *product) {
     }
     json_object *json = HG_JSON_ADD(hg_sidecar_to_json(&product->sidecar), {"cells", cells},
                                     {"sources", sources}, {"preset", preset});
-    if (product->mesh.triangles > 0) {
+    if (product->mesh.units_per_m > 0) {
         add_mesh(json, product);
     }
     if (product->sidecar.file.bytes > 0) {

@@ -12,14 +12,16 @@ typedef enum {
     HG_FORMAT_TIFF,
     HG_FORMAT_STL,
     HG_FORMAT_OBJ,
-    HG_FORMAT_GLB
+    HG_FORMAT_GLB,
+    HG_FORMAT_3MF
 } hg_file_format;
 
 typedef struct HG_STAMPED {
     double max_error_m;
     double base_m;        ///< 0 for none
     double print_size_mm; ///< 0 keeps metres
-    int max_triangles;    ///< 0 for no budget
+    double exaggeration;
+    int max_triangles; ///< 0 for no budget
     bool insists_on_error;
     int tile_cells[2]; ///< of a full tile, when this is one of several that must fit; else 0
 } hg_mesh_settings;

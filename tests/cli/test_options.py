@@ -38,6 +38,8 @@ CALLS = {
     "resolution": [f"{PAIR} | --resolution 2", f"{PAIR} --preset unity | --resolution 2"],
     "pixels": [f"{PAIR} | --pixels 40", f"{PAIR} --preset terrain3d | --pixels 100x50"],
     "areas": [f"{PAIR} | --areas other.csv"],
+    "clip": [f"{PAIR} | --clip plot.geojson", f"{PAIR} --bbox {BOX} | --clip plot.geojson"],
+    "clip-areas": [f"{PAIR} --areas plot.geojson | --clip-areas"],
     "tile": [f"{PAIR} | --tile 70"],
     "overlap": [f"{PAIR} | --overlap 2"],
     "shard": [f"{PAIR} --range 0,40 | --shard 0/2"],
@@ -63,6 +65,7 @@ CALLS = {
     "max-triangles": [f"{PAIR} | --max-triangles 20"],
     "base": [f"{PAIR} | --base 2"],
     "print-size": [f"{PAIR} | --print-size 20"],
+    "exaggeration": [f"{PAIR} | --exaggeration 2"],
     "quiet": [f"{PAIR} | --quiet", f"{PAIR} --verbose | --quiet"],
     "verbose": [f"{PAIR} | --verbose"],
     "json": [f"{PAIR} | --json"],
@@ -86,6 +89,8 @@ def inputs():
     Path("other.csv").write_text(f"name,xmin,ymin,xmax,ymax\nc,{BOX}\n")
     line = {"type": "LineString", "coordinates": [[4.3081, 52.0779], [4.3085, 52.0781]]}
     Path("sites.geojson").write_text(json.dumps({"type": "Feature", "geometry": line}))
+    plot = {"type": "Polygon", "coordinates": [[*line["coordinates"], [4.3085, 52.0779], [4.3081, 52.0779]]]}
+    Path("plot.geojson").write_text(json.dumps({"type": "Feature", "geometry": plot}))
     convert(*PAIR.split(), output="own.png")
 
 
