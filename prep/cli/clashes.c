@@ -75,7 +75,7 @@ static hg_text_list collect_outputs(const hg_job *job, const hg_target_list *tar
                                            HG_CLASSES_SUFFIX};
     hg_text_list paths = {0};
     for (int i = 0; i < targets->count; i++) {
-        for (size_t j = 0; j < HG_COUNT(suffixes); j++) {
+        for (size_t j = 0; !job->options->writes_pyramid && j < HG_COUNT(suffixes); j++) {
             HG_APPEND(paths.items, paths.count,
                       hg_format("%s%s", targets->items[i].path, suffixes[j]));
         }

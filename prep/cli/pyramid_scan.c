@@ -82,7 +82,7 @@ static bool read_chunk(void *context, int step, hg_error *error) {
             continue;
         }
         if (!chunk) {
-            chunk = hg_cells_create(rect, s->raster->bands & ~(1U << HG_GROUND));
+            chunk = hg_cells_create(rect, s->raster->bands);
             // Where no input is yet, a new file would show; also one cell beside the chunk.
             hg_swap_reach(hg_lattice_box(s->raster->lattice, hg_rect_grown(rect, 1)));
             ok = hg_raster_read(s->raster, chunk, error);
@@ -106,8 +106,9 @@ static bool scan_strip(strip *s, hg_error *error) {
         }
     }
     hg_frame frame = s->work->target->frame;
-    frame.cells = hg_rect_union(hg_tile_in_frame(s->work, tile_at(s->tiles, 0)),
-                                hg_tile_in_frame(s->work, tile_at(s->tiles, count - 1)));
+    const hg_rect columns = {frame.cells.x + s->tiles.x * HG_PYRAMID_TILE, frame.cells.y,
+                             s->tiles.width * HG_PYRAMID_TILE, frame.cells.height};
+    frame.cells = hg_rect_intersection(columns, frame.cells);
     s->plan = hg_plan_scan(&frame, NULL);
     return hg_parallel_for((int)hg_rect_cells(s->plan.chunks), read_chunk, s, error);
 }

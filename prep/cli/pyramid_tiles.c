@@ -68,7 +68,9 @@ static hg_sidecar describe_map(const hg_run *run, const hg_target *target,
 }
 
 /// A resampled cell draws on its neighbours, so each source counts for a cell beyond its edge.
-static void plan_tiles_under(hg_pyramid *planned, hg_box source, hg_lattice working) {
+static void plan_tiles_under(hg_pyramid_work *work, hg_box source) {
+    hg_pyramid *planned = &work->planned;
+    const hg_lattice working = work->run->job->placement.lattice;
     const hg_box map = planned->map.bbox;
     const hg_box box =
         hg_box_intersection(hg_box_grown(source, fmax(working.cell_x, working.cell_y)), map);
@@ -79,7 +81,11 @@ static void plan_tiles_under(hg_pyramid *planned, hg_box source, hg_lattice work
     if (hg_box_has_area(box) && hg_lattice_cover(tiles, box, &span)) {
         span = hg_rect_intersection(span, hg_level_tiles(planned, 0));
         for (int i = 0; i < span.width * span.height; i++) {
-            hg_pyramid_add(planned, span.x + i % span.width, span.y + i / span.width);
+            const hg_tile tile = {0, span.x + i % span.width, span.y + i / span.width};
+            const hg_target target = target_of(work, tile);
+            if (hg_count_kept(work->run->job, &target, 1) > 0) {
+                hg_pyramid_add(planned, tile.x, tile.y);
+            }
         }
     }
 }
@@ -92,7 +98,7 @@ void hg_pyramid_work_open(const hg_run *run, const hg_target *target, hg_pyramid
     pthread_mutex_init(&work->lock, NULL);
     const hg_placement *placement = &run->job->placement;
     for (int i = 0; i < placement->main->count; i++) {
-        plan_tiles_under(&work->planned, placement->main->items[i].box, placement->lattice);
+        plan_tiles_under(work, placement->main->items[i].box);
     }
     for (int level = 0; level < work->planned.levels; level++) {
         work->states[level] = hg_alloc_zero(hg_rect_cells(hg_level_tiles(&work->planned, level)),

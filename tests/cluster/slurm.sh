@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Runs the job-array script on a real one-node Slurm, kills a task with SIGKILL, requeues it, and
-# compares the tiles with those of a single run. `./run test-cluster` starts this as root in
-# namespaces of its own, so nothing outside sees the daemons, and they end with it.
+# compares the tiles with those of a single run; then it builds a pyramid. `./run test-cluster`
+# starts this as root in namespaces of its own, so nothing outside sees the daemons, and they end
+# with it.
 set -euo pipefail
 
 bin=$1
@@ -95,4 +96,13 @@ await "the array to finish" is_drained
 skipped=$(grep -c '"skipped"' "slurm-${job}_0.out") || fail "the requeued task redid everything"
 diff -r whole array || fail "the shards differ from one run"
 echo "The requeued task skipped $skipped finished tiles; all files equal those of one run."
-echo "1 passed, 0 failed"
+
+export HOOGTE_PREP=$REAL_PREP
+pyramid=(tiles --resolution 1 --pyramid --quiet)
+"$bin/hoogte-prep" "${pyramid[@]}" -o one-pyramid
+job=$(sbatch --parsable --array=0-2 --cpus-per-task=1 "$script" "${pyramid[@]}" -o pyramid)
+sbatch --quiet --dependency="afterok:$job" "$script" "${pyramid[@]}" -o pyramid
+await "the pyramid to finish" is_drained
+diff -r one-pyramid pyramid || fail "the pyramid from shards differs from one run"
+echo "The pyramid from three shards and a last step equals that of one run."
+echo "2 passed, 0 failed"
