@@ -165,6 +165,11 @@ bool hg_run_batch(const hg_job *job, const hg_target_list *targets, int *failure
     if (options->preset == HG_TERRAIN3D) {
         warn_of_terrain3d(targets);
     }
+    if (options->format == HG_FORMAT_PMTILES && !options->has_kind &&
+        job->catalog.fill_kind == HG_ABOVE_GROUND) {
+        hg_note("these heights are above ground, so the web map has no hills; for elevations use "
+                "--height surface or terrain");
+    }
     // The floor of solid tiles lies under the bottom of that range.
     const bool shares_range =
         options->tile && !options->has_range &&

@@ -130,12 +130,13 @@ bool hg_check_output_size(const hg_prep_options *options, double width, double h
                        "smaller area or a coarser --resolution",
                        width, height, max_side);
     }
+    const char *remedy = options->format == HG_FORMAT_PMTILES
+                             ? "a smaller area or a coarser --resolution"
+                             : "a smaller area, a coarser --resolution, --pyramid or --tile";
     if (fmax(width, height) > max_side || width * height > max_cells) {
         return HG_FAIL(
             error, "%.0f x %.0f cells is past the limit of %.0f million, %d a side; ask for %s",
-            width, height, max_cells / 1e6, max_side,
-            options->tile ? "a smaller --tile"
-                          : "a smaller area, a coarser --resolution, or --tile or --pyramid");
+            width, height, max_cells / 1e6, max_side, options->tile ? "a smaller --tile" : remedy);
     }
     return !is_mesh || fmin(width, height) >= 2 ||
            HG_FAIL(error, "a mesh needs from 2 to %d cells a side, not %.0f x %.0f", max_side,

@@ -36,7 +36,11 @@ static void append_heights(char **text, const hg_product *product, const char *j
     const hg_sidecar *sidecar = &product->sidecar;
     hg_append_text(text, "%srange %.3f to %.3f m", joint, sidecar->min_height_m,
                    sidecar->max_height_m);
-    if (sidecar->encoding != HG_FLOAT32 && !hg_is_mesh(product->settings.format)) {
+    if (product->web_map.tiles > 0) {
+        hg_append_text(text, "%s%d %s tiles at zooms 0 to %d, height step %.3g m", joint,
+                       product->web_map.tiles, hg_encoding_names[sidecar->encoding],
+                       product->web_map.max_zoom, product->web_map.step_m);
+    } else if (sidecar->encoding != HG_FLOAT32 && !hg_is_mesh(product->settings.format)) {
         hg_append_text(text, ", height step %.3g m at %d bits", hg_sidecar_scale(sidecar).step_m,
                        sidecar->bits);
     }

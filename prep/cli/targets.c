@@ -7,6 +7,7 @@
 #include "prep/cli/coverage.h"
 #include "prep/cli/paths.h"
 #include "prep/source/geo/transform.h"
+#include "prep/write/mercator.h"
 
 #include <stdlib.h>
 
@@ -16,6 +17,13 @@ size_t hg_count_kept(const hg_job *job, const hg_target *target, size_t enough) 
                ? hg_count_inside(target->clip, hg_frame_lattice(frame, job->placement.lattice),
                                  frame->cells, enough)
                : hg_rect_cells(frame->cells);
+}
+
+/// Before the long work, though it is the writer that needs the answer.
+static bool check_web_place(const hg_placement *placement, const hg_frame *frame, hg_error *error) {
+    hg_web_place place;
+    return hg_find_web_place(placement->crs, hg_frame_lattice(frame, placement->lattice),
+                             frame->cells, &place, error);
 }
 
 static bool frame_box(const hg_job *job, const hg_area *area, hg_box box, hg_target *target,
@@ -35,6 +43,10 @@ static bool frame_box(const hg_job *job, const hg_area *area, hg_box box, hg_tar
     }
     const double cell_m[2] = {lattice.cell_x * scale_m[0], lattice.cell_y * scale_m[1]};
     if (!hg_choose_frame(job->options, cells, cell_m, &target->frame, error)) {
+        return false;
+    }
+    if (job->options->format == HG_FORMAT_PMTILES &&
+        !check_web_place(&job->placement, &target->frame, error)) {
         return false;
     }
     // Twelve digits drop the rounding noise of a step, and no more.
