@@ -32,7 +32,7 @@ set_tests_properties(unit/test_drop PROPERTIES ENVIRONMENT ASAN_OPTIONS=detect_l
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
 if(CMAKE_BUILD_TYPE STREQUAL SanitizeThreads)
   # Those that cover the threaded stages, and the calls that HOOGTE_PORTABLE replaces.
-  list(FILTER scripts INCLUDE REGEX "test_(properties|tiles|mesh|web_page|files|safety|commit)")
+  list(FILTER scripts INCLUDE REGEX "test_(properties|tiles|mesh|web_page|files|safety|commit|pyramid)")
   # GDAL takes its locks in both orders, and Mesa's threads are not ours to check.
   set(tsan "exitcode=99:halt_on_error=1:detect_deadlocks=0")
   set(environment "TSAN_OPTIONS=${tsan}:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp'"

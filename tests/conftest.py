@@ -16,6 +16,7 @@ NOT_SANITIZED = {
     "test_includes": "runs no C",
     "test_tally": "runs no C",
     "test_web_browser": "tests JavaScript",
+    "test_web_map_in_maplibre": "tests JavaScript",
     "test_docs": "repeats other tests at a larger size",
     "test_real_data": "repeats other tests at a larger size",
 }

@@ -8,6 +8,7 @@
 
 #define WIDEST_ZONE_DEG 90
 #define POLAR_DEG 80
+#define HALF_TURN_DEG 180
 
 static bool parse_crs_option(const char *option, const char *text, const hg_crs **crs,
                              hg_error *error) {
@@ -116,6 +117,18 @@ static const hg_crs *choose_utm(const hg_job *job, const hg_crs *input_crs, hg_e
     return utm;
 }
 
+/// A web map is projected from the input's own cells, unless an area passes the 180th meridian.
+static bool stays_in_degrees(const hg_job *job, const hg_crs *crs) {
+    bool stays = job->options->format == HG_FORMAT_PMTILES && crs && crs->is_geographic;
+    for (int i = 0; stays && i < job->areas.count; i++) {
+        hg_box box;
+        hg_error ignored;
+        stays = hg_area_box(&job->areas.items[i], job->options->size_m, crs, &box, &ignored) &&
+                box.xmin >= -HALF_TURN_DEG && box.xmax <= HALF_TURN_DEG;
+    }
+    return stays;
+}
+
 bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     *job = (hg_job){.options = options, .overrides = options->overrides};
     const hg_crs *crs = NULL;
@@ -129,6 +142,7 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
         return false;
     }
     hg_align_datums(&job->catalog);
+    crs = stays_in_degrees(job, input_crs) ? input_crs : crs;
     // A map in degrees keeps the file's own longitudes, unless an area is west of Greenwich.
     bool is_west = false;
     for (int i = 0; i < job->areas.count; i++) {

@@ -7,6 +7,7 @@
 #include "prep/write/output.h"
 
 #include <string.h>
+#include <strings.h>
 
 typedef struct {
     bool is_broken;
@@ -78,10 +79,14 @@ static bool check_pattern(const hg_prep_options *o, const char *path, hg_error *
 static bool check_output(const hg_prep_options *o, hg_error *error) {
     const bool is_packed = hg_is_packed_in_rgb(o->encoding);
     const bool is_png = o->format == HG_FORMAT_PNG;
+    const bool is_web_map = o->format == HG_FORMAT_PMTILES;
     const bool shapes_mesh = o->has_max_error || o->base_m > 0 || o->max_triangles ||
                              o->print_size_mm > 0 || o->has_exaggeration;
     const rule rules[] = {
-        {is_packed && !is_png, "--encode needs a .png output"},
+        {is_packed && !is_png && !is_web_map, "--encode needs a .png or .pmtiles output"},
+        {is_web_map && o->crs, "--crs: a .pmtiles file is always in EPSG:3857"},
+        {is_web_map && (o->tile || o->preset || o->writes_mask || o->writes_classes),
+         "a .pmtiles output does not go with --tile, --preset, --mask or --classes"},
         {o->bits == 8 && (!hg_samples_need_range(o) || hg_ends_with(o->output, ".r16")),
          "--bits 8 needs a grey .png or a .raw output"},
         {shapes_mesh && !hg_is_mesh(o->format),
@@ -151,6 +156,11 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     }
     if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {
         options->encoding = HG_FLOAT32;
+    }
+    if (options->format == HG_FORMAT_PMTILES) { // its writer projects, quicker than a warp does
+        options->crs =
+            options->crs && strcasecmp(options->crs, "EPSG:3857") != 0 ? options->crs : NULL;
+        options->encoding = options->encoding == HG_GREY ? HG_TERRARIUM : options->encoding;
     }
     return check_area(options, error) && (!options->output || check_output(options, error)) &&
            check_preset_size(options, error) && check_budget(options, error);

@@ -170,7 +170,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"bits", "8|16", "default: 16", &o->has_bits, .choice = &is_deep, depths},
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},
-        {"output", "FILE", ".png, .r16, .raw, .tif, .stl, .obj, .glb or .3mf", .text = &o->output, .letter = 'o', .repeat = HG_ONLY_ONCE},
+        {"output", "FILE", ".png, .r16, .raw, .tif, .stl, .obj, .glb, .3mf or\n.pmtiles", .text = &o->output, .letter = 'o', .repeat = HG_ONLY_ONCE},
         {"pyramid", NULL, "tiles at every scale, for the viewer to stream; -o\nnames a folder", &o->writes_pyramid},
         {"preset", "ENGINE", "unreal, unity, terrain3d or blender", .choice = &o->preset, hg_preset_names},
         {"encode", "PACKING", "pack heights in RGB: terrain-rgb or terrarium", .choice = &o->encoding, packings},

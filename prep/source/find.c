@@ -201,7 +201,8 @@ static bool add_folder(search *s, const char *path, ino_t inode, hg_error *error
     return ok;
 }
 
-/// Its tiles of full detail. One that lies in a folder is an earlier result, and no input.
+/// Its tiles of full detail, as if each was named, so that none can go missing. One that lies in a
+/// folder is an earlier result, and no input.
 // NOLINTNEXTLINE(misc-no-recursion)
 static bool add_pyramid(search *s, const char *path, hg_error *error) {
     if (s->depth > 0) {
@@ -212,14 +213,12 @@ static bool add_pyramid(search *s, const char *path, hg_error *error) {
     hg_pyramid pyramid;
     bool ok = hg_pyramid_open(path, &pyramid, error);
     const hg_rect tiles = hg_level_tiles(&pyramid, 0);
-    s->depth++;
     for (int i = 0; ok && i < tiles.width * tiles.height; i++) {
         const hg_tile tile = {0, i % tiles.width, i / tiles.width};
         char *file = hg_tile_path(&pyramid, tile);
         ok = !hg_pyramid_has(&pyramid, tile) || add_path(s, file, error);
         free(file);
     }
-    s->depth--;
     hg_pyramid_free(&pyramid);
     return ok;
 }

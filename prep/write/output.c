@@ -6,6 +6,7 @@
 #include "prep/write/mesh_file.h"
 #include "prep/write/preview.h"
 #include "prep/write/samples.h"
+#include "prep/write/web_map.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -28,6 +29,7 @@ static const struct {
                        hg_write_3mf_file,
                        1U << HG_CLASSES | 1U << HG_GROUND,
                        .is_mesh = true},
+    [HG_FORMAT_PMTILES] = {{".pmtiles"}, hg_write_web_map},
 };
 
 bool hg_find_format(const char *path, hg_file_format *format, hg_error *error) {

@@ -39,6 +39,17 @@ static void add_mesh(json_object *json, const hg_product *product) {
                 {"max_error_m", hg_json_number(product->mesh.error_m)});
 }
 
+static void add_web_map(json_object *json, const hg_web_map_facts *map) {
+    HG_JSON_ADD(
+        json, {"format", hg_json_text("hoogte-web-map")}, {"crs", hg_json_text("EPSG:3857")},
+        {"width", hg_json_number(map->width)}, {"height", hg_json_number(map->height)},
+        {"bbox", hg_json_numbers((double[]){HG_BOX_VALUES(map->bbox)}, 4)},
+        {"cell_size_m", hg_json_numbers((double[]){map->pixel_m, map->pixel_m}, 2)},
+        {"bounds", hg_json_numbers((double[]){HG_BOX_VALUES(map->bounds_deg)}, 4)},
+        {"min_zoom", hg_json_number(0)}, {"max_zoom", hg_json_number(map->max_zoom)},
+        {"tiles", hg_json_number(map->tiles)}, {"height_step_m", hg_json_number(map->step_m)});
+}
+
 json_object *hg_product_json(const hg_product *product) {
     static const char *const mark_names[HG_MARK_COUNT] = {"measured", "filled", "water", "outside"};
     json_object *cells = json_object_new_object();
@@ -61,6 +72,9 @@ json_object *hg_product_json(const hg_product *product) {
                                     {"sources", sources}, {"preset", preset});
     if (product->mesh.units_per_m > 0) {
         add_mesh(json, product);
+    }
+    if (product->web_map.tiles > 0) {
+        add_web_map(json, &product->web_map);
     }
     if (product->sidecar.file.bytes > 0) {
         add_seal(json);

@@ -13,7 +13,8 @@ typedef enum {
     HG_FORMAT_STL,
     HG_FORMAT_OBJ,
     HG_FORMAT_GLB,
-    HG_FORMAT_3MF
+    HG_FORMAT_3MF,
+    HG_FORMAT_PMTILES
 } hg_file_format;
 
 typedef struct HG_STAMPED {
@@ -35,6 +36,14 @@ typedef struct HG_STAMPED {
     hg_mesh_settings mesh;
 } hg_output_settings;
 
+typedef struct {
+    int tiles, max_zoom;
+    hg_box bounds_deg;
+    double width, height; ///< in pixels of that zoom, as the rest is
+    hg_box bbox;
+    double pixel_m, step_m;
+} hg_web_map_facts;
+
 /// Owns all but its CRS.
 typedef struct {
     hg_output_settings settings;
@@ -47,7 +56,8 @@ typedef struct {
     struct {
         double origin[2], units_per_m, error_m;
         size_t triangles;
-    } mesh; ///< set by its writer
+    } mesh;                   ///< set by its writer
+    hg_web_map_facts web_map; ///< likewise
 } hg_product;
 
 /// A new JSON object: the sidecar with all further fields.

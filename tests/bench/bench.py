@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -195,7 +196,15 @@ class Bench:
         print(f"first frame of the whole{whole}, on {gl_renderer}")
 
 
-def main() -> None:
+def measure_single_maps(bench: Bench, crop: Box, whole: Box) -> None:
+    bench.compare_with_gdal("crop", crop)
+    bench.compare_with_gdal("whole", whole)
+    bench.many_areas(whole)
+    bench.meshes()
+    bench.frames(crop)
+
+
+def main(measure: Callable[[Bench, Box, Box], None]) -> None:
     parser = argparse.ArgumentParser(description=__doc__, prog="./run bench")
     parser.add_argument("tiles", nargs="*", type=Path, metavar="DSM DTM", help="default: a generated sheet")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
@@ -218,12 +227,8 @@ def main() -> None:
         west, south, east, north = map(
             float, (arguments.crop or join(x - half, y - half, x + half, y + half)).split(",")
         )
-        bench.compare_with_gdal("crop", (west, south, east, north))
-        bench.compare_with_gdal("whole", whole)
-        bench.many_areas(whole)
-        bench.meshes()
-        bench.frames((west, south, east, north))
+        measure(bench, (west, south, east, north), whole)
 
 
 if __name__ == "__main__":
-    main()
+    main(measure_single_maps)
