@@ -204,17 +204,19 @@ def test_a_run_that_fails_leaves_no_index_unless_it_changed_nothing():
 
 def test_two_runs_at_once_never_leave_a_mix(pause_library):  # noqa: F811
     place("a", 0, columns=2 * TILE)
-    build("in")
-    Path("p/0/1_0.png").unlink()
-    env = {"LD_PRELOAD": str(pause_library), "PAUSE_AFTER": "2"}  # the marker came, and the index went
+    env = {"LD_PRELOAD": str(pause_library)}
     env["ASAN_OPTIONS"] = environment("hoogte-prep")["ASAN_OPTIONS"] + ":verify_asan_link_order=0"
     job = ["in", "--pyramid", "--resume", "--threads", 1, "-o", "p"]
-    with started("hoogte-prep", *job, env=env, stderr=subprocess.PIPE, text=True) as first:
-        assert pauses(first)
-        assert_is_unfinished("p")
-        build("in", "--z-unit", "ft")
-        assert finish(first) == 1 and "another program" in first.stderr.read()
-    assert_is_unfinished("p")
+    for step in "1234":  # until it is caught with one tile kept and the index just gone
+        build("in")
+        Path("p/0/1_0.png").unlink()
+        with started("hoogte-prep", *job, env=env | {"PAUSE_AFTER": step}, stderr=subprocess.PIPE) as first:
+            assert pauses(first)
+            if not Path("p/pyramid.json").exists():
+                build("in", "--z-unit", "ft")
+                assert finish(first) == 1 and b"another program" in first.stderr.read()
+                return assert_is_unfinished("p")
+    pytest.fail("the index never went")
 
 
 def test_a_smaller_pyramid_clears_away_old_tiles_and_nothing_else():
