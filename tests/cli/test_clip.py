@@ -7,6 +7,7 @@ import pytest
 from osgeo import gdal
 
 from support import rasters, shapes
+from support.pdok import Pdok
 from support.programs import contents, convert, json_lines, prep, refusal
 from support.shapes import box, circle, polygon, ring
 
@@ -85,7 +86,7 @@ def test_overlapping_parts_closed_lines_and_boxes_all_count():
     others = [{"type": "LineString", "coordinates": third}, {"type": "Point", "coordinates": third[0]}, None]
     is_kept, stderr = kept_by(shapes.write("a.geojson", both, *others))
     assert np.array_equal(is_kept, cells_of(*map(polygon, (first, second, third))))
-    assert "2 of 4 features" in stderr
+    assert "feature 3: passed over" in stderr and "2 of 4 features" in stderr
     Path("a.csv").write_text("name,xmin,ymin,xmax,ymax\na,81010,454940,81060,454990\n")
     assert np.array_equal(kept_by("a.csv")[0], cells_of(polygon(first)))
 
@@ -178,6 +179,16 @@ def test_one_clip_cuts_all_areas():
     shapes.write("a.geojson", a=polygon(box(0, 0, 100, 100)))
     prep("dsm.tif", "--areas", "a.geojson", "--clip", "clip.geojson", "-o", "{name}.tif")
     assert np.array_equal(~np.isnan(rasters.read("a.tif")), cells_of(RING)[:200, :200])
+
+
+def test_it_gives_the_area_of_a_download(town, monkeypatch):
+    with Pdok(town) as server:
+        monkeypatch.setenv("HOOGTE_WCS_URL", f"{server.url}/wcs")
+        try:
+            prep("--download", "--clip", "clip.geojson", "-o", "a.tif")
+        finally:
+            server.shutdown()
+    assert np.array_equal(~np.isnan(rasters.read("a.tif")), cells_of(RING, ISLET)[20:241, 20:361])
 
 
 def test_threads_do_not_change_it():

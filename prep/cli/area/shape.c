@@ -250,21 +250,26 @@ bool hg_join_shapes(hg_area_list *parts, const char *path, hg_area *whole, hg_er
     OGRGeometryH all = OGR_G_CreateGeometry(wkbMultiPolygon);
     *whole = (hg_area){.origin = hg_copy_text(path)};
     int used = 0;
+    const hg_area *unused = NULL;
     bool ok = true;
     for (int i = 0; ok && i < parts->count; i++) {
         hg_area *part = &parts->items[i];
         if (counts_as_part(part)) {
             whole->crs = used++ == 0 ? part->crs : whole->crs;
             ok = add_part(part, whole->crs, all, error);
+        } else if (!unused) {
+            unused = part;
         }
     }
     if (!ok || used == 0) {
         OGR_G_DestroyGeometry(all);
         return ok && HG_FAIL(error, "%s: holds no polygon or closed line to clip to", path);
     }
-    if (used < parts->count) {
-        hg_warn("%s: %d of %d features are no polygons, and are passed over", path,
+    if (unused) {
+        char *label = label_of(unused);
+        hg_warn("%s: passed over, as it is no polygon; in all, %d of %d features are", label,
                 parts->count - used, parts->count);
+        free(label);
     }
     hg_take_shape(whole, unite(all));
     return !whole->problem || HG_FAIL(error, "%s: its polygons cannot be joined", path);
