@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 /// Under a budget, a triangle of mixed classes is as bad as an error of this share of its side.
-#define MIXED_SHARE 0.1F
+#define MIXED_SHARE 0.6F
 enum { OUTSIDE_BIT = 1 << HG_CLASS_NONE, ALL_CLASSES = UINT8_MAX & ~OUTSIDE_BIT, RIM_PROBES = 4 };
 
 /// In cells of the whole map.
@@ -236,15 +236,17 @@ static hg_fit fit_closely(const triangle *t, consent c, hg_fit plain, double max
     return fit;
 }
 
-void hg_fit_triangle(const hg_zones *zones, hg_point origin, const hg_patch_heights *patch,
-                     const hg_point corners[3], int margin, double max_error_m, hg_fit *fit) {
+void hg_fit_triangle(const hg_fitting *fitting, const hg_patch_heights *patch,
+                     const hg_point corners[3], hg_fit *fit) {
+    const hg_zones *zones = fitting->zones;
+    const hg_point origin = fitting->origin;
     *fit = (hg_fit){0};
     if (hg_turn(corners[0], corners[1], corners[2]) == 1) { // it holds only its corners
         return;
     }
-    fit->error_m = hg_scan_triangle(patch, corners, margin, &fit->worst);
-    if (!zones->depths && (double)fit->error_m > max_error_m &&
-        fit->error_m >= mixed_flaw_m(zones, corners)) {
+    fit->error_m = hg_scan_triangle(patch, corners, fitting->margin, &fit->worst);
+    if (!zones->depths && (double)fit->error_m > fitting->max_error_m &&
+        (!fitting->has_budget || fit->error_m >= mixed_flaw_m(zones, corners))) {
         return;
     }
     const consent c =
@@ -254,9 +256,9 @@ void hg_fit_triangle(const hg_zones *zones, hg_point origin, const hg_patch_heig
     } else if (c.all == 0 || c.any & OUTSIDE_BIT) {
         triangle t = triangle_of(zones, origin, corners);
         t.free = hg_rect_grown((hg_rect){origin.x, origin.y, patch->last.x + 1, patch->last.y + 1},
-                               -margin);
+                               -fitting->margin);
         fit->worst = moved(fit->worst, origin.x, origin.y);
-        *fit = fit_closely(&t, c, *fit, max_error_m);
+        *fit = fit_closely(&t, c, *fit, fitting->max_error_m);
         fit->worst = moved(fit->worst, -origin.x, -origin.y);
     }
 }
@@ -281,7 +283,7 @@ static hg_class most_accepted(const triangle *t, hg_class preferred) {
     return best;
 }
 
-hg_class hg_class_of_triangle(const hg_zones *zones, const hg_point corners[3]) {
+hg_class hg_class_of_triangle(const hg_zones *zones, const hg_point corners[3], bool is_flawless) {
     hg_class highest = HG_CLASS_NONE;
     float highest_m = -INFINITY;
     unsigned at_corners = ALL_CLASSES;
@@ -291,6 +293,9 @@ hg_class hg_class_of_triangle(const hg_zones *zones, const hg_point corners[3]) 
         highest = height_m > highest_m ? zones->classes[cell] : highest;
         highest_m = hg_maxf(height_m, highest_m);
         at_corners &= zones->accepted[cell];
+    }
+    if (is_flawless && at_corners == 1U << highest) {
+        return highest;
     }
     const bool is_least = hg_turn(corners[0], corners[1], corners[2]) == 1;
     const unsigned all =

@@ -15,9 +15,18 @@ typedef struct {
     float flaw_m; ///< the error that would be as bad; 0 for none, or none that can be mended
 } hg_fit;
 
-/// Like hg_scan_triangle, for a patch of the zones that starts at `origin`.
-void hg_fit_triangle(const hg_zones *zones, hg_point origin, const hg_patch_heights *patch,
-                     const hg_point corners[3], int margin, double max_error_m, hg_fit *fit);
+typedef struct {
+    const hg_zones *zones;
+    hg_point origin; ///< of the patch
+    int margin;
+    double max_error_m;
+    bool has_budget; ///< so it matters whether a flaw or too large an error is worse
+} hg_fitting;
+
+/// Like hg_scan_triangle, for a patch of the zones.
+void hg_fit_triangle(const hg_fitting *fitting, const hg_patch_heights *patch,
+                     const hg_point corners[3], hg_fit *fit);
 
 /// The corners are cells of the whole map, of which one at least is inside, in hg_turn's order.
-hg_class hg_class_of_triangle(const hg_zones *zones, const hg_point corners[3]);
+/// With `is_flawless` they alone mostly tell.
+hg_class hg_class_of_triangle(const hg_zones *zones, const hg_point corners[3], bool is_flawless);

@@ -1,6 +1,7 @@
 #include "prep/write/mesh/gltf.h"
 
 #include "common/base/memory.h"
+#include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "prep/write/mesh/batches.h"
 
@@ -57,31 +58,49 @@ static const hg_shaded_vertex *vertex_of(const model *m, const hg_batch *batch, 
     return &m->shaded.vertices[m->batches.vertices[batch->first_vertex + index]];
 }
 
-static void write_batches(hg_staged_file *file, const model *m) {
-    uint8_t linear[UINT8_MAX + 1];
-    for (int i = 0; i <= UINT8_MAX; i++) {
-        linear[i] = (uint8_t)lround(UINT8_MAX * pow((double)i / UINT8_MAX, GAMMA));
-    }
-    char *bytes = hg_alloc(UINT16_MAX, sizeof(vertex));
-    for (size_t i = 0; i < m->batches.count; i++) {
-        const hg_batch *batch = &m->batches.items[i];
-        for (size_t j = 0; j < batch->vertex_count; j++) {
-            const hg_shaded_vertex *from = vertex_of(m, batch, j);
-            vertex v = {0};
-            if (batch->material == HG_BY_VERTEX) {
-                const uint8_t *rgb = hg_vertex_colour(m->mesh, m->paint, from);
-                v = (vertex){.colour = {linear[rgb[0]], linear[rgb[1]], linear[rgb[2]], UINT8_MAX}};
-            }
-            turn_y_up(m->mesh->positions[from->vertex], v.position);
-            turn_y_up(from->normal, v.normal);
-            memcpy(bytes + j * vertex_bytes(batch), &v, sizeof v);
+typedef struct {
+    hg_staged_file *file;
+    const model *m;
+    uint8_t linear[UINT8_MAX + 1]; ///< by sRGB value
+} writer;
+
+static void *make_vertices(void *context, int index, hg_error *error) {
+    (void)error;
+    const writer *w = context;
+    const model *m = w->m;
+    const hg_batch *batch = &m->batches.items[index];
+    char *bytes = hg_alloc(batch->vertex_count, sizeof(vertex));
+    for (size_t i = 0; i < batch->vertex_count; i++) {
+        const hg_shaded_vertex *from = vertex_of(m, batch, i);
+        vertex *v = (vertex *)(bytes + i * vertex_bytes(batch));
+        turn_y_up(m->mesh->positions[from->vertex], v->position);
+        turn_y_up(from->normal, v->normal);
+        if (batch->material == HG_BY_VERTEX) {
+            const uint8_t *rgb = hg_vertex_colour(m->mesh, m->paint, from);
+            const uint8_t rgba[] = {w->linear[rgb[0]], w->linear[rgb[1]], w->linear[rgb[2]],
+                                    UINT8_MAX};
+            memcpy(v->colour, rgba, sizeof rgba);
         }
-        const size_t index_bytes = batch->index_count * sizeof(uint16_t);
-        hg_stage_write(file, bytes, batch->vertex_count * vertex_bytes(batch));
-        hg_stage_write(file, m->batches.indices + batch->first_index, index_bytes);
-        hg_stage_write(file, &(uint32_t){0}, padding_after(index_bytes));
     }
-    free(bytes);
+    return bytes;
+}
+
+static bool write_batch(void *context, int index, void *vertices, hg_error *error) {
+    const writer *w = context;
+    const hg_batch *batch = &w->m->batches.items[index];
+    const size_t index_bytes = batch->index_count * sizeof(uint16_t);
+    hg_stage_write(w->file, vertices, batch->vertex_count * vertex_bytes(batch));
+    hg_stage_write(w->file, w->m->batches.indices + batch->first_index, index_bytes);
+    hg_stage_write(w->file, &(uint32_t){0}, padding_after(index_bytes));
+    return hg_stage_check(w->file, error);
+}
+
+static bool write_batches(hg_staged_file *file, const model *m, hg_error *error) {
+    writer w = {file, m};
+    for (int i = 0; i <= UINT8_MAX; i++) {
+        w.linear[i] = (uint8_t)lround(UINT8_MAX * pow((double)i / UINT8_MAX, GAMMA));
+    }
+    return hg_parallel_ordered((int)m->batches.count, make_vertices, write_batch, &w, error);
 }
 
 static json_object *whole(size_t number) {
@@ -232,18 +251,17 @@ bool hg_write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_mesh_paint
     uint32_t header[] = {MAGIC, 2, 0, (uint32_t)strlen(json), JSON_CHUNK};
     const size_t total_bytes = sizeof header + strlen(json) + binary_header_bytes + binary_bytes;
     header[2] = (uint32_t)total_bytes;
-    const bool fits =
-        total_bytes <= UINT32_MAX ||
-        HG_FAIL(error, "%s: a .glb holds at most 4 GB; raise --max-error, or use --tile",
-                file->path);
-    if (fits) {
+    bool ok = total_bytes <= UINT32_MAX ||
+              HG_FAIL(error, "%s: a .glb holds at most 4 GB; raise --max-error, or use --tile",
+                      file->path);
+    if (ok) {
         hg_stage_write(file, header, sizeof header);
         hg_stage_write(file, json, strlen(json));
         hg_stage_write(file, binary_header, binary_header_bytes);
-        write_batches(file, &m);
+        ok = write_batches(file, &m, error);
     }
     free(json);
     hg_batches_free(&m.batches);
     hg_shaded_mesh_free(&m.shaded);
-    return fits && hg_stage_check(file, error);
+    return ok && hg_stage_check(file, error);
 }

@@ -21,10 +21,7 @@ typedef struct {
 /// The heap holds the triangles with a flaw or too large an error, the worst first.
 typedef struct {
     hg_patch_heights patch;
-    hg_point origin;
-    const hg_zones *zones;
-    double max_error_m;
-    int margin;
+    hg_fitting fitting;
     double edge_error_m;
     hg_delaunay d;
     candidate *candidates;
@@ -60,7 +57,7 @@ static void settle(refinement *r, int place, heap_entry entry) {
 static void update_heap(refinement *r, int triangle) {
     candidate *c = &r->candidates[triangle];
     const int place = c->place;
-    if ((double)c->fit.error_m > r->max_error_m || c->fit.flaw_m > 0) {
+    if ((double)c->fit.error_m > r->fitting.max_error_m || c->fit.flaw_m > 0) {
         settle(r, place >= 0 ? place : r->heap_count++,
                (heap_entry){hg_maxf(c->fit.error_m, c->fit.flaw_m), triangle});
     } else if (place >= 0) {
@@ -85,11 +82,10 @@ static void rescan(refinement *r, int triangle) {
         const int *corners = r->d.starts + 3 * (size_t)triangle;
         const hg_point points[] = {r->d.points[corners[0]], r->d.points[corners[1]],
                                    r->d.points[corners[2]]};
-        if (r->zones) {
-            hg_fit_triangle(r->zones, r->origin, &r->patch, points, r->margin, r->max_error_m,
-                            &c->fit);
+        if (r->fitting.zones) {
+            hg_fit_triangle(&r->fitting, &r->patch, points, &c->fit);
         } else {
-            c->fit.error_m = hg_scan_triangle(&r->patch, points, r->margin, &c->fit.worst);
+            c->fit.error_m = hg_scan_triangle(&r->patch, points, r->fitting.margin, &c->fit.worst);
         }
         update_heap(r, triangle);
     }
@@ -106,13 +102,14 @@ static hg_point along(edge e, int steps) {
 }
 
 static size_t zone_cell(const refinement *r, hg_point point) {
-    return hg_at(r->origin.x + point.x, r->origin.y + point.y, r->zones->width);
+    return hg_at(r->fitting.origin.x + point.x, r->fitting.origin.y + point.y,
+                 r->fitting.zones->width);
 }
 
 /// Both cells at a change of class become vertices. So do some where the outline bends close by,
 /// as a triangle between the two has no cell of its own to follow that with.
 static int find_zone_split(const refinement *r, edge e, int from, int to) {
-    const hg_zones *zones = r->zones;
+    const hg_zones *zones = r->fitting.zones;
     const size_t first = zone_cell(r, along(e, from));
     for (int i = from + 1; i <= to; i++) {
         if (zones->classes[zone_cell(r, along(e, i))] != zones->classes[first]) {
@@ -135,9 +132,10 @@ static int find_zone_split(const refinement *r, edge e, int from, int to) {
 
 /// Where to split a part of an edge, or -1.
 static int find_split(refinement *r, edge e, int from, int to) {
-    const int zone_split = r->zones && to > from + 1 ? find_zone_split(r, e, from, to) : -1;
+    const int zone_split = r->fitting.zones && to > from + 1 ? find_zone_split(r, e, from, to) : -1;
     if (zone_split >= 0 ||
-        (r->zones && r->zones->classes[zone_cell(r, along(e, from))] == HG_CLASS_NONE)) {
+        (r->fitting.zones &&
+         r->fitting.zones->classes[zone_cell(r, along(e, from))] == HG_CLASS_NONE)) {
         return zone_split;
     }
     const double from_m = height_at(&r->patch, along(e, from));
@@ -150,7 +148,7 @@ static int find_split(refinement *r, edge e, int from, int to) {
         worst = miss_m > worst_m ? i : worst;
         worst_m = fmax(worst_m, miss_m);
     }
-    if (worst_m > r->max_error_m) {
+    if (worst_m > r->fitting.max_error_m) {
         return worst;
     }
     r->edge_error_m = fmax(r->edge_error_m, worst_m);
@@ -185,10 +183,8 @@ static bool fits_budget(const refinement *r, hg_mesh_goal goal, hg_point point) 
 
 hg_delaunay hg_refine(hg_patch_heights patch, hg_point origin, hg_mesh_goal goal, hg_misfit *left) {
     refinement r = {.patch = patch,
-                    .origin = origin,
-                    .zones = goal.zones,
-                    .max_error_m = goal.max_error_m,
-                    .margin = goal.shares_edges,
+                    .fitting = {goal.zones, origin, goal.shares_edges, goal.max_error_m,
+                                goal.max_triangles > 0},
                     .d = hg_delaunay_create(patch.last)};
     for (int far = 0; goal.shares_edges && far < 2; far++) {
         simplify_edge(&r, (edge){{0, far ? patch.last.y : 0}, 1, 0}, patch.last.x);

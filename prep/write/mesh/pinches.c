@@ -25,16 +25,16 @@ static uint8_t *find_specks(const hg_mesh *surface) {
     return specks;
 }
 
-static uint32_t point_near(hg_mesh *mesh, hg_edge_points *points, uint32_t from, uint32_t to,
-                           float reach) {
+static uint32_t point_near(const hg_mesh *surface, hg_mesh *mesh, hg_edge_points *points,
+                           uint32_t from, uint32_t to, float reach) {
     uint32_t *vertex = hg_edge_point(points, from, to);
     if (*vertex == HG_NO_VERTEX) {
-        const float *a = mesh->positions[from];
-        const float *b = mesh->positions[to];
+        const float *a = surface->positions[from];
+        const float *b = surface->positions[to];
         const float share = hg_minf(reach / hypotf(b[0] - a[0], b[1] - a[1]), MOST_OF_EDGE);
         const float position[] = {hg_mixf(a[0], b[0], share), hg_mixf(a[1], b[1], share),
                                   hg_mixf(a[2], b[2], share)};
-        *vertex = hg_add_surface_vertex(mesh, position, mesh->cells[from]);
+        *vertex = hg_add_surface_vertex(mesh, position, surface->cells[from]);
     }
     return *vertex;
 }
@@ -54,8 +54,8 @@ void hg_remove_pinches(hg_mesh *surface, float reach) {
             if (specks[v[j]] == HG_CLASS_NONE) {
                 rest[count++] = v[j];
             } else {
-                rest[count++] = point_near(&mesh, &points, v[j], v[(j + 2) % 3], reach);
-                rest[count++] = point_near(&mesh, &points, v[j], v[(j + 1) % 3], reach);
+                rest[count++] = point_near(surface, &mesh, &points, v[j], v[(j + 2) % 3], reach);
+                rest[count++] = point_near(surface, &mesh, &points, v[j], v[(j + 1) % 3], reach);
                 hg_add_surface_triangle(&mesh, v[j], rest[count - 1], rest[count - 2],
                                         specks[v[j]]);
             }

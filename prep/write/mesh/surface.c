@@ -17,7 +17,9 @@ static uint8_t *find_classes(const hg_tin *tin, const hg_zones *zones) {
             corners[j] = tin->points[tin->triangles[i][2 - j]];
             is_inside |= hg_is_inside(zones, corners[j].x, corners[j].y);
         }
-        classes[i] = (uint8_t)(is_inside ? hg_class_of_triangle(zones, corners) : HG_CLASS_NONE);
+        classes[i] =
+            (uint8_t)(is_inside ? hg_class_of_triangle(zones, corners, tin->left.flaw_m == 0)
+                                : HG_CLASS_NONE);
     }
     return classes;
 }

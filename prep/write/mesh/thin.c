@@ -128,6 +128,8 @@ hg_mesh hg_thin(const hg_mesh *surface, hg_class only, const float *levels, floa
             hg_add_triangle(&plan, v[0], v[1], v[2]);
         }
     }
-    thin(&plan, levels, slack);
+    if (plan.triangle_count > 0) {
+        thin(&plan, levels, slack);
+    }
     return (hg_mesh){.triangles = plan.triangles, .triangle_count = plan.triangle_count};
 }
