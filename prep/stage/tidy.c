@@ -9,9 +9,9 @@
 #define DETOUR_M 0.3F // what a cell of distance counts for, when a wall's cell looks for its side
 #define JAG_M 0.6F    // a ridge stands less far from the median around it
 #define LEAST_WALL_M 1.0F
-#define CROWN_BLUR_M 1.1F
+#define CROWN_BLUR_M 1.3F
 #define RIM_COVER 0.3F // a crown rises from where trees cover this share, to
-#define TOP_COVER 0.9F
+#define TOP_COVER 1.0F
 #define LEAST_CROWN_M 0.5F
 enum { SNAP_REACH = 2, ROOF_MARGIN = SNAP_REACH + 3, LARGEST_BLUR = 16 };
 
