@@ -32,7 +32,8 @@ find_package(OpenMP QUIET COMPONENTS C)
 hg_require("OpenMP (for clang, libomp)" 4.0 "${OpenMP_C_VERSION}")
 
 find_package(PkgConfig REQUIRED)
-hg_require_modules(COMMON_LIBS libpng>=1.6 zlib>=1.2 libisal>=2.30 libdeflate>=1.10 json-c>=0.15)
+hg_require_modules(COMMON_LIBS libpng>=1.6 zlib>=1.2 libisal>=2.30 libdeflate>=1.10 json-c>=0.15
+                   libjpeg>=2.0)
 hg_require_modules(GEO_LIBS gdal>=3.4 proj>=8.2 libarchive>=3.6)
 hg_require_modules(VIEWER_LIBS sdl2>=2.0.22 SDL2_ttf>=2.0.18 SDL2_image>=2.0.5 fontconfig>=2.13
                    cglm>=0.8)

@@ -22,6 +22,10 @@ char *hg_folder_of(const char *path) {
     return hg_format("%.*s", slash == path ? 1 : (int)(slash - path), path);
 }
 
+char *hg_path_beside(const char *path, const char *name) {
+    return hg_format("%.*s%s", (int)(hg_base_name(path) - path), path, name);
+}
+
 bool hg_is_url(const char *path) {
     return hg_starts_with(path, "http://") || hg_starts_with(path, "https://");
 }

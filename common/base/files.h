@@ -13,6 +13,9 @@ const char *hg_base_name(const char *path);
 /// The part before the last slash, or ".".
 char *hg_folder_of(const char *path);
 
+/// `name` in the folder of `path`.
+char *hg_path_beside(const char *path, const char *name);
+
 bool hg_is_url(const char *path);
 bool hg_file_exists(const char *path);
 

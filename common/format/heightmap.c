@@ -167,8 +167,7 @@ static void find_labels(hg_heightmap *map, hg_label_image kind, char *path) {
 
 /// Without a name there is none.
 static void find_labels_beside(hg_heightmap *map, hg_label_image kind, const char *name) {
-    const int folder = (int)(hg_base_name(map->path) - map->path);
-    char *path = name ? hg_format("%.*s%s", folder, map->path, name) : NULL;
+    char *path = name ? hg_path_beside(map->path, name) : NULL;
     if (path && map->label_paths[HG_INNER_IMAGE] && !hg_file_exists(path)) {
         free(path); // the PNG travels alone
     } else if (path) {

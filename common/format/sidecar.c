@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const hg_height_kind_names[] = {"above-ground", "surface", "terrain", NULL};
+const char *const hg_height_kind_names[] = {"above-ground", "surface", "terrain", "change", NULL};
 static const char *const row_order_names[] = {"north-first", "south-first", NULL};
 
 json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
@@ -27,7 +27,7 @@ json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
                 {"encoding", hg_json_text(hg_encoding_names[sidecar->encoding])},
                 {"row_order", hg_json_text(row_order_names[sidecar->south_row_first])},
                 {"mask", hg_json_text(sidecar->mask)}, {"classes", hg_json_text(sidecar->classes)},
-                {"credit", hg_json_text(sidecar->credit)},
+                {"photo", hg_json_text(sidecar->photo)}, {"credit", hg_json_text(sidecar->credit)},
                 {"heights_id", hg_json_text(sidecar->heights_id)},
                 {"job_id", hg_json_text(sidecar->job_id)});
     const hg_box input = sidecar->input_bbox;
@@ -143,7 +143,7 @@ bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error
         !read_heights(json, sidecar, error)) {
         return false;
     }
-    const char *const fields[] = {"mask", "classes"};
+    const char *const fields[] = {"mask", "classes", "photo"};
     for (size_t i = 0; i < HG_COUNT(fields); i++) {
         const char *name = hg_json_get_text(json, fields[i]);
         if (name && strchr(name, '/')) {
@@ -152,6 +152,7 @@ bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error
     }
     sidecar->mask = hg_copy_text(hg_json_get_text(json, "mask"));
     sidecar->classes = hg_copy_text(hg_json_get_text(json, "classes"));
+    sidecar->photo = hg_copy_text(hg_json_get_text(json, "photo"));
     sidecar->crs = hg_copy_text(hg_json_get_text(json, "crs"));
     sidecar->credit = hg_copy_text(hg_json_get_text(json, "credit"));
     sidecar->heights_id = hg_copy_text(hg_json_get_text(json, "heights_id"));
@@ -187,6 +188,7 @@ void hg_sidecar_free(hg_sidecar *sidecar) {
     free(sidecar->crs);
     free(sidecar->mask);
     free(sidecar->classes);
+    free(sidecar->photo);
     free(sidecar->credit);
     free(sidecar->heights_id);
     free(sidecar->job_id);

@@ -12,6 +12,7 @@ enum { HG_FORMAT_VERSION = 1 };
 #define HG_SIDECAR_SUFFIX ".json"
 #define HG_MASK_SUFFIX ".mask.png"
 #define HG_CLASSES_SUFFIX ".classes.png"
+#define HG_PHOTO_SUFFIX ".photo.jpg"
 #define HG_AUX_SUFFIX ".aux.xml"
 
 /// The keyword of the PNG text chunk that repeats the sidecar.
@@ -23,7 +24,10 @@ enum { HG_FORMAT_VERSION = 1 };
 /// And of that in which an image of labels has its heightmap's heights_id.
 #define HG_MASK_KEYWORD "hoogte-mask"
 
-typedef enum { HG_ABOVE_GROUND, HG_SURFACE, HG_TERRAIN } hg_height_kind;
+/// A photo has the same in a comment that starts so.
+#define HG_PHOTO_COMMENT "hoogte-photo "
+
+typedef enum { HG_ABOVE_GROUND, HG_SURFACE, HG_TERRAIN, HG_CHANGE } hg_height_kind;
 
 /// By hg_height_kind, ending with NULL.
 extern const char *const hg_height_kind_names[];
@@ -38,10 +42,10 @@ typedef struct {
     double cell_size_m[2];
     hg_encoding encoding;
     bool south_row_first;
-    char *mask, *classes; ///< file names in the heightmap's folder
-    char *credit;         ///< whom to thank for the data
-    char *heights_id;     ///< ties a sidecar to its image
-    char *job_id;         ///< a stamp of how it was made, from the input within `input_bbox`
+    char *mask, *classes, *photo; ///< file names in the heightmap's folder
+    char *credit;                 ///< whom to thank for the data
+    char *heights_id;             ///< ties a sidecar to its image
+    char *job_id; ///< a stamp of how it was made, from the input within `input_bbox`
     hg_box input_bbox;
     hg_checksum file; ///< of a main file that is no PNG; 0 bytes when it is not stated
 } hg_sidecar;

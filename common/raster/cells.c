@@ -7,6 +7,7 @@
 /// Widest first, so that planes in a row stay aligned.
 static const size_t band_bytes[HG_BAND_COUNT] = {[HG_HEIGHTS] = sizeof(float),
                                                  [HG_GROUND] = sizeof(float),
+                                                 [HG_COLOURS] = sizeof(hg_colour),
                                                  [HG_SHARES] = sizeof(hg_shares),
                                                  [HG_MARKS] = 1,
                                                  [HG_CLASSES] = 1,
@@ -55,6 +56,9 @@ void hg_cells_clear(const hg_cells *cells) {
     }
     if (cells->below) {
         memset(cells->below, HG_CLASS_NONE, hg_rect_cells(cells->rect));
+    }
+    if (cells->colours) {
+        memset(cells->colours, 0, hg_rect_cells(cells->rect) * sizeof *cells->colours);
     }
     if (cells->shares) {
         memset(cells->shares, 0, hg_rect_cells(cells->rect) * sizeof *cells->shares);

@@ -25,6 +25,11 @@ typedef enum {
     HG_CLASS_COUNT
 } hg_class;
 
+/// sRGB, which is already multiplied by how much of the pixel the photo covers.
+typedef struct {
+    uint8_t rgb[3], cover;
+} hg_colour;
+
 /// Of a resampled cell, how much was filled and how much is water, out of HG_WHOLE_SHARE.
 typedef struct {
     uint8_t filled, water;
@@ -34,6 +39,7 @@ enum { HG_WHOLE_SHARE = UINT8_MAX };
 typedef enum {
     HG_HEIGHTS,
     HG_GROUND,
+    HG_COLOURS,
     HG_SHARES,
     HG_MARKS,
     HG_CLASSES,
@@ -52,7 +58,8 @@ typedef struct {
         void *planes[HG_BAND_COUNT];
         struct {
             float *heights_m;
-            float *ground_m; ///< the ground or water under each cell, on the scale of its height
+            float *ground_m;    ///< the ground or water under each cell, on the scale of its height
+            hg_colour *colours; ///< of a photo, which is a raster of its own
             hg_shares *shares;
             uint8_t *marks;   ///< hg_mark
             uint8_t *classes; ///< hg_class
