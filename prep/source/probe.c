@@ -33,6 +33,10 @@ static void read_position(GDALDatasetH dataset, const hg_source_overrides *overr
         memcpy(affine, (double[]){0, cell, 0, cell * source->height, 0, -cell},
                sizeof source->affine);
     }
+}
+
+static void turn_north_up(hg_source *source) {
+    double *affine = source->affine;
     if (affine[5] > 0 && affine[2] == 0 && affine[4] == 0) {
         source->decoding.is_south_up = true;
         affine[3] += affine[5] * source->height;
@@ -93,16 +97,12 @@ static const hg_crs *read_prj(const char *path, hg_source *source) {
 
 static void read_header(GDALDatasetH dataset, const hg_source_overrides *overrides,
                         hg_source *source) {
-    if (!hg_choose_band(dataset, source)) {
-        return;
-    }
     source->width = GDALGetRasterXSize(dataset);
     source->height = GDALGetRasterYSize(dataset);
     const hg_crs *own_crs = hg_crs_from_gdal(GDALGetSpatialRef(dataset), &source->vertical);
     own_crs =
         own_crs || overrides->crs || source->is_remote ? own_crs : read_prj(source->path, source);
     source->crs = overrides->crs ? overrides->crs : own_crs;
-    hg_read_band_header(dataset, overrides, source);
     read_position(dataset, overrides, source);
     read_layout(dataset, source);
     read_origin(dataset, source);
@@ -196,6 +196,11 @@ static void find_box(hg_source *source) {
     }
 }
 
+void hg_probe_image(void *dataset, hg_source *source) {
+    read_header(dataset, &(hg_source_overrides){0}, source);
+    find_box(source);
+}
+
 void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
     hg_gdal_reset();
     find_own_sidecar(source);
@@ -208,7 +213,11 @@ void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
             hg_explain_failed_open(source);
             return;
         }
-        read_header(handle.dataset, overrides, source);
+        if (hg_choose_band(handle.dataset, source)) {
+            read_header(handle.dataset, overrides, source);
+            hg_read_band_header(handle.dataset, overrides, source);
+            turn_north_up(source);
+        }
         hg_return_handle(&handle);
     }
     if (source->state == HG_USABLE && source->heightmap.has_sidecar) {
