@@ -10,12 +10,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LEAST_CHANGE_SHARE 0.2F
+#define LEAST_CHANGE_M 0.1F
 enum { SUMMARY_SAMPLES = 20000 };
 
 extern const hg_embedded_file hg_ramp_files[];
 
-const char *const hg_ramp_names[] = {"city", "terrain", "even", "grey", NULL};
+const char *const hg_ramp_names[] = {"city", "terrain", "even", "grey", "change", NULL};
 const uint8_t hg_water_colour[3] = {74, 134, 168};
+const uint8_t hg_still_water_colour[3] = {196, 204, 204};
 
 typedef struct {
     float position, rgb[3];
@@ -38,13 +41,15 @@ static void blend_stops(const stop *stops, int count, hg_ramp *ramp) {
     }
 }
 
-/// Lines are "position red green blue", "knee position" or a comment.
+/// Lines are "position red green blue", "knee position", "centred" or a comment.
 static void parse_built_in(const char *text, hg_ramp *ramp) {
     stop *stops = NULL;
     int count = 0;
     for (const char *line = text; *line; line = strchr(line, '\n') + 1) {
         if (hg_starts_with(line, "knee ")) {
             ramp->knee = strtof(line + strlen("knee "), NULL);
+        } else if (hg_starts_with(line, "centred")) {
+            ramp->is_centred = true;
         } else if (*line != '#') {
             char *next = NULL;
             stop parsed = {.position = strtof(line, &next)};
@@ -89,13 +94,17 @@ bool hg_ramp_load(const char *name, hg_ramp *ramp, hg_error *error) {
     const char *text = hg_embedded_text(hg_ramp_files, file);
     free(file);
     if (!text) {
-        return HG_MISUSE(error, "'%s' is not a ramp: use city, terrain, even, grey or a PNG", name);
+        return HG_MISUSE(
+            error, "'%s' is not a ramp: use city, terrain, even, grey, change or a PNG", name);
     }
     parse_built_in(text, ramp);
     return true;
 }
 
 const char *hg_default_ramp_name(const hg_sidecar *sidecar) {
+    if (sidecar->height_kind == HG_CHANGE) {
+        return "change";
+    }
     const bool is_landscape =
         sidecar->height_kind == HG_TERRAIN || sidecar->cell_size_m[0] > 8 ||
         (sidecar->height_kind == HG_SURFACE && sidecar->max_height_m - sidecar->min_height_m > 350);
@@ -129,7 +138,25 @@ hg_height_summary hg_summarize_heights(const float *heights_m, size_t count) {
     return summary;
 }
 
+/// Most cells do not change, so the reach is at least a share of the largest change. It is a round
+/// number, for the legend.
+static hg_ramp_span centred_span(hg_height_summary heights) {
+    static const float steps[] = {1, 2, 5, 10};
+    const float reach_m = hg_maxf(
+        hg_maxf(-heights.floor_m, heights.ceiling_m),
+        hg_maxf(LEAST_CHANGE_SHARE * hg_maxf(-heights.min_m, heights.max_m), LEAST_CHANGE_M));
+    const float decade_m = powf(10, floorf(log10f(reach_m)));
+    size_t step = 0;
+    while (step < HG_COUNT(steps) - 1 && steps[step] * decade_m < reach_m) {
+        step++;
+    }
+    return (hg_ramp_span){-steps[step] * decade_m, 0, steps[step] * decade_m, 0.5F};
+}
+
 hg_ramp_span hg_ramp_span_of(const hg_ramp *ramp, hg_height_summary heights) {
+    if (ramp->is_centred) {
+        return centred_span(heights);
+    }
     const float least_m = 0.01F + 1e-5F * fabsf(heights.max_m);
     if (ramp->knee == 0) {
         const float high_m = hg_maxf(heights.max_m, heights.min_m + least_m);

@@ -10,17 +10,21 @@ extern const char *const hg_ramp_names[];
 
 extern const uint8_t hg_water_colour[3];
 
+/// Beside a ramp that is centred, in which blue means growth.
+extern const uint8_t hg_still_water_colour[3];
+
 typedef struct {
     uint8_t colours[HG_RAMP_SIZE][3]; ///< sRGB, low to high
     /// Where most of a map's heights end, from 0 to 1; 0 for a ramp that is linear in height. A
     /// few towers would otherwise leave all the houses in one colour.
     float knee;
+    bool is_centred; ///< its middle is 0 m
 } hg_ramp;
 
 /// A built-in ramp by name, or an n x 1 PNG by path.
 bool hg_ramp_load(const char *name, hg_ramp *ramp, hg_error *error);
 
-/// "city", or "terrain" for a landscape.
+/// "city", "terrain" for a landscape, or "change".
 const char *hg_default_ramp_name(const hg_sidecar *sidecar);
 
 typedef struct {

@@ -68,24 +68,26 @@ static bool settle_missing_crs(const hg_source_list *all, hg_error *error) {
     return true;
 }
 
-static bool is_above_ground_already(const hg_source_list *surface) {
+/// Of which something was subtracted already, or NULL.
+static const hg_source *find_difference(const hg_source_list *surface) {
     for (int i = 0; i < surface->count; i++) {
         if (surface->items[i]->is_above_ground) {
-            return true;
+            return surface->items[i];
         }
     }
-    return false;
+    return NULL;
 }
 
 static bool choose_kind(hg_catalog *catalog, const hg_height_kind *wanted, hg_error *error) {
     const bool has_surface = catalog->surface.count > 0;
     const bool has_terrain = catalog->terrain.count > 0;
-    if (is_above_ground_already(&catalog->surface)) {
-        catalog->kind = HG_ABOVE_GROUND;
+    const hg_source *difference = find_difference(&catalog->surface);
+    if (difference) {
+        catalog->kind = difference->is_change ? HG_CHANGE : HG_ABOVE_GROUND;
         catalog->fill_kind = HG_SURFACE;
-        return (!has_terrain && (!wanted || *wanted == HG_ABOVE_GROUND)) ||
-               HG_MISUSE(error, "%s holds heights above ground already, and gives no other kind",
-                         catalog->surface.items[0]->label);
+        return (!has_terrain && (!wanted || *wanted == catalog->kind)) ||
+               HG_MISUSE(error, "%s holds %s already, and gives no other kind", difference->label,
+                         difference->is_change ? "a change" : "heights above ground");
     }
     const hg_height_kind single = has_surface ? HG_SURFACE : HG_TERRAIN;
     const hg_height_kind natural = has_surface && has_terrain ? HG_ABOVE_GROUND : single;

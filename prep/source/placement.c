@@ -312,9 +312,8 @@ static bool find_footprints(hg_lattice lattice, hg_placed_list *list, hg_error *
                    list->items[0].source->label);
 }
 
-bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
-                      const hg_box *areas, int area_count, hg_placement *placement,
-                      hg_error *error) {
+static bool place_models(hg_catalog *catalog, const hg_crs *crs, const hg_box *areas,
+                         int area_count, hg_placement *placement, hg_error *error) {
     *placement = (hg_placement){.crs = crs};
     placement->main = catalog->fill_kind == HG_TERRAIN ? &placement->terrain : &placement->surface;
     hg_box region = HG_EMPTY_BOX;
@@ -342,9 +341,28 @@ bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
                        " and the terrain " HG_BOX_FORMAT,
                        HG_BOX_VALUES(surface), HG_BOX_VALUES(terrain));
     }
-    return choose_lattice(catalog, placement, is_crs_fixed, error) &&
-           find_footprints(placement->lattice, &placement->surface, error) &&
+    return true;
+}
+
+static bool find_all_footprints(hg_placement *placement, hg_error *error) {
+    return find_footprints(placement->lattice, &placement->surface, error) &&
            find_footprints(placement->lattice, &placement->terrain, error);
+}
+
+bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
+                      const hg_box *areas, int area_count, hg_placement *placement,
+                      hg_error *error) {
+    return place_models(catalog, crs, areas, area_count, placement, error) &&
+           choose_lattice(catalog, placement, is_crs_fixed, error) &&
+           find_all_footprints(placement, error);
+}
+
+bool hg_place_sources_on(hg_catalog *catalog, const hg_placement *like, const hg_box *areas,
+                         int area_count, hg_placement *placement, hg_error *error) {
+    const bool ok = place_models(catalog, like->crs, areas, area_count, placement, error);
+    placement->lattice = like->lattice;
+    placement->cell_m = like->cell_m;
+    return ok && find_all_footprints(placement, error);
 }
 
 void hg_placement_free(hg_placement *placement) {

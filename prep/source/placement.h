@@ -34,6 +34,9 @@ typedef struct {
 bool hg_place_sources(hg_catalog *catalog, const hg_crs *crs, bool is_crs_fixed,
                       const hg_box *areas, int area_count, hg_placement *placement,
                       hg_error *error);
+/// Likewise, on the cells of another placement.
+bool hg_place_sources_on(hg_catalog *catalog, const hg_placement *like, const hg_box *areas,
+                         int area_count, hg_placement *placement, hg_error *error);
 void hg_placement_free(hg_placement *placement);
 
 bool hg_placed_touch(const hg_placed_list *list, hg_box box);

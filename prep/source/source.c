@@ -45,7 +45,8 @@ void hg_source_reject(hg_source *source, hg_source_state state, const char *reas
 }
 
 void hg_source_set_kind(hg_source *source, hg_height_kind kind) {
-    source->is_above_ground = kind == HG_ABOVE_GROUND;
+    source->is_change = kind == HG_CHANGE;
+    source->is_above_ground = kind == HG_ABOVE_GROUND || source->is_change;
     if (!source->is_stated) {
         source->hints.model = kind == HG_TERRAIN ? HG_MODEL_TERRAIN : HG_MODEL_SURFACE;
         source->why = "Hoogte wrote it as that";

@@ -76,6 +76,7 @@ typedef struct hg_source {
     const hg_vertical *vertical; ///< or NULL
     hg_datum_shift *datum_shift; ///< onto the datum of the other sources, or NULL
     bool is_above_ground;        ///< the ground was subtracted already
+    bool is_change;              ///< or an earlier survey was
     hg_heightmap heightmap;      ///< with a sidecar when Hoogte wrote it
 
     // State of a run.

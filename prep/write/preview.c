@@ -4,10 +4,12 @@
 #include "common/format/labels.h"
 #include "common/format/png_write.h"
 #include "common/format/ramp.h"
+#include "prep/write/legend.h"
 
 #include <stdlib.h>
 
 enum { MAX_SIDE_PX = 4096 };
+#define FLAT_RELIEF 1e-6F
 #define SUN_SLOPE 0.9F // rise over run
 
 typedef struct {
@@ -19,6 +21,7 @@ typedef struct {
     float relief; ///< steepens a map that is nearly flat
     hg_ramp ramp;
     hg_ramp_span span;
+    hg_legend legend;
 } picture;
 
 static bool gather(picture *p, const hg_product *product, int stride, hg_error *error) {
@@ -74,7 +77,7 @@ static void shade(const picture *p, int x, int y, uint8_t rgb[3]) {
     const uint8_t *colour = blank;
     float sun = 1;
     if (p->classes[i] == HG_CLASS_WATER) {
-        colour = hg_water_colour;
+        colour = p->ramp.is_centred ? hg_still_water_colour : hg_water_colour;
         sun = 1 - (float)p->shadows[i] / 400;
     } else if (p->classes[i] != HG_CLASS_NONE) {
         // The ramp is for the ground, and for the heights of roofs.
@@ -104,6 +107,7 @@ static bool picture_rows(const void *context, int first, int count, uint8_t *row
             shade(p, x, first + y, rows + 3 * hg_at(x, y, p->width));
         }
     }
+    hg_copy_overlap(p->legend.rgb, p->legend.rect, rows, (hg_rect){0, first, p->width, count}, 3);
     return true;
 }
 
@@ -124,6 +128,10 @@ bool hg_write_preview(hg_staged_file *file, const hg_product *product, hg_error 
         p.span = hg_ramp_span_of(&p.ramp, hg_summarize_heights(p.heights_m, pixels));
         const float span_m = p.span.high_m - p.span.low_m;
         p.relief = hg_clampf(20 * p.pixel_m[0] / span_m, 1, 5);
+        if (p.ramp.is_centred) { // a change has no shape to light, and its colours are to be read
+            p.relief = FLAT_RELIEF;
+            p.legend = hg_draw_legend(&p.ramp, p.span, p.width, p.height);
+        }
         cast_shadows(&p);
         const hg_png_source source = {p.width,
                                       p.height,
@@ -137,5 +145,6 @@ bool hg_write_preview(hg_staged_file *file, const hg_product *product, hg_error 
     free(p.heights_m);
     free(p.classes);
     free(p.shadows);
+    free(p.legend.rgb);
     return ok;
 }
