@@ -27,6 +27,10 @@ static hg_exit_status run(const hg_prep_options *options) {
         hg_warn_of_idle_options(&job);
         hg_report_sources(&job.catalog, &job.overrides, options->inspects);
     }
+    if (ok && hg_subtracts_survey(&job)) {
+        hg_note("the earlier survey:");
+        hg_report_sources(&job.earlier.catalog, &job.overrides, false);
+    }
     if (options->inspects) {
         hg_print_inspection(&job, &targets, ok ? NULL : error.message);
     } else if (ok) {

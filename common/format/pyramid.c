@@ -30,6 +30,12 @@ hg_rect hg_tile_cells(const hg_pyramid *pyramid, hg_tile tile) {
     return hg_rect_intersection(full, hg_level_cells(pyramid, tile.level));
 }
 
+hg_rect hg_tile_pixels(const hg_pyramid *pyramid, hg_tile tile) {
+    const hg_rect cells = hg_tile_cells(pyramid, tile);
+    const int scale = pyramid->photo_scale;
+    return (hg_rect){cells.x * scale, cells.y * scale, cells.width * scale, cells.height * scale};
+}
+
 hg_box hg_tile_box(const hg_pyramid *pyramid, hg_tile tile) {
     double affine[6];
     hg_geotransform(&pyramid->map, affine);
@@ -106,11 +112,12 @@ json_object *hg_pyramid_to_json(const hg_pyramid *pyramid) {
     json_object_object_del(json, "bits"); // of samples, which only the tiles have
     json_object_object_del(json, "encoding");
     json_object_object_del(json, "row_order");
-    return HG_JSON_ADD(json, {"format", hg_json_text(HG_PYRAMID_FORMAT)},
-                       {"version", hg_json_number(HG_PYRAMID_VERSION)},
-                       {"tile_size", hg_json_number(HG_PYRAMID_TILE)},
-                       {"levels", hg_json_number(pyramid->levels)},
-                       {"tile_runs", runs_to_json(pyramid)});
+    return HG_JSON_ADD(
+        json, {"format", hg_json_text(HG_PYRAMID_FORMAT)},
+        {"version", hg_json_number(HG_PYRAMID_VERSION)},
+        {"tile_size", hg_json_number(HG_PYRAMID_TILE)}, {"levels", hg_json_number(pyramid->levels)},
+        {"photo_scale", pyramid->photo_scale ? hg_json_number(pyramid->photo_scale) : NULL},
+        {"tile_runs", runs_to_json(pyramid)});
 }
 
 static bool read_runs(const json_object *json, hg_pyramid *pyramid, hg_error *error) {
@@ -169,6 +176,10 @@ bool hg_pyramid_parse(const char *text, size_t size, hg_pyramid *pyramid, hg_err
     bool ok = json && check_version(json, error) && read_map(json, &pyramid->map, error);
     if (ok) {
         *pyramid = hg_pyramid_create(NULL, pyramid->map);
+        double scale = 0;
+        hg_json_get_number(json, "photo_scale", &scale);
+        pyramid->photo_scale =
+            scale == 1 || scale == 2 || scale == HG_MAX_PHOTO_SCALE ? (int)scale : 0;
         ok = check_number(json, "tile_size", HG_PYRAMID_TILE, error) &&
              check_number(json, "levels", pyramid->levels, error) &&
              read_runs(json, pyramid, error);

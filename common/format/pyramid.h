@@ -10,6 +10,7 @@
 #define HG_PYRAMID_UNFINISHED "pyramid.unfinished"
 
 enum { HG_PYRAMID_VERSION = 1, HG_PYRAMID_TILE = 512, HG_MAX_PYRAMID_LEVELS = 12 };
+enum { HG_MAX_PHOTO_SCALE = 4 };
 
 /// Counted from the north-west. Level 0 has full detail.
 typedef struct {
@@ -26,9 +27,10 @@ static inline hg_tile hg_tile_child(hg_tile tile, int child) {
 }
 
 typedef struct {
-    char *folder;   ///< NULL when it was only parsed
-    hg_sidecar map; ///< level 0 as if it were one heightmap; its `job_id` changes with any tile
-    int levels;     ///< the last is one tile
+    char *folder;    ///< NULL when it was only parsed
+    hg_sidecar map;  ///< level 0 as if it were one heightmap; its `job_id` changes with any tile
+    int levels;      ///< the last is one tile
+    int photo_scale; ///< pixels along a cell in the photos of its tiles; 0 when none has one
     uint8_t *exists[HG_MAX_PYRAMID_LEVELS]; ///< for each tile, row by row
 } hg_pyramid;
 
@@ -51,6 +53,8 @@ hg_rect hg_level_tiles(const hg_pyramid *pyramid, int level);
 
 /// In the cells of its level. The last column and row are smaller.
 hg_rect hg_tile_cells(const hg_pyramid *pyramid, hg_tile tile);
+/// Likewise in the pixels of its level's photos.
+hg_rect hg_tile_pixels(const hg_pyramid *pyramid, hg_tile tile);
 hg_box hg_tile_box(const hg_pyramid *pyramid, hg_tile tile);
 
 /// "FOLDER/LEVEL/X_Y.png", or without a folder "LEVEL/X_Y.png". The caller frees it.

@@ -11,6 +11,8 @@
 #define SPIKES_SHARE 0.33F // of the range
 #define LEAST_GAP_M 20.0F  // besides GAP_PER_CELL
 #define GAP_PER_CELL 2.0F
+#define WHOLE_PHOTO_SHARE 0.99
+#define LARGE_OFFSET_M 0.25
 enum { WIDEST_SPREAD = 8, CELLS_PER_OUTSIDE = 4 };
 
 /// Whether the first cell of `chunk` that has that height is gone from `clean`.
@@ -60,6 +62,9 @@ static void check_gap(const hg_job *job, const char *name, const hg_statistics *
 
 bool hg_check_spikes(const hg_run *run, const char *name, hg_raster *raster, const hg_frame *frame,
                      const hg_statistics *found, hg_error *error) {
+    if (run->job->kind == HG_CHANGE) { // in which one tree that fell may well set the range
+        return true;
+    }
     const double step = fmin(frame->step_x, frame->step_y);
     const hg_despike_settings settings = {(float)(run->job->placement.cell_m * step),
                                           (int)hg_clampd(ceil(1 / step), 1, WIDEST_SPREAD),
@@ -117,7 +122,8 @@ bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *ras
         hg_warn("%s: heights of %.6g to %.6g m are not of this earth; see --z-unit and --nodata",
                 target->path, (double)found->min_m, (double)found->max_m);
     }
-    if (run->job->catalog.fill_kind == HG_ABOVE_GROUND && found->min_m == 0 && found->max_m == 0 &&
+    if (run->job->kind != HG_CHANGE && run->job->catalog.fill_kind == HG_ABOVE_GROUND &&
+        found->min_m == 0 && found->max_m == 0 &&
         found->cells[HG_MEASURED] == (uint64_t)(cells - outside) && !options->tile &&
         !target->area) {
         hg_warn(
@@ -129,4 +135,24 @@ bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *ras
     }
     return hg_box_has_area(run->range_reach) ||
            hg_check_spikes(run, target->path, raster, &target->frame, found, error);
+}
+
+void hg_check_product(const hg_run *run, const hg_target *target, const hg_product *product) {
+    const hg_prep_options *options = run->job->options;
+    const double outside =
+        (double)product->statistics.cells[HG_OUTSIDE] / (double)hg_rect_cells(target->frame.cells);
+    if (options->tile) {
+        return;
+    }
+    if (options->photos.count > 0 && product->photo.covered == 0) {
+        hg_warn("%s: --photo covers none of it", target->path);
+    } else if (product->photo.raster && product->photo.covered < WHOLE_PHOTO_SHARE - outside) {
+        hg_note("%s: the photo covers %.0f%% of the map; the rest keeps its plain colours",
+                target->path, 100 * product->photo.covered);
+    }
+    if (hg_subtracts_survey(run->job) && fabs(product->offset_m) > LARGE_OFFSET_M) {
+        hg_warn("%s: the two surveys differ by %+.2f m throughout, which shows as change; they may "
+                "have other datums or units",
+                target->path, product->offset_m);
+    }
 }

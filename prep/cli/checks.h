@@ -11,3 +11,6 @@ bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *ras
 /// Warns when a few cells set much of the range. `name` is for the message.
 bool hg_check_spikes(const hg_run *run, const char *name, hg_raster *raster, const hg_frame *frame,
                      const hg_statistics *found, hg_error *error);
+
+/// Of what shows only when an output is written: its photo, and the offset of a change.
+void hg_check_product(const hg_run *run, const hg_target *target, const hg_product *product);

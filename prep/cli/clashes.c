@@ -50,19 +50,27 @@ static bool has_file(const file_set *set, const char *path) {
 }
 
 /// Earlier results that merely lie in an input folder may be replaced; elevation data may not.
-static file_set collect_inputs(const hg_job *job) {
-    file_set set = {0};
-    for (int i = 0; i < job->catalog.all.count; i++) {
-        const hg_source *source = job->catalog.all.items[i];
+static void add_sources(file_set *set, const hg_source_list *sources) {
+    for (int i = 0; i < sources->count; i++) {
+        const hg_source *source = sources->items[i];
         const bool is_data = source->state == HG_PASSED_OVER && !source->heightmap.has_sidecar;
         if (source->state == HG_USABLE || source->is_named || is_data) {
-            add_file(&set, source->file);
-            add_file(&set, source->heightmap.label_paths[HG_MASK_IMAGE]);
-            add_file(&set, source->heightmap.label_paths[HG_CLASS_IMAGE]);
+            add_file(set, source->file);
+            add_file(set, source->heightmap.label_paths[HG_MASK_IMAGE]);
+            add_file(set, source->heightmap.label_paths[HG_CLASS_IMAGE]);
         }
         for (int j = 0; j < source->parts.count; j++) {
-            add_file(&set, source->parts.items[j]);
+            add_file(set, source->parts.items[j]);
         }
+    }
+}
+
+static file_set collect_inputs(const hg_job *job) {
+    file_set set = {0};
+    add_sources(&set, &job->catalog.all);
+    add_sources(&set, &job->earlier.catalog.all);
+    for (int i = 0; i < job->pictures.count; i++) {
+        add_file(&set, job->pictures.items[i].source->file);
     }
     add_file(&set, job->options->areas);
     add_file(&set, job->options->clip);
@@ -71,8 +79,8 @@ static file_set collect_inputs(const hg_job *job) {
 }
 
 static hg_text_list collect_outputs(const hg_job *job, const hg_target_list *targets) {
-    static const char *const suffixes[] = {"", HG_SIDECAR_SUFFIX, HG_MASK_SUFFIX,
-                                           HG_CLASSES_SUFFIX};
+    static const char *const suffixes[] = {"", HG_SIDECAR_SUFFIX, HG_MASK_SUFFIX, HG_CLASSES_SUFFIX,
+                                           HG_PHOTO_SUFFIX};
     hg_text_list paths = {0};
     for (int i = 0; i < targets->count; i++) {
         for (size_t j = 0; !job->options->writes_pyramid && j < HG_COUNT(suffixes); j++) {

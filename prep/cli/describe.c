@@ -23,18 +23,29 @@ static const char *credit_of(const hg_source *source) {
     return source->hints.is_ahn || has_ahn_cells ? AHN_CREDIT : NULL;
 }
 
+static void add_credit(char **credit, const char *prefix, const char *one) {
+    if (one && *one &&
+        (!*credit || (!strstr(*credit, one) && strlen(*credit) < MAX_CREDIT_BYTES))) {
+        hg_append_text(credit, "%s%s%.*s", *credit ? "; " : "", prefix, MAX_CREDIT_BYTES, one);
+    }
+}
+
 static void name_sources(const hg_placed_list *list, hg_product *product) {
-    char **credit = &product->sidecar.credit;
     for (int i = 0; i < list->count; i++) {
         if (!hg_boxes_overlap(list->items[i].box, product->sidecar.bbox)) {
             continue;
         }
-        const char *one = credit_of(list->items[i].source);
-        if (one && (!*credit || (!strstr(*credit, one) && strlen(*credit) < MAX_CREDIT_BYTES))) {
-            hg_append_text(credit, "%s%.*s", *credit ? "; " : "", MAX_CREDIT_BYTES, one);
-        }
+        add_credit(&product->sidecar.credit, "", credit_of(list->items[i].source));
         if (product->sources.count < MAX_SOURCES) {
             hg_text_list_add(&product->sources, list->items[i].source->name);
+        }
+    }
+}
+
+static void credit_photos(const hg_picture_list *list, hg_sidecar *sidecar) {
+    for (int i = 0; i < list->count; i++) {
+        if (hg_boxes_overlap(list->items[i].box, sidecar->bbox)) {
+            add_credit(&sidecar->credit, "photo: ", list->items[i].source->credit);
         }
     }
 }
@@ -59,6 +70,7 @@ void hg_describe(const hg_run *run, const hg_target *target, hg_product *product
     const bool has_mask =
         settings.writes_mask || (found->cells[HG_OUTSIDE] > 0 && !hg_is_mesh(settings.format));
     product->crs = placement->crs;
+    product->offset_m = (double)NAN;
     product->world = hg_world_around(run->targets, target);
     product->sidecar = (hg_sidecar){
         .width = target->frame.cells.width,
@@ -68,7 +80,7 @@ void hg_describe(const hg_run *run, const hg_target *target, hg_product *product
             run->has_range ? run->range_m[0] : hg_widen_float(is_empty ? 0 : found->min_m),
         .max_height_m =
             run->has_range ? run->range_m[1] : hg_widen_float(is_empty ? 0 : found->max_m),
-        .height_kind = run->job->catalog.kind,
+        .height_kind = run->job->kind,
         .crs = hg_copy_text(placement->crs ? placement->crs->name : NULL),
         .bbox = hg_frame_box(&target->frame, placement->lattice),
         .cell_size_m = {target->cell_m[0], target->cell_m[1]},
@@ -78,9 +90,14 @@ void hg_describe(const hg_run *run, const hg_target *target, hg_product *product
         .classes = settings.writes_classes
                        ? hg_format("%s" HG_CLASSES_SUFFIX, hg_base_name(target->path))
                        : NULL,
+        .photo = product->photo.raster ? hg_format("%s" HG_PHOTO_SUFFIX, hg_base_name(target->path))
+                                       : NULL,
         .input_bbox = hg_box_union(found->reach, run->range_reach),
     };
     product->sidecar.heights_id = heights_id(&product->sidecar, found->checksum);
     name_sources(&placement->surface, product);
     name_sources(&placement->terrain, product);
+    name_sources(&run->job->earlier.placement.surface, product);
+    name_sources(&run->job->earlier.placement.terrain, product);
+    credit_photos(&run->job->pictures, &product->sidecar);
 }

@@ -3,5 +3,5 @@
 
 #include "prep/cli/pipeline.h"
 
-/// Sets all of the product from its statistics, but for the `job_id`.
+/// Sets all of the product from its statistics and its photo, but for the `job_id`.
 void hg_describe(const hg_run *run, const hg_target *target, hg_product *product);

@@ -152,7 +152,7 @@ static void print_json(const hg_job *job, outline o, const char *failure) {
         HG_JSON_ADD(json, {"bbox", box_json(o.box)}, {"width", hg_json_number(o.width)},
                     {"height", hg_json_number(o.height)},
                     {"cell_size_m", hg_json_numbers(o.cell_m, 2)},
-                    {"height_kind", hg_json_text(hg_height_kind_names[job->catalog.kind])},
+                    {"height_kind", hg_json_text(hg_height_kind_names[job->kind])},
                     {"outputs", hg_json_number(o.count)});
     }
     puts(hg_json_line(json));
@@ -201,7 +201,7 @@ static void print_prose(const hg_job *job, outline o, const char *failure) {
     if (o.count > 0) {
         char *many = o.count > 1 ? hg_format(", in %d outputs", o.count) : hg_copy_text("");
         print_line(hg_format("map: %.0f x %.0f cells of %.6g m, %s, %s%s", o.width, o.height,
-                             o.cell_m[0], hg_height_kind_names[job->catalog.kind],
+                             o.cell_m[0], hg_height_kind_names[job->kind],
                              title_of(job->placement.crs), many));
         print_line(hg_format("  --bbox " HG_BOX_FORMAT, HG_BOX_VALUES(o.box)));
         free(many);

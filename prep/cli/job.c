@@ -1,6 +1,8 @@
 #include "prep/cli/job.h"
 
 #include "common/base/memory.h"
+#include "prep/cli/earlier.h"
+#include "prep/cli/photos.h"
 #include "prep/source/align.h"
 #include "prep/source/geo/transform.h"
 
@@ -134,7 +136,8 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     const hg_crs *crs = NULL;
     if (!parse_crs_option("--src-crs", options->source_crs, &job->overrides.crs, error) ||
         !parse_crs_option("--crs", options->crs, &crs, error) ||
-        (options->downloads && !download(job, error)) || !open_catalog(job, error)) {
+        (options->downloads && !download(job, error)) || !open_catalog(job, error) ||
+        !hg_open_earlier(job, error)) {
         return false;
     }
     const hg_crs *input_crs = hg_catalog_main(&job->catalog)->items[0]->crs;
@@ -161,7 +164,8 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     crs = crs ? crs : input_crs;
     return hg_place_clips(options, crs, &job->areas, error) && find_boxes(job, crs, error) &&
            hg_place_sources(&job->catalog, crs, is_crs_fixed, job->boxes, job->areas.count,
-                            &job->placement, error);
+                            &job->placement, error) &&
+           hg_place_earlier(job, error) && hg_open_photos(job, error);
 }
 
 void hg_job_close(hg_job *job) {
@@ -169,5 +173,8 @@ void hg_job_close(hg_job *job) {
     free(job->boxes);
     hg_area_list_free(&job->areas);
     hg_catalog_close(&job->catalog);
+    hg_placement_free(&job->earlier.placement);
+    hg_catalog_close(&job->earlier.catalog);
+    hg_picture_list_free(&job->pictures);
     hg_downloads_free(&job->downloads);
 }

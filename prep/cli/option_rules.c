@@ -92,6 +92,8 @@ static bool check_output(const hg_prep_options *o, hg_error *error) {
         {shapes_mesh && !hg_is_mesh(o->format),
          "--max-error, --max-triangles, --base, --print-size and --exaggeration need a .stl, .obj, "
          ".glb or .3mf output"},
+        {o->earlier.count > 0 && o->format == HG_FORMAT_3MF,
+         "a .3mf has buildings and trees, and --minus gives none; use .stl"},
         {o->preview && !hg_ends_with(o->preview, ".png"), "--preview must name a .png file"},
         {o->preset && (is_packed || o->bits != 16),
          "--preset does not go with --encode or --bits 8"},

@@ -52,6 +52,18 @@ static bool take_dtm(void *options, const char *value, hg_error *error) {
     return add_input(options, value, HG_MODEL_TERRAIN);
 }
 
+static bool take_photo(void *options, const char *value, hg_error *error) {
+    (void)error;
+    hg_text_list_add(&((hg_prep_options *)options)->photos, value);
+    return true;
+}
+
+static bool take_minus(void *options, const char *value, hg_error *error) {
+    (void)error;
+    hg_text_list_add(&((hg_prep_options *)options)->earlier, value);
+    return true;
+}
+
 static bool take_nodata(void *options, const char *value, hg_error *error) {
     double *nodata = &((hg_prep_options *)options)->overrides.nodata;
     *nodata = (double)NAN;
@@ -123,6 +135,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
                                       hg_error *error) {
     static const char *const packings[] = {
         [HG_GREY] = "", [HG_TERRAIN_RGB] = "terrain-rgb", [HG_TERRARIUM] = "terrarium", NULL};
+    static const char *const kinds[] = {"above-ground", "surface", "terrain", NULL};
     static const char *const water_modes[] = {"auto", "off", NULL};
     static const char *const edge_rules[] = {"auto", "outside", "sea", NULL};
     static const char *const depths[] = {"8", "16", NULL};
@@ -135,6 +148,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {.help = "Input"},
         {"dsm", "PATH", "a surface model: file, folder, zip or URL; repeatable", .take = take_dsm, .repeat = HG_ADDS_UP},
         {"dtm", "PATH", "a terrain model, likewise", .take = take_dtm, .repeat = HG_ADDS_UP},
+        {"photo", "PATH", "a georeferenced photo, or a folder of them; also\nwrites FILE.photo.jpg; repeatable", .take = take_photo, .repeat = HG_ADDS_UP},
         {"download", NULL, "fetch the area from PDOK (the Netherlands)", &o->downloads},
         {"max-download", "KM2", "lift the limit of 100 square kilometres", &o->has_max_download, .integer = &o->max_download_km2, 1, HG_MAX_OUTPUTS},
         {"nodata", "V", "the value that marks holes", &o->overrides.has_nodata, .take = take_nodata},
@@ -160,7 +174,8 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"shard", "I/N", "do only part I, from 0, of the areas or tiles", .take = take_shard},
         {"resume", NULL, "skip outputs that are finished", &o->resumes},
         {.help = "Heights"},
-        {"height", "KIND", "above-ground, surface or terrain; default:\nabove-ground with both models, else the one given", &o->has_kind, .choice = &o->kind, hg_height_kind_names},
+        {"height", "KIND", "above-ground, surface or terrain; default:\nabove-ground with both models, else the one given", &o->has_kind, .choice = &o->kind, kinds},
+        {"minus", "PATH", "subtract this earlier survey, which shows what\nchanged; repeatable", .take = take_minus, .repeat = HG_ADDS_UP},
         {"water", "auto|off", "off fills water like any other hole", .choice = &is_water_off, water_modes},
         {"edge-holes", "KIND", "what nodata at the input's edge is: auto, outside\n(a clipped area) or sea; default: auto", &o->has_edge_holes, .choice = &o->edge_holes, edge_rules},
         {"sea-level", "M", "the height of that sea; implies it; default: 0", &o->has_sea_level, .number = &o->sea_level_m, .low = -HG_MAX_HEIGHT_M / 2, HG_MAX_HEIGHT_M / 2},
@@ -207,4 +222,6 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
 
 void hg_prep_options_free(hg_prep_options *options) {
     free(options->inputs);
+    hg_text_list_free(&options->photos);
+    hg_text_list_free(&options->earlier);
 }

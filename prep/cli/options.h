@@ -11,6 +11,7 @@ typedef struct {
     int input_count;
     bool downloads, inspects, has_max_download;
     int max_download_km2;
+    hg_text_list photos, earlier; ///< paths
     const char *source_crs;
     hg_source_overrides overrides; ///< but for its CRS
 

@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/raster/tiled.h"
+#include "prep/stage/change.h"
 #include "prep/stage/classify/classify.h"
 #include "prep/stage/classify/refine.h"
 #include "prep/stage/clip.h"
@@ -15,10 +16,11 @@ enum { MIN_DECODED_BYTES = 32 << 20, MAX_DECODED_BYTES = 300 << 20 };
 enum { REWORKED_BYTES = 48 << 20, FILLED_BYTES = 48 << 20, UNTIDY_BYTES = 100 << 20 };
 
 /// The surface, where there is one, says which holes these are: a terrain also lacks its houses.
-static void cover_edge_holes(const hg_run *run, hg_raster **surface, hg_raster **terrain) {
+static void cover_edge_holes(const hg_run *run, hg_height_kind kind, hg_raster **surface,
+                             hg_raster **terrain) {
     const hg_prep_options *options = run->job->options;
     const hg_edge_settings settings = {options->edge_holes, (float)options->sea_level_m,
-                                       run->job->catalog.fill_kind == HG_TERRAIN};
+                                       kind == HG_TERRAIN};
     hg_raster *holes =
         hg_find_edge_holes(hg_raster_share(*surface ? *surface : *terrain), run->caches.reworked);
     *surface = *surface ? hg_cover_edge_holes(*surface, hg_raster_share(holes), settings) : NULL;
@@ -41,7 +43,8 @@ static hg_raster *shrunk(const hg_run *run, hg_raster *model, int factor) {
 static hg_raster *classify(const hg_run *run, hg_raster *map, hg_raster *surface,
                            hg_raster *terrain, hg_fill_settings fill) {
     const hg_classify_settings settings = {run->class_bands,
-                                           run->job->catalog.kind == HG_ABOVE_GROUND};
+                                           run->job->catalog.kind == HG_ABOVE_GROUND ||
+                                               run->job->catalog.kind == HG_CHANGE};
     const double cell_m = (double)fill.cell_m;
     if (cell_m >= HG_SMALLEST_CLASSED_M || cell_m < HG_FINEST_SHRUNK_M || fill.kind == HG_TERRAIN) {
         return hg_classify(map, settings, run->caches.reworked);
@@ -49,24 +52,23 @@ static hg_raster *classify(const hg_run *run, hg_raster *map, hg_raster *surface
     const int factor = hg_max(2, (int)lrint(HG_BEST_CLASSED_M / cell_m));
     fill.cell_m *= (float)factor;
     hg_raster *coarse = hg_fill(shrunk(run, surface, factor), shrunk(run, terrain, factor), fill,
-                                &run->findings[1]);
+                                &run->findings[HG_UNREPORTED]);
     return hg_refine_classes(
         map, in_blocks(hg_classify(coarse, settings, run->caches.reworked), run->caches.reworked),
         factor);
 }
 
 /// The way of every height: decode, mosaic and warp each model, then fill, subtract and classify.
-static hg_raster *build_map(const hg_run *run) {
+static hg_raster *build_survey(const hg_run *run, hg_height_kind kind,
+                               const hg_placement *placement, hg_findings *findings) {
     const hg_prep_options *options = run->job->options;
-    const hg_placement *placement = &run->job->placement;
     hg_raster *surface = hg_layer(placement, &placement->surface, options->despikes, run->caches);
     hg_raster *terrain = hg_layer(placement, &placement->terrain, options->despikes, run->caches);
     if (options->edge_holes != HG_EDGE_AUTO) {
-        cover_edge_holes(run, &surface, &terrain);
+        cover_edge_holes(run, kind, &surface, &terrain);
     }
-    const hg_fill_settings fill = {run->job->catalog.fill_kind, (float)placement->cell_m,
-                                   options->finds_water};
-    hg_raster *map = hg_fill(surface, terrain, fill, run->findings);
+    const hg_fill_settings fill = {kind, (float)placement->cell_m, options->finds_water};
+    hg_raster *map = hg_fill(surface, terrain, fill, findings);
     if (run->class_bands) {
         map = classify(run, map, surface, terrain, fill);
     }
@@ -75,6 +77,17 @@ static hg_raster *build_map(const hg_run *run) {
     }
     if (options->tidies) {
         map = hg_tidy(in_blocks(map, run->untidy), fill.cell_m);
+    }
+    return map;
+}
+
+static hg_raster *build_map(const hg_run *run) {
+    const hg_job *job = run->job;
+    hg_raster *map = build_survey(run, job->catalog.fill_kind, &job->placement, run->findings);
+    if (hg_subtracts_survey(job)) {
+        hg_raster *earlier = build_survey(run, job->earlier.catalog.fill_kind,
+                                          &job->earlier.placement, &run->findings[HG_UNREPORTED]);
+        map = hg_change(map, earlier);
     }
     map->bands &= run->bands;
     return in_blocks(map, run->filled);
@@ -109,8 +122,10 @@ static void create_caches(hg_run *run) {
         }
     }
     const double width = (region.xmax - region.xmin) / placement->lattice.cell_x;
+    const hg_placement *earlier = &run->job->earlier.placement;
     const double bytes =
-        tile_bytes_for(&placement->surface, width) + tile_bytes_for(&placement->terrain, width);
+        tile_bytes_for(&placement->surface, width) + tile_bytes_for(&placement->terrain, width) +
+        tile_bytes_for(&earlier->surface, width) + tile_bytes_for(&earlier->terrain, width);
     const size_t models = 1U + (placement->surface.count > 0 && placement->terrain.count > 0);
     run->caches = (hg_layer_caches){
         hg_tile_cache_create((size_t)hg_clampd(bytes, MIN_DECODED_BYTES, MAX_DECODED_BYTES)),
@@ -137,10 +152,11 @@ hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
         {o->range_m[0], o->range_m[1]},
         HG_EMPTY_BOX};
     run.bands = HG_MARKED_HEIGHTS | hg_bands_for(o->format) |
-                (o->writes_classes || o->preview ? 1U << HG_CLASSES : 0);
-    run.class_bands = o->lowered_classes ? 1U << HG_CLASSES | 1U << HG_GROUND | 1U << HG_BELOW
-                                         : run.bands & ~(hg_bands)HG_MARKED_HEIGHTS;
-    run.findings = hg_alloc_zero(2, sizeof *run.findings);
+                (o->writes_classes || o->preview || job->pictures.count > 0 ? 1U << HG_CLASSES : 0);
+    const hg_bands shown = hg_subtracts_survey(job) ? 0 : run.bands & ~(hg_bands)HG_MARKED_HEIGHTS;
+    run.class_bands =
+        o->lowered_classes ? 1U << HG_CLASSES | 1U << HG_GROUND | 1U << HG_BELOW : shown;
+    run.findings = hg_alloc_zero(HG_UNREPORTED + 1, sizeof *run.findings);
     create_caches(&run);
     run.map = build_map(&run);
     return run;

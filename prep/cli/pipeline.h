@@ -5,6 +5,8 @@
 #include "prep/stage/fill/findings.h"
 #include "prep/stage/layer.h"
 
+enum { HG_UNREPORTED = 1 }; ///< the findings of fills besides the main one
+
 /// What the outputs of a run have in common.
 typedef struct {
     const hg_job *job;
@@ -12,8 +14,7 @@ typedef struct {
     hg_output_settings settings;
     hg_layer_caches caches;
     hg_cache *filled, *untidy;
-    hg_findings
-        *findings; ///< of the map; a second takes those of a fill that only serves the classes
+    hg_findings *findings;       ///< of the map, and then HG_UNREPORTED
     hg_bands bands, class_bands; ///< that the outputs need, and that the classes must give
     hg_raster *map;              ///< all of the input, without holes
 

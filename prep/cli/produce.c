@@ -3,7 +3,9 @@
 #include "common/base/log.h"
 #include "prep/cli/checks.h"
 #include "prep/cli/describe.h"
+#include "prep/cli/photos.h"
 #include "prep/cli/resume.h"
+#include "prep/stage/change.h"
 #include "prep/stage/store.h"
 #include "prep/write/output.h"
 
@@ -23,12 +25,18 @@ bool hg_produce(const hg_run *run, const hg_target *target, hg_product *product,
     bool ok = product->raster &&
               hg_check_heights(run, target, product->raster, &product->statistics, error);
     if (ok) {
+        product->photo.raster = hg_photo_raster(run->job, target);
+        product->photo.pixels =
+            product->photo.raster ? product->photo.raster->bounds : (hg_rect){0};
         hg_describe(run, target, product);
         product->sidecar.job_id = hg_job_id(run, target, product->sidecar.input_bbox);
-        ok = hg_write_output(files, product, error);
+        ok = (run->job->kind != HG_CHANGE ||
+              hg_find_offset(product->raster, &product->offset_m, error)) &&
+             hg_write_output(files, product, error);
     }
     hg_stage_discard(files, HG_FILE_COUNT);
     if (ok) {
+        hg_check_product(run, target, product);
         hg_detail("%s: read and fill %.3f s, quantize and write %.3f s", target->path,
                   filled_s - start_s, hg_seconds() - filled_s);
     }

@@ -4,7 +4,9 @@
 #include "common/base/parallel.h"
 #include "common/raster/halve.h"
 #include "prep/cli/describe.h"
+#include "prep/cli/photos.h"
 #include "prep/cli/resume.h"
+#include "prep/stage/drape.h"
 #include "prep/write/pyramid_folder.h"
 
 #include <inttypes.h>
@@ -47,7 +49,7 @@ static hg_target target_of(const hg_pyramid_work *work, hg_tile tile) {
     return target;
 }
 
-/// A tile has no files beside it.
+/// A tile has its labels inside.
 static void describe_alone(const hg_run *run, const hg_target *target, hg_product *product) {
     hg_describe(run, target, product);
     free(product->sidecar.mask);
@@ -95,6 +97,8 @@ void hg_pyramid_work_open(const hg_run *run, const hg_target *target, hg_pyramid
     *work = (hg_pyramid_work){
         run, target, hg_pyramid_create(target->path, describe_map(run, target, &none)),
         hg_pyramid_create(target->path, describe_map(run, target, &none)), .statistics = none};
+    work->photo = hg_pyramid_photo(run->job, target, &work->planned.photo_scale);
+    work->found.photo_scale = work->planned.photo_scale;
     pthread_mutex_init(&work->lock, NULL);
     const hg_placement *placement = &run->job->placement;
     for (int i = 0; i < placement->main->count; i++) {
@@ -113,6 +117,7 @@ void hg_pyramid_work_close(hg_pyramid_work *work) {
         }
         free(work->states[level]);
     }
+    hg_raster_release(work->photo);
     pthread_mutex_destroy(&work->lock);
     hg_pyramid_free(&work->found);
     hg_pyramid_free(&work->planned);
@@ -138,7 +143,7 @@ static hg_stamp id_from_input(const hg_pyramid_work *work, hg_tile tile, hg_box 
     char *job_id = hg_job_id(work->run, &target, reach);
     const hg_stamp id = id_from_text(job_id);
     free(job_id);
-    return id;
+    return work->photo ? HG_STAMP(id, work->planned.photo_scale) : id;
 }
 
 static hg_stamp id_of_child(const hg_pyramid_work *work, hg_tile tile, int child) {
@@ -161,7 +166,9 @@ static hg_stamp id_from_children(const hg_pyramid_work *work, hg_tile tile) {
 
 static bool is_undamaged(const hg_pyramid *pyramid, hg_tile tile) {
     char *path = hg_tile_path(pyramid, tile);
-    const bool is_whole = hg_is_whole_png(path);
+    json_object *sidecar = pyramid->photo_scale ? hg_tile_sidecar(pyramid, tile) : NULL;
+    const bool is_whole = hg_is_whole_png(path) && hg_has_its_photo(path, sidecar);
+    json_object_put(sidecar);
     free(path);
     return is_whole;
 }
@@ -215,6 +222,22 @@ static void count_tile(hg_pyramid_work *work, hg_tile tile, const hg_statistics 
     pthread_mutex_unlock(&work->lock);
 }
 
+/// A tile that no photo reaches gets none.
+static bool find_photo(const hg_pyramid_work *work, hg_tile tile, hg_product *product,
+                       hg_error *error) {
+    const hg_pyramid *pyramid = &work->planned;
+    if (!work->photo ||
+        isinf(hg_finest_pixel(&work->run->job->pictures, hg_tile_box(pyramid, tile)))) {
+        return true;
+    }
+    product->photo.pixels = hg_tile_pixels(pyramid, tile);
+    hg_cells *joined = tile.level > 0 ? hg_join_photos(pyramid, tile, error) : NULL;
+    if (tile.level == 0 || joined) {
+        product->photo.raster = joined ? raster_of(joined) : hg_raster_share(work->photo);
+    }
+    return product->photo.raster != NULL;
+}
+
 /// Takes over the cells. A tile that turns out to lie outside the input gets no file, and no id.
 static bool write_tile(hg_pyramid_work *work, hg_tile tile, hg_cells *cells, hg_box reach,
                        hg_error *error) {
@@ -222,13 +245,16 @@ static bool write_tile(hg_pyramid_work *work, hg_tile tile, hg_cells *cells, hg_
     hg_product product = {.raster = raster_of(cells)};
     const hg_scan_plan plan = hg_plan_scan(&(hg_frame){0, 0, 1, 1, cells->rect},
                                            work->run->has_range ? work->run->range_m : NULL);
-    bool ok = hg_scan(product.raster, &plan, NULL, NULL, &product.statistics, error);
+    bool ok = hg_scan(product.raster, &plan, NULL, NULL, &product.statistics, error) &&
+              find_photo(work, tile, &product, error);
     if (product.statistics.cells[HG_OUTSIDE] == hg_rect_cells(cells->rect)) {
         state->id = 0;
     } else if (ok) {
-        const hg_target target = target_of(work, tile);
+        hg_target target = target_of(work, tile);
+        char *path = target.path = hg_tile_path(&work->planned, tile);
         product.statistics.reach = reach;
         describe_alone(work->run, &target, &product);
+        free(path);
         product.sidecar.job_id = id_as_text(state->id);
         if (tile.level > 0) { // they would add up to thousands
             hg_text_list_free(&product.sources);

@@ -17,6 +17,7 @@ typedef struct {
     hg_pyramid found;   ///< those that it does, so far
     /// Tiles up to this level wait in memory for their neighbours; the others are read back.
     int held_levels;
+    hg_raster *photo; ///< of all of level 0, or NULL
 
     pthread_mutex_t lock; ///< of `found` and all that follows
     hg_tile_state *states[HG_MAX_PYRAMID_LEVELS];

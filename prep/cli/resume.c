@@ -2,7 +2,9 @@
 
 #include "common/base/files.h"
 #include "common/base/limits.h"
+#include "common/format/photo.h"
 #include "common/format/png_read.h"
+#include "prep/cli/photos.h"
 #include "prep/write/georeference.h"
 
 #include <inttypes.h>
@@ -14,6 +16,12 @@ char *hg_job_id(const hg_run *run, const hg_target *target, hg_box reach) {
     hg_raster *raster = hg_output_raster(run, target);
     hg_stamp stamp = hg_stamp_text(hg_raster_stamp(raster, reach), HG_VERSION);
     hg_raster_release(raster);
+    hg_raster *photo = hg_photo_raster(run->job, target);
+    if (photo) {
+        const hg_stamp own = hg_raster_stamp(photo, HG_EVERYWHERE);
+        stamp = HG_STAMP(stamp, own);
+    }
+    hg_raster_release(photo);
     stamp = HG_STAMP(HG_STAMP(hg_stamp_text(stamp, crs ? crs->name : NULL), run->settings),
                      run->range_m);
     stamp = HG_STAMP(stamp, run->job->options->has_range); // a given range is none to recall
@@ -71,6 +79,20 @@ static bool has_labels(const char *path, const char *suffix, const json_object *
     return ok;
 }
 
+bool hg_has_its_photo(const char *path, const json_object *sidecar) {
+    const char *name = hg_json_get_text(sidecar, "photo");
+    char *photo = hg_format("%s" HG_PHOTO_SUFFIX, path);
+    hg_error ignored;
+    hg_cells *glance = name && strcmp(hg_base_name(photo), name) == 0
+                           ? hg_read_photo(photo, hg_json_get_text(sidecar, "heights_id"),
+                                           HG_QUICKEST_SHRINK, &ignored)
+                           : NULL;
+    const bool ok = !name || glance;
+    free(glance);
+    free(photo);
+    return ok;
+}
+
 static bool is_preview_of(const char *path, const char *job_id) {
     hg_error ignored;
     hg_png_image header;
@@ -100,6 +122,7 @@ static json_object *find_finished(hg_run *run, const hg_target *target, bool rec
              : hg_is_unedited(text) && hg_has_checksum(target->path, stated.file)) &&
         has_labels(target->path, HG_MASK_SUFFIX, json, "mask") &&
         has_labels(target->path, HG_CLASSES_SUFFIX, json, "classes") &&
+        hg_has_its_photo(target->path, json) &&
         (!target->preview || is_preview_of(target->preview, job_id));
     if (!is_finished) {
         json_object_put(json);

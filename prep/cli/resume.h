@@ -12,3 +12,6 @@ json_object *hg_find_finished(const hg_run *run, const hg_target *target);
 
 /// Takes the shared range from a finished tile, if there is one.
 bool hg_recall_range(hg_run *run);
+
+/// True too when the sidecar names none.
+bool hg_has_its_photo(const char *path, const json_object *sidecar);

@@ -45,6 +45,10 @@ static void append_heights(char **text, const hg_product *product, const char *j
                        sidecar->bits);
     }
     append_filled(text, &product->statistics, joint);
+    if (sidecar->height_kind == HG_CHANGE && !isnan(product->offset_m)) {
+        hg_append_text(text, "%ssystematic offset %+.3f m, which is not removed", joint,
+                       product->offset_m);
+    }
     if (product->mesh.triangles > 0) {
         hg_append_text(text, "%s%zu triangles, error at most %.4g m", joint,
                        product->mesh.triangles, product->mesh.error_m);

@@ -4,6 +4,7 @@
 #include "prep/write/georeference.h"
 #include "prep/write/geotiff.h"
 #include "prep/write/mesh_file.h"
+#include "prep/write/photo_file.h"
 #include "prep/write/preview.h"
 #include "prep/write/samples.h"
 #include "prep/write/web_map.h"
@@ -99,6 +100,7 @@ bool hg_write_output(hg_staged_file files[HG_FILE_COUNT], hg_product *product, h
     const char *path = main->path;
     const bool is_png = product->settings.format == HG_FORMAT_PNG; // which has checksums of its own
     return check_packing(path, sidecar, error) &&
+           hg_stage_photo(&files[HG_PHOTO_FILE], path, product, error) &&
            writers[product->settings.format].write(main, product, error) &&
            (is_png || hg_find_checksum(main->stream, &sidecar->file) ||
             HG_FAIL(error, "%s: cannot write: %s", path, strerror(errno))) &&

@@ -70,6 +70,9 @@ json_object *hg_product_json(const hg_product *product) {
     }
     json_object *json = HG_JSON_ADD(hg_sidecar_to_json(&product->sidecar), {"cells", cells},
                                     {"sources", sources}, {"preset", preset});
+    if (product->sidecar.height_kind == HG_CHANGE && !isnan(product->offset_m)) {
+        hg_json_set_number(json, "survey_offset_m", product->offset_m);
+    }
     if (product->mesh.units_per_m > 0) {
         add_mesh(json, product);
     }
@@ -91,6 +94,7 @@ char *hg_product_text(const hg_product *product) {
 
 void hg_product_free(hg_product *product) {
     hg_raster_release(product->raster);
+    hg_raster_release(product->photo.raster);
     hg_sidecar_free(&product->sidecar);
     hg_text_list_free(&product->sources);
 }

@@ -1,6 +1,7 @@
 // One output: what its writer is given, and what its sidecar says.
 #pragma once
 
+#include "common/base/staged_file.h"
 #include "common/base/text.h"
 #include "prep/source/geo/crs.h"
 #include "prep/stage/scan.h"
@@ -44,7 +45,7 @@ typedef struct {
     double pixel_m, step_m;
 } hg_web_map_facts;
 
-/// Owns all but its CRS.
+/// Owns all but its CRS and the photo's file.
 typedef struct {
     hg_output_settings settings;
     hg_raster *raster;
@@ -53,6 +54,13 @@ typedef struct {
     const hg_crs *crs;
     hg_rect world;        ///< all tiles of the run, in cells from this one's north-west corner
     hg_text_list sources; ///< their names
+    struct {
+        hg_raster *raster;          ///< or NULL
+        hg_rect pixels;             ///< the part of it that lies over this output
+        const hg_staged_file *file; ///< once it is written
+        double covered;             ///< then, the share of the map
+    } photo;
+    double offset_m; ///< of a change: what the two surveys differ by where nothing changed; or NaN
     struct {
         double origin[2], units_per_m, error_m;
         size_t triangles;

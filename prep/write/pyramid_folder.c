@@ -3,8 +3,10 @@
 #include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/memory.h"
+#include "common/format/photo.h"
 #include "common/format/png_read.h"
 #include "common/raster/cache.h"
+#include "prep/write/photo_file.h"
 #include "prep/write/samples.h"
 
 #include <dirent.h>
@@ -46,19 +48,53 @@ bool hg_mark_unfinished(const hg_pyramid *pyramid, hg_error *error) {
 bool hg_write_tile(const hg_pyramid *pyramid, hg_tile tile, hg_product *product, hg_error *error) {
     // Files of these names would be taken for the tile's own.
     static const char *const suffixes[] = {HG_SIDECAR_SUFFIX, HG_AUX_SUFFIX};
-    hg_staged_file files[1 + HG_COUNT(suffixes)] = {0};
+    hg_staged_file files[2 + HG_COUNT(suffixes)] = {0};
     char *path = hg_tile_path(pyramid, tile);
     for (size_t i = 0; i < HG_COUNT(suffixes); i++) {
         char *companion = hg_format("%s%s", path, suffixes[i]);
-        hg_stage_absence(&files[1 + i], companion);
+        hg_stage_absence(&files[2 + i], companion);
         free(companion);
     }
     const bool ok =
-        hg_stage_open(files, path, error) && hg_write_png_heightmap(files, product, error) &&
-        hg_mark_unfinished(pyramid, error) && hg_stage_commit(files, HG_COUNT(files), error);
+        hg_stage_open(files, path, error) && hg_stage_photo(&files[1], path, product, error) &&
+        hg_write_png_heightmap(files, product, error) && hg_mark_unfinished(pyramid, error) &&
+        hg_stage_commit(files, HG_COUNT(files), error);
     hg_stage_discard(files, HG_COUNT(files));
     free(path);
     return ok;
+}
+
+static bool add_halved_photo(const hg_pyramid *pyramid, hg_tile under, const hg_cells *joined,
+                             hg_error *error) {
+    json_object *sidecar = hg_pyramid_has(pyramid, under) ? hg_tile_sidecar(pyramid, under) : NULL;
+    const bool has_photo = hg_json_get_text(sidecar, "photo") != NULL;
+    char *path = hg_tile_path(pyramid, under);
+    hg_append_text(&path, HG_PHOTO_SUFFIX);
+    hg_cells *half =
+        has_photo ? hg_read_photo(path, hg_json_get_text(sidecar, "heights_id"), 2, error) : NULL;
+    const bool ok = half || !has_photo;
+    if (half) {
+        const hg_rect pixels = hg_tile_pixels(pyramid, under);
+        half->rect.x = pixels.x / 2;
+        half->rect.y = pixels.y / 2;
+        hg_cells_copy(half, joined);
+    }
+    free(half);
+    free(path);
+    json_object_put(sidecar);
+    return ok;
+}
+
+hg_cells *hg_join_photos(const hg_pyramid *pyramid, hg_tile tile, hg_error *error) {
+    hg_cells *joined = hg_cells_create(hg_tile_pixels(pyramid, tile), 1U << HG_COLOURS);
+    hg_cells_clear(joined);
+    for (int child = 0; child < 4; child++) {
+        if (!add_halved_photo(pyramid, hg_tile_child(tile, child), joined, error)) {
+            free(joined);
+            return NULL;
+        }
+    }
+    return joined;
 }
 
 json_object *hg_tile_sidecar(const hg_pyramid *pyramid, hg_tile tile) {
@@ -87,7 +123,10 @@ static bool remove_if_left_over(const hg_pyramid *pyramid, int level, const char
     const hg_tile tile = {level, (int)x, (int)y};
     json_object *sidecar = hg_pyramid_has(pyramid, tile) ? NULL : hg_tile_sidecar(pyramid, tile);
     char *path = hg_tile_path(pyramid, tile);
-    const bool ok = !sidecar || (hg_mark_unfinished(pyramid, error) && remove_file(path, error));
+    char *photo = hg_format("%s" HG_PHOTO_SUFFIX, path);
+    const bool ok = !sidecar || (hg_mark_unfinished(pyramid, error) && remove_file(photo, error) &&
+                                 remove_file(path, error));
+    free(photo);
     json_object_put(sidecar);
     free(path);
     return ok;

@@ -13,6 +13,10 @@ bool hg_mark_unfinished(const hg_pyramid *pyramid, hg_error *error);
 
 bool hg_write_tile(const hg_pyramid *pyramid, hg_tile tile, hg_product *product, hg_error *error);
 
+/// The colours of a coarser tile over hg_tile_pixels, for free(), from the photos of those under
+/// it.
+hg_cells *hg_join_photos(const hg_pyramid *pyramid, hg_tile tile, hg_error *error);
+
 /// The sidecar inside a tile as a new JSON object, or NULL. It does not look for damage.
 json_object *hg_tile_sidecar(const hg_pyramid *pyramid, hg_tile tile);
 

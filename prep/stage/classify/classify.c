@@ -120,7 +120,7 @@ static bool label_objects(const hg_raster *raster, hg_fill_window *w, const hg_c
     return ok;
 }
 
-/// The tiles above ask for all bands.
+/// The stages above ask for all bands.
 static bool read_block(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
     const classifier *c = raster->state;
     hg_fill_window *w = hg_alloc(1, sizeof *w);
