@@ -39,7 +39,7 @@ def shares_of(prep: str, site: Path, truth_path: Path, form: str) -> dict[str, f
 def main(prep: str, data: Path) -> None:
     gdal.UseExceptions()
     for form in ("pair", "filled", "alone"):
-        sites = [shares_of(prep, data / site, data / "truth" / f"{Path(site).name}.tif", form) for site in SITES]
+        sites = [shares_of(prep, data / s, data / "truth" / f"{Path(s).name}.tif", form) for s in SITES]
         for name in JUDGED:
             shares = [site[name] for site in sites if name in site]
             print(f"{form:7} {name:10} mean {np.mean(shares):.1f}%, worst {min(shares):.1f}%")

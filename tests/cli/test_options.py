@@ -19,6 +19,8 @@ BOX = "81010,454910,81070,454950"
 CALLS = {
     "dsm": ["dtm.tif | --dsm dsm.tif"],
     "dtm": ["dsm.tif | --dtm dtm.tif"],
+    "photo": [f"{PAIR} | --photo rgb.tif"],
+    "minus": [f"{PAIR} | --minus own.png --height above-ground", "dsm.tif | --minus spike.tif"],
     "download": ["dsm.tif --bbox 81090,454990,81110,454999 | --download"],
     "max-download": [f"{PAIR} | --max-download 5"],
     "nodata": [f"{PAIR} | --nodata 30", "own.png | --nodata 65535"],
