@@ -19,12 +19,11 @@ typedef struct {
     hg_box bbox;
     double center[2], size_m[2];
     const char *place, *areas, *clip, *area_crs, *crs;
-    bool clips_areas;
     double resolution_m; ///< 0 keeps the source's cells
     int pixels[2];       ///< 0 where not given
     int tile, overlap;   ///< a tile of 0 is one output
     int shard, shard_count;
-    bool resumes;
+    bool resumes, clips_areas;
 
     bool has_kind, has_bits, has_range;
     hg_height_kind kind;

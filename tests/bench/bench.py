@@ -141,7 +141,8 @@ class Bench:
             facts = json.loads(Path(f"{output}.json").read_text())
             print(
                 f"{extension:6} {cost}, "
-                f"{facts['triangles'] / facts['width'] / facts['height']:.3f} triangles a cell",
+                f"{facts['triangles'] / facts['width'] / facts['height']:.3f} triangles a cell, "
+                f"a file of {output.stat().st_size / 1e6:.0f} MB",
                 flush=True,
             )
 
