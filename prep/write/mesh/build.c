@@ -111,7 +111,7 @@ static hg_built_mesh build_within_budget(const hg_mesh_plan *plan, hg_mesh_goal 
 
 hg_built_mesh hg_build_mesh(const hg_mesh_plan *plan) {
     hg_mesh_goal goal = {plan->max_error_m, plan->max_triangles, .shares_edges = plan->tile_m > 0,
-                         .zones = plan->zones};
+                         .zones = plan->zones, plan->reduces};
     if (plan->max_triangles > 0 && (plan->ground_m || has_outline(plan))) {
         return build_within_budget(plan, goal);
     }

@@ -17,6 +17,7 @@ typedef struct {
     double exaggeration;
     double print_size_mm; ///< 0 keeps metres
     double tile_m;        ///< the longer side of a full tile, when it is one of several; else 0
+    bool reduces;         ///< see reduce.h
 } hg_mesh_plan;
 
 typedef struct {

@@ -15,6 +15,7 @@ typedef struct {
     /// later. Neighbouring patches then agree.
     bool shares_edges;
     const hg_zones *zones; ///< to follow, or NULL
+    bool reduces;          ///< takes the time for reduce.h, when no budget binds
 } hg_mesh_goal;
 
 /// The largest of each that is left; see hg_fit.

@@ -12,8 +12,7 @@ enum { MOST_CORNERS = 20, NARROW_ROUNDS = 3, MOST_ROUNDS = 6, GONE = -1 };
 typedef struct {
     hg_delaunay *d;
     hg_patch_heights patch;
-    hg_point origin;
-    hg_mesh_goal goal;
+    hg_fitting fitting;
     int *edges;     ///< by point: one that starts there, or GONE
     bool *is_stale; ///< by point: its neighbours have changed since it was tried
     float error_m;
@@ -73,13 +72,13 @@ static void widen(const reduction *r, hole *h) {
 /// Infinite for one that will not do.
 static float error_of(const reduction *r, const hg_point corners[3]) {
     hg_fit fit = {0};
-    if (r->goal.zones) {
-        hg_fit_triangle(r->goal.zones, r->origin, &r->patch, corners, r->goal.shares_edges,
-                        r->goal.max_error_m, &fit);
+    if (r->fitting.zones) {
+        hg_fit_triangle(&r->fitting, &r->patch, corners, &fit);
     } else {
-        fit.error_m = hg_scan_triangle(&r->patch, corners, r->goal.shares_edges, &fit.worst);
+        fit.error_m = hg_scan_triangle(&r->patch, corners, r->fitting.margin, &fit.worst);
     }
-    return (double)fit.error_m <= r->goal.max_error_m && fit.flaw_m == 0 ? fit.error_m : INFINITY;
+    return (double)fit.error_m <= r->fitting.max_error_m && fit.flaw_m == 0 ? fit.error_m
+                                                                            : INFINITY;
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): the part shrinks
@@ -131,6 +130,17 @@ static int fill(const reduction *r, hole *h, int i, int j) {
     return first + 2;
 }
 
+/// A sliver holds no cell that would tell where the outline runs, so those triangles stay.
+static bool meets_outline(const reduction *r, const hole *h) {
+    const hg_zones *zones = r->fitting.zones;
+    int inside = 0;
+    for (int i = 0; zones && i < h->count; i++) {
+        const hg_point point = r->d->points[h->points[i]];
+        inside += hg_is_inside(zones, r->fitting.origin.x + point.x, r->fitting.origin.y + point.y);
+    }
+    return zones && inside < h->count;
+}
+
 static void try_to_drop(reduction *r, int point, bool is_wide) {
     hole h;
     if (!open_hole(r, point, &h)) {
@@ -144,7 +154,7 @@ static void try_to_drop(reduction *r, int point, bool is_wide) {
             h.errors_m[i][j] = j == i + 1 ? 0 : -1;
         }
     }
-    if (solve(r, &h, 0, h.count - 1) == INFINITY) {
+    if (meets_outline(r, &h) || solve(r, &h, 0, h.count - 1) == INFINITY) {
         return;
     }
     r->error_m = hg_maxf(r->error_m, h.errors_m[0][h.count - 1]);
@@ -182,8 +192,7 @@ void hg_reduce(hg_delaunay *d, hg_patch_heights patch, hg_point origin, hg_mesh_
     const size_t points = (size_t)d->point_count;
     reduction r = {d,
                    patch,
-                   origin,
-                   goal,
+                   {goal.zones, origin, goal.shares_edges, goal.max_error_m},
                    hg_alloc_zero(points, sizeof *r.edges),
                    memset(hg_alloc(points, 1), true, points)};
     for (int edge = 0; edge < 3 * d->triangle_count; edge++) {

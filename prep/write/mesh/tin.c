@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/parallel.h"
+#include "prep/write/mesh/reduce.h"
 
 #include <math.h>
 #include <stdatomic.h>
@@ -62,6 +63,9 @@ static void *mesh_block(void *context, int block, hg_error *error) {
         goal = (hg_mesh_goal){.max_error_m = HUGE_VAL}; // the result will be thrown away
     }
     meshed->d = hg_refine(patch, origin, goal, &meshed->left);
+    if (goal.reduces && meshed->left.error_m <= goal.max_error_m && meshed->left.flaw_m == 0) {
+        hg_reduce(&meshed->d, patch, origin, goal, &meshed->left);
+    }
     atomic_fetch_add(&a->triangles_made, meshed->d.triangle_count);
     return meshed;
 }
@@ -132,8 +136,10 @@ static void trace_border(assembly *a) {
 static hg_tin in_blocks(hg_patch_heights map, hg_mesh_goal goal, int side) {
     assembly a = {map, goal, side, hg_ceil_div(map.last.x, side), hg_ceil_div(map.last.y, side)};
     if (a.columns * a.rows > 1 || goal.shares_edges) {
-        a.goal = (hg_mesh_goal){
-            .max_error_m = goal.max_error_m, .shares_edges = true, .zones = goal.zones};
+        a.goal = (hg_mesh_goal){.max_error_m = goal.max_error_m,
+                                .shares_edges = true,
+                                .zones = goal.zones,
+                                goal.reduces};
         a.give_up_at = goal.max_triangles;
     }
     const size_t line_cells =
