@@ -10,10 +10,13 @@
 #define TRAFFIC_M 3.0F // half of the widest gap in a deck
 enum { CLEARANCE_CM = 100, RAILING_CM = 150 };
 
+/// The rest of a deck is as good as measured ground.
 HG_VECTORIZED static bool keep_raised(hg_scene *scene) {
     uint8_t any = 0;
     for (size_t i = 0; i < HG_WINDOW_CELLS; i++) {
-        scene->masks[0][i] &= scene->above_cm[i] > HG_RAISED_CM;
+        const uint8_t is_raised = scene->above_cm[i] > HG_RAISED_CM;
+        scene->facts[i] |= (uint8_t)((scene->masks[0][i] & ~is_raised) * HG_FACT_SEEN);
+        scene->masks[0][i] &= is_raised;
         any |= scene->masks[0][i];
     }
     return any;

@@ -145,26 +145,36 @@ static void judge_all(hg_scene *scene, hg_class class, hg_class (*judge)(object)
 }
 
 /// The low cells at the foot of a wall or a crown are part of it, or they would be left as a ring
-/// when it is taken away. And the low deck of a boat is no ground.
+/// when it is taken away.
 HG_VECTORIZED static void join_fringes(const hg_scene *restrict scene, uint8_t *restrict joined) {
-    enum { WET_HOLE = HG_FACT_HIDDEN | HG_FACT_SHORE | HG_FACT_MEASURED };
     for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
         const uint8_t *at = scene->classes + i;
         const uint8_t around[] = {at[-1], at[1], at[-HG_WINDOW], at[HG_WINDOW]};
-        bool is_by_roof = false, is_by_crown = false, is_by_other = false;
+        bool is_by_roof = false, is_by_crown = false;
 #pragma GCC unroll 4
         for (size_t j = 0; j < HG_COUNT(around); j++) {
             is_by_roof |= around[j] == HG_CLASS_BUILDING;
             is_by_crown |= around[j] == HG_CLASS_TREE;
-            is_by_other |= around[j] == HG_CLASS_OTHER;
         }
         const uint8_t by_crown = is_by_crown ? HG_CLASS_TREE : HG_CLASS_OTHER;
         const uint8_t low = is_by_roof ? HG_CLASS_BUILDING : by_crown;
         const bool is_low = (*at == HG_CLASS_OTHER) & (scene->above_cm[i] <= HG_TALL_CM);
-        const bool is_deck =
-            (*at == HG_CLASS_GROUND) & ((scene->facts[i] & WET_HOLE) == WET_HOLE) & is_by_other;
-        const uint8_t kept = is_deck ? HG_CLASS_OTHER : *at;
-        joined[i] = is_low ? low : kept;
+        joined[i] = is_low ? low : *at;
+    }
+}
+
+/// The low deck of a boat, or an echo from the water, is no ground: the terrain would have it.
+HG_VECTORIZED static void find_flotsam(hg_scene *scene) {
+    enum { WET_HOLE = HG_FACT_HIDDEN | HG_FACT_SHORE | HG_FACT_MEASURED };
+    uint8_t *restrict is_by_land = scene->masks[0];
+    for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
+        is_by_land[i] = (scene->facts[i] & (HG_FACT_SEEN | HG_FACT_WATER)) == HG_FACT_SEEN;
+    }
+    hg_scene_grow(scene, is_by_land, 1);
+    for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
+        const uint8_t facts = (uint8_t)(is_by_land[i] ? 0 : scene->facts[i] & WET_HOLE);
+        const uint8_t low = facts == WET_HOLE ? HG_CLASS_OTHER : HG_CLASS_GROUND;
+        scene->classes[i] = scene->classes[i] == HG_CLASS_GROUND ? low : scene->classes[i];
     }
 }
 
@@ -175,5 +185,8 @@ void hg_judge_objects(hg_scene *scene) {
     if (scene->has_tall) {
         judge_all(scene, HG_CLASS_TREE, judge_tree);
         judge_all(scene, HG_CLASS_BUILDING, judge_building);
+    }
+    if (scene->has_water) {
+        find_flotsam(scene);
     }
 }
