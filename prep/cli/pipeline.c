@@ -137,13 +137,11 @@ static void create_caches(hg_run *run) {
 hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
     const hg_prep_options *o = job->options;
     const hg_rect region = hg_is_mesh(o->format) ? targets->region.cells : (hg_rect){0};
-    const hg_mesh_settings mesh = {o->max_error_m,
-                                   o->base_m,
-                                   o->print_size_mm,
-                                   o->exaggeration,
-                                   o->max_triangles,
-                                   o->has_max_error,
-                                   {hg_min(o->tile, region.width), hg_min(o->tile, region.height)}};
+    const hg_mesh_settings mesh = {
+        o->max_error_m,   o->base_m,
+        o->print_size_mm, o->exaggeration,
+        o->max_triangles, o->has_max_error,
+        o->tidies,        {hg_min(o->tile, region.width), hg_min(o->tile, region.height)}};
     hg_run run = {
         job,
         targets,

@@ -1,6 +1,8 @@
 #include "prep/write/mesh_file.h"
 
+#include "common/base/files.h"
 #include "common/base/log.h"
+#include "common/base/memory.h"
 #include "prep/write/mesh/build.h"
 #include "prep/write/mesh/gltf.h"
 #include "prep/write/mesh/obj.h"
@@ -8,6 +10,7 @@
 #include "prep/write/mesh/three_mf.h"
 #include "prep/write/mesh_map.h"
 
+#include <errno.h>
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
@@ -65,7 +68,8 @@ static hg_mesh_plan plan_mesh(const hg_product *product, const hg_mesh_map *map)
                           .base_m = lacks_base ? USUAL_BASE_SHARE * side_m : settings.base_m,
                           .exaggeration = settings.exaggeration,
                           .print_size_mm = settings.print_size_mm,
-                          .tile_m = is_tile ? side_m : 0};
+                          .tile_m = is_tile ? side_m : 0,
+                          .reduces = settings.reduces};
 }
 
 static bool check_mesh(const char *path, hg_mesh_settings settings, const hg_built_mesh *built,
@@ -133,6 +137,21 @@ bool hg_write_obj_file(hg_staged_file *file, hg_product *product, hg_error *erro
     return ok;
 }
 
+static bool read_photo(const hg_product *product, double units_per_m, hg_mesh_photo *photo,
+                       hg_error *error) {
+    const hg_staged_file *file = product->photo.file;
+    const hg_sidecar *sidecar = &product->sidecar;
+    const bool is_flushed = fflush(file->stream) == 0;
+    const size_t bytes = is_flushed ? (size_t)ftello(file->stream) : 0;
+    *photo = (hg_mesh_photo){
+        hg_alloc(bytes, 1),
+        bytes,
+        {sidecar->cell_size_m[0] * units_per_m, sidecar->cell_size_m[1] * units_per_m},
+        {sidecar->width, sidecar->height}};
+    return (is_flushed && hg_read_at(fileno(file->stream), photo->jpeg, bytes, 0)) ||
+           HG_FAIL(error, "%s: cannot write: %s", file->path, strerror(errno));
+}
+
 bool hg_write_glb_file(hg_staged_file *file, hg_product *product, hg_error *error) {
     uint8_t followed[HG_CLASS_COUNT];
     for (int i = 0; i < HG_CLASS_COUNT; i++) {
@@ -146,6 +165,8 @@ bool hg_write_glb_file(hg_staged_file *file, hg_product *product, hg_error *erro
                            .cells = &c.map.cells};
     bool ok = make_content(file->path, product, followed, &c, error) &&
               hg_ramp_load(ramp, &paint.ramp, error);
+    ok = ok &&
+         (!product->photo.file || read_photo(product, c.built.units_per_m, &paint.photo, error));
     if (ok) {
         paint.span = hg_ramp_span_of(&paint.ramp, c.map.heights);
         paint.has_classes = c.map.has_classes;
@@ -153,6 +174,7 @@ bool hg_write_glb_file(hg_staged_file *file, hg_product *product, hg_error *erro
                                   c.built.units_per_m * c.built.units_per_m);
         ok = hg_write_glb(file, &c.built.whole, &paint, sidecar->credit, c.sidecar, error);
     }
+    free(paint.photo.jpeg);
     free_content(&c);
     return ok;
 }

@@ -24,7 +24,7 @@ typedef struct HG_STAMPED {
     double print_size_mm; ///< 0 keeps metres
     double exaggeration;
     int max_triangles; ///< 0 for no budget
-    bool insists_on_error;
+    bool insists_on_error, reduces;
     int tile_cells[2]; ///< of a full tile, when this is one of several that must fit; else 0
 } hg_mesh_settings;
 

@@ -1,5 +1,4 @@
 """Classes, against the sample town's true ones and against scenes that are drawn here."""
-import json
 import shutil
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from PIL import Image
 from support import rasters
 from support.heightmap import BRIDGE, BUILDING, GROUND, NO_CLASS, OPEN_WATER, OTHER, TREE, WATER
 from support.heightmap import chunks_of, inner_labels
+from support.meshes import normals_of, over_cells, read_stl
 from support.programs import convert, json_lines, prep
 
 CENTRE = (80850, 454700, 81250, 455100)
@@ -234,12 +234,16 @@ def test_tidy_keeps_roofs_and_rounds_crowns(town):
     assert roughness(tidy.heights) < roughness(plain.heights) / 5
 
 
-def test_tidy_halves_the_triangles(town):
-    def triangles(*more):
-        box = (80950, 454800, 81150, 455000)
-        return json.loads(prep(town.tiles, "--bbox", box, *more, "--json", "-o", "a.stl").stdout)["triangles"]
-
-    assert triangles("--tidy") < triangles() / 2
+def test_tidy_halves_the_triangles_within_the_same_error(town):
+    job = [town.tiles, "--bbox", (80950, 454800, 81150, 455000)]
+    prep(*job, "-o", "plain.stl")
+    prep(*job, "--tidy", "-o", "tidy.stl")
+    prep(*job, "--tidy", "-o", "tidy.tif")
+    tidy, heights = read_stl("tidy.stl"), rasters.read("tidy.tif")
+    assert len(tidy) < len(read_stl("plain.stl")) / 2
+    areas = normals_of(tidy)[:, 2] / 2
+    assert areas.min() > 0 and areas.sum() == pytest.approx(199.5**2)
+    assert np.abs(over_cells(tidy, heights.shape)[0] - heights).max() <= 0.25
 
 
 def test_a_preview_has_green_trees_and_blue_water(town):

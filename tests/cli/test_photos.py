@@ -1,4 +1,5 @@
 """--photo, against a pattern whose colour follows from the place."""
+import io
 import json
 import shutil
 import zipfile
@@ -10,6 +11,7 @@ from osgeo import gdal
 from PIL import Image
 
 from support import rasters
+from support.meshes import Glb, normals_of
 from support.programs import json_lines, prep, refusal
 
 BOX = (81000, 454900, 81150, 455000)
@@ -117,6 +119,24 @@ def test_the_photo_goes_along_when_the_map_is_cut_again(heights):
     Path("a.png.photo.jpg").write_bytes(Path("a.png.photo.jpg").read_bytes()[:2000])
     assert "a.png.photo.jpg: damaged JPEG" in prep("a.png", "-o", "b.png").stderr
     assert not Path("b.png.photo.jpg").exists()
+
+
+def test_a_glb_has_it_on_ground_and_roofs_but_not_on_walls():
+    surface = rasters.hills(200, 300) / 10
+    surface[50:90, 60:120] = 12
+    prep(rasters.write("dsm.tif", surface), "--photo", photo("air.tif"), "-o", "a.png")
+    prep("a.png", "--print-size", 149.5, "--base", 2, "-o", "a.glb")
+    model = Glb("a.glb")
+    model.assert_valid()
+    view = model.json["bufferViews"][model.json["images"][0]["bufferView"]]
+    image = np.array(Image.open(io.BytesIO(model.data[28 + model.length :][: view["byteLength"]])))
+    [draped] = [one["attributes"] for one in model.primitives if "TEXCOORD_0" in one["attributes"]]
+    east, up, south = model.read(draped["POSITION"]).T
+    column, row = (model.read(draped["TEXCOORD_0"]) / 65536 * image.shape[1::-1]).astype(int).T
+    assert np.abs(image[row, column].T - pattern(81000.25 + east, 454900.25 - south)).mean() < 3
+    normals = normals_of(model.corners("POSITION"))
+    is_wall = np.abs(normals[:, 2]) < 0.2 * np.linalg.norm(normals, axis=1)
+    assert up.max() > 11 and set(model.materials()[is_wall]) == {"facade", "base"}
 
 
 def test_resuming_follows_the_photo(heights):

@@ -37,7 +37,7 @@ class Glb:
         accessor = self.json["accessors"][index]
         view = self.json["bufferViews"][accessor["bufferView"]]
         dtype = np.dtype({5126: "<f4", 5123: "<u2", 5121: "u1"}[accessor["componentType"]])
-        count = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}[accessor["type"]]
+        count = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}[accessor["type"]]
         return np.ndarray(
             (accessor["count"], count),
             dtype,
@@ -62,7 +62,8 @@ class Glb:
 
     def assert_valid(self):
         report = subprocess.check_output(["node", ROOT / "tests/support/validate_gltf.mjs", self.path])
-        assert json.loads(report)["messages"] == []
+        # That remark is for WebGL 1; glTF allows any size.
+        assert [one for one in json.loads(report)["messages"] if one["code"] != "IMAGE_NPOT_DIMENSIONS"] == []
 
 
 class ThreeMf:

@@ -11,7 +11,7 @@
 enum { MAGIC = 0x46546C67, JSON_CHUNK = 0x4E4F534A, BINARY_CHUNK = 0x004E4942 };
 // As OpenGL numbers them.
 enum { UNSIGNED_BYTE = 5121, UNSIGNED_SHORT = 5123, FLOAT = 5126 };
-enum { ARRAY_BUFFER = 34962, ELEMENT_ARRAY_BUFFER = 34963 };
+enum { ARRAY_BUFFER = 34962, ELEMENT_ARRAY_BUFFER = 34963, CLAMP_TO_EDGE = 33071 };
 enum { MOST_PRIMITIVES = 256 }; // of one mesh, in Godot
 #define GAMMA 2.2
 /// Creases are most of a large file. Past this many triangles the smallest are smoothed: faces
@@ -22,7 +22,10 @@ enum { MOST_PRIMITIVES = 256 }; // of one mesh, in Godot
 /// A material with a colour of its own leaves that out.
 typedef struct {
     float position[3], normal[3];
-    uint8_t colour[4]; ///< linear
+    union {
+        uint8_t colour[4]; ///< linear
+        uint16_t in_photo[2];
+    };
 } vertex;
 
 typedef struct {
@@ -40,7 +43,9 @@ typedef struct {
 } layout;
 
 static size_t vertex_bytes(const hg_batch *batch) {
-    return batch->material == HG_BY_VERTEX ? sizeof(vertex) : offsetof(vertex, colour);
+    return batch->material == HG_BY_VERTEX || batch->material == HG_PHOTO
+               ? sizeof(vertex)
+               : offsetof(vertex, colour);
 }
 
 static size_t padding_after(size_t bytes) {
@@ -80,6 +85,8 @@ static void *make_vertices(void *context, int index, hg_error *error) {
             const uint8_t rgba[] = {w->linear[rgb[0]], w->linear[rgb[1]], w->linear[rgb[2]],
                                     UINT8_MAX};
             memcpy(v->colour, rgba, sizeof rgba);
+        } else if (batch->material == HG_PHOTO) {
+            hg_place_in_photo(&m->paint->photo, m->mesh->positions[from->vertex], v->in_photo);
         }
     }
     return bytes;
@@ -95,10 +102,23 @@ static bool write_batch(void *context, int index, void *vertices, hg_error *erro
     return hg_stage_check(w->file, error);
 }
 
-static bool write_batches(hg_staged_file *file, const model *m, hg_error *error) {
+static bool shows_photo(const model *m) {
+    bool is_shown = false;
+    for (size_t i = 0; i < m->batches.count; i++) {
+        is_shown |= m->batches.items[i].material == HG_PHOTO;
+    }
+    return is_shown;
+}
+
+static bool write_buffer(hg_staged_file *file, const model *m, hg_error *error) {
     writer w = {file, m};
     for (int i = 0; i <= UINT8_MAX; i++) {
         w.linear[i] = (uint8_t)lround(UINT8_MAX * pow((double)i / UINT8_MAX, GAMMA));
+    }
+    const hg_mesh_photo *photo = &m->paint->photo;
+    if (shows_photo(m)) {
+        hg_stage_write(file, photo->jpeg, photo->bytes);
+        hg_stage_write(file, &(uint32_t){0}, padding_after(photo->bytes));
     }
     return hg_parallel_ordered((int)m->batches.count, make_vertices, write_batch, &w, error);
 }
@@ -157,7 +177,9 @@ static json_object *describe_material(int material) {
             hg_round_digits(pow((double)hg_material_colour(material)[i] / UINT8_MAX, GAMMA), 4);
     }
     json_object *matt =
-        HG_JSON({"baseColorFactor", hg_json_numbers(colour, 4)}, {"metallicFactor", whole(0)},
+        HG_JSON({"baseColorFactor", hg_json_numbers(colour, 4)},
+                {"baseColorTexture", material == HG_PHOTO ? HG_JSON({"index", whole(0)}) : NULL},
+                {"metallicFactor", whole(0)},
                 {"roughnessFactor", hg_json_number(material == HG_CLASS_WATER ? 0.3 : 0.9)});
     return HG_JSON({"name", hg_json_text(hg_material_name(material))},
                    {"pbrMetallicRoughness", matt});
@@ -178,6 +200,11 @@ static json_object *describe_batch(const model *m, const hg_batch *batch, layout
         json_object *colours =
             accessor(view, offsetof(vertex, colour), UNSIGNED_BYTE, "VEC4", count);
         HG_JSON_ADD(attributes, {"COLOR_0", whole(add(l->accessors, colours))});
+    } else if (batch->material == HG_PHOTO) {
+        json_object *places =
+            HG_JSON_ADD(accessor(view, offsetof(vertex, in_photo), UNSIGNED_SHORT, "VEC2", count),
+                        {"normalized", json_object_new_boolean(true)});
+        HG_JSON_ADD(attributes, {"TEXCOORD_0", whole(add(l->accessors, places))});
     }
     const size_t index_view = add_view(l, batch->index_count * sizeof(uint16_t), 0);
     json_object *indices = accessor(index_view, 0, UNSIGNED_SHORT, "SCALAR", batch->index_count);
@@ -185,9 +212,25 @@ static json_object *describe_batch(const model *m, const hg_batch *batch, layout
                    {"material", whole((size_t)*material - 1)});
 }
 
+/// It comes first in the buffer.
+static void describe_photo(const hg_mesh_photo *photo, json_object *json, layout *l) {
+    const size_t view =
+        add(l->views, HG_JSON({"buffer", whole(0)}, {"byteLength", whole(photo->bytes)}));
+    l->bytes = photo->bytes + padding_after(photo->bytes);
+    HG_JSON_ADD(json,
+                {"images", HG_JSON_LIST(HG_JSON({"bufferView", whole(view)},
+                                                {"mimeType", hg_json_text("image/jpeg")}))},
+                {"samplers", HG_JSON_LIST(HG_JSON({"wrapS", whole(CLAMP_TO_EDGE)},
+                                                  {"wrapT", whole(CLAMP_TO_EDGE)}))},
+                {"textures", HG_JSON_LIST(HG_JSON({"source", whole(0)}, {"sampler", whole(0)}))});
+}
+
 /// One node, whose children hold what its own mesh cannot. Returns the bytes of the buffer.
 static size_t describe_meshes(const model *m, json_object *json, json_object *nodes) {
     layout l = {json_object_new_array(), json_object_new_array(), json_object_new_array()};
+    if (shows_photo(m)) {
+        describe_photo(&m->paint->photo, json, &l);
+    }
     json_object *meshes = json_object_new_array();
     json_object *children = m->batches.count > MOST_PRIMITIVES ? json_object_new_array() : NULL;
     HG_JSON_ADD(json_object_array_get_idx(nodes, 0), {"mesh", whole(0)}, {"children", children});
@@ -258,7 +301,7 @@ bool hg_write_glb(hg_staged_file *file, const hg_mesh *mesh, const hg_mesh_paint
         hg_stage_write(file, header, sizeof header);
         hg_stage_write(file, json, strlen(json));
         hg_stage_write(file, binary_header, binary_header_bytes);
-        ok = write_batches(file, &m, error);
+        ok = write_buffer(file, &m, error);
     }
     free(json);
     hg_batches_free(&m.batches);

@@ -10,7 +10,8 @@ static const struct {
     uint8_t colour[3];
 } own_materials[HG_MATERIAL_COUNT] = {[HG_BY_VERTEX] = {"ground", {255, 255, 255}},
                                       [HG_FACADE] = {"facade", {222, 214, 198}},
-                                      [HG_BASE] = {"base", {84, 84, 90}}};
+                                      [HG_BASE] = {"base", {84, 84, 90}},
+                                      [HG_PHOTO] = {"photo", {255, 255, 255}}};
 
 const char *hg_material_name(int material) {
     return own_materials[material].name ? own_materials[material].name : hg_classes[material].name;
@@ -31,10 +32,14 @@ static int material_of(const hg_mesh *mesh, const hg_mesh_paint *paint, size_t t
         return HG_BASE;
     }
     const int class = mesh->classes[triangle];
-    if (class == HG_CLASS_BUILDING) {
+    if (class == HG_CLASS_BUILDING || (paint->photo.jpeg && class != HG_CLASS_WATER)) {
         float normal[3];
         hg_face_normal(mesh, triangle, normal);
-        return is_wall(paint, normal) ? HG_FACADE : class;
+        const bool is_cliff = class == HG_CLASS_GROUND && paint->is_landscape;
+        if (is_wall(paint, normal) && class != HG_CLASS_TREE && !is_cliff) {
+            return class == HG_CLASS_BUILDING ? HG_FACADE : class;
+        }
+        return paint->photo.jpeg ? HG_PHOTO : class;
     }
     return class == HG_CLASS_GROUND && paint->is_landscape ? HG_BY_VERTEX : class;
 }
@@ -47,6 +52,14 @@ uint8_t *hg_find_materials(const hg_mesh *mesh, const hg_mesh_paint *paint) {
         materials[i] = (uint8_t)material_of(mesh, paint, i);
     }
     return materials;
+}
+
+void hg_place_in_photo(const hg_mesh_photo *photo, const float position[3], uint16_t place[2]) {
+    for (int axis = 0; axis < 2; axis++) {
+        const double share =
+            ((double)position[axis] / photo->cell[axis] + 0.5) / photo->cells[axis];
+        place[axis] = (uint16_t)lrint(UINT16_MAX * hg_clampd(axis == 0 ? share : 1 - share, 0, 1));
+    }
 }
 
 const uint8_t *hg_vertex_colour(const hg_mesh *mesh, const hg_mesh_paint *paint,
