@@ -89,8 +89,9 @@ static hg_raster *filled_plane(hg_cache *cache, bool finds_water) {
     plane->lattice = (hg_lattice){0, 0, 1, 1};
     plane->bounds = (hg_rect){-99999, -99999, 199999, 199999};
     plane->bands = HG_HEIGHTS_ONLY;
-    return hg_fill(NULL, plane, (hg_fill_settings){HG_TERRAIN, 0.5F, finds_water}, cache,
-                   &findings);
+    hg_raster *fill =
+        hg_fill(NULL, plane, (hg_fill_settings){HG_TERRAIN, 0.5F, finds_water}, &findings);
+    return hg_tiled(fill, (hg_tiling){HG_BLOCK, HG_BLOCK}, cache);
 }
 
 TEST(a_block_is_filled_from_its_neighbours_alone) {
