@@ -30,6 +30,13 @@ json_object *hg_sidecar_to_json(const hg_sidecar *sidecar) {
                 {"photo", hg_json_text(sidecar->photo)}, {"credit", hg_json_text(sidecar->credit)},
                 {"heights_id", hg_json_text(sidecar->heights_id)},
                 {"job_id", hg_json_text(sidecar->job_id)});
+    const hg_bearings place = sidecar->bearings;
+    if (sidecar->has_bearings) {
+        HG_JSON_ADD(
+            json,
+            {"center_deg", hg_json_numbers((double[]){place.longitude_deg, place.latitude_deg}, 2)},
+            {"north_deg", hg_json_number(place.north_deg)});
+    }
     const hg_box input = sidecar->input_bbox;
     if (hg_box_has_area(input) && isfinite(input.xmax)) {
         HG_JSON_ADD(json, {"input_bbox", hg_json_numbers((double[]){HG_BOX_VALUES(input)}, 4)});
@@ -137,6 +144,17 @@ void hg_read_origin(const json_object *json, hg_sidecar *sidecar) {
     }
 }
 
+/// Only the sun needs them, so what makes no sense is left out.
+static void read_bearings(const json_object *json, hg_sidecar *sidecar) {
+    double center_deg[2] = {0};
+    double north_deg = 0;
+    hg_json_get_number(json, "north_deg", &north_deg);
+    sidecar->has_bearings = hg_json_get_numbers(json, "center_deg", 2, center_deg) &&
+                            fabs(center_deg[0]) <= 360 && fabs(center_deg[1]) <= 90 &&
+                            fabs(north_deg) <= 360;
+    sidecar->bearings = (hg_bearings){center_deg[0], center_deg[1], north_deg};
+}
+
 bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error *error) {
     *sidecar = (hg_sidecar){0};
     if (!check_version(json, error) || !read_grid(json, sidecar, error) ||
@@ -156,6 +174,7 @@ bool hg_sidecar_from_json(const json_object *json, hg_sidecar *sidecar, hg_error
     sidecar->crs = hg_copy_text(hg_json_get_text(json, "crs"));
     sidecar->credit = hg_copy_text(hg_json_get_text(json, "credit"));
     sidecar->heights_id = hg_copy_text(hg_json_get_text(json, "heights_id"));
+    read_bearings(json, sidecar);
     hg_read_origin(json, sidecar);
     return true;
 }

@@ -32,6 +32,12 @@ typedef enum { HG_ABOVE_GROUND, HG_SURFACE, HG_TERRAIN, HG_CHANGE } hg_height_ki
 /// By hg_height_kind, ending with NULL.
 extern const char *const hg_height_kind_names[];
 
+/// Where a map lies on earth.
+typedef struct {
+    double longitude_deg, latitude_deg;
+    double north_deg; ///< true north, clockwise from the top of the map
+} hg_bearings;
+
 /// Owns its texts, each of which may be NULL.
 typedef struct {
     int width, height, bits;
@@ -40,6 +46,8 @@ typedef struct {
     char *crs;
     hg_box bbox;
     double cell_size_m[2];
+    bool has_bearings;
+    hg_bearings bearings; ///< of its middle
     hg_encoding encoding;
     bool south_row_first;
     char *mask, *classes, *photo; ///< file names in the heightmap's folder

@@ -1,6 +1,7 @@
 #include "prep/cli/describe.h"
 
 #include "common/base/files.h"
+#include "prep/source/geo/transform.h"
 
 #include <inttypes.h>
 #include <isa-l/crc64.h>
@@ -94,6 +95,9 @@ void hg_describe(const hg_run *run, const hg_target *target, hg_product *product
                                        : NULL,
         .input_bbox = hg_box_union(found->reach, run->range_reach),
     };
+    const hg_box box = product->sidecar.bbox;
+    product->sidecar.has_bearings = hg_find_bearings(
+        placement->crs, hg_box_center_x(box), hg_box_center_y(box), &product->sidecar.bearings);
     product->sidecar.heights_id = heights_id(&product->sidecar, found->checksum);
     name_sources(&placement->surface, product);
     name_sources(&placement->terrain, product);

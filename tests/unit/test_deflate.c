@@ -32,8 +32,7 @@ static size_t round_trip(const uint8_t *bytes, size_t size) {
     return first + second;
 }
 
-static void runs_of_any_length(void **state) {
-    (void)state;
+TEST(runs_of_any_length) {
     uint8_t *bytes = hg_alloc(MOST_BYTES, 1);
     uint32_t seed = 1;
     for (uint32_t longest = 1; longest < MOST_BYTES; longest *= 3) {
@@ -50,8 +49,7 @@ static void runs_of_any_length(void **state) {
 }
 
 /// Counts that double give the deepest tree.
-static void very_rare_bytes(void **state) {
-    (void)state;
+TEST(very_rare_bytes) {
     uint8_t *bytes = hg_alloc(MOST_BYTES, 1);
     for (unsigned i = 0; i < MOST_BYTES; i++) {
         bytes[i] = (uint8_t)__builtin_ctz(i + 1);

@@ -1,6 +1,7 @@
 #include "prep/source/geo/transform.h"
 
 #include "common/base/memory.h"
+#include "common/base/numeric.h"
 #include "common/base/text.h"
 
 #include <geodesic.h>
@@ -11,6 +12,7 @@
 
 #define WGS84_RADIUS_M 6378137
 #define WGS84_FLATTENING (1 / 298.257223563)
+#define BEARING_STEP_RAD 1e-6
 enum { POINTS_PER_EDGE = 41 };
 
 /// Slow to set up and good for one thread at a time, so idle ones are kept.
@@ -24,6 +26,26 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static transformer *idle;
 static int idle_count;
 
+static PJ *create_operation(PJ_CONTEXT *context, const hg_crs *from, const hg_crs *to) {
+    PJ *in_own_axis_order = proj_create_crs_to_crs(context, from->name, to->name, NULL);
+    PJ *operation =
+        in_own_axis_order ? proj_normalize_for_visualization(context, in_own_axis_order) : NULL;
+    proj_destroy(in_own_axis_order);
+    return operation;
+}
+
+/// From radians to the map. Finding a way between datums would take a tenth of a small job's time.
+static PJ *create_projection(PJ_CONTEXT *context, const hg_crs *crs) {
+    PJ *whole = proj_create(context, crs->wkt);
+    const char *text = whole ? proj_as_proj_string(context, whole, PJ_PROJ_4, NULL) : NULL;
+    char *plain = text ? hg_replace_all(text, "+type=crs", "") : NULL;
+    PJ *projection = plain ? proj_create(context, plain) : NULL;
+    free(plain);
+    proj_destroy(whole);
+    return projection;
+}
+
+/// With the same CRS twice, it is that one's projection.
 static bool borrow(const hg_crs *from, const hg_crs *to, transformer *t, hg_error *error) {
     if (!from || !to) {
         return HG_FAIL(error,
@@ -44,10 +66,8 @@ static bool borrow(const hg_crs *from, const hg_crs *to, transformer *t, hg_erro
     t->context = proj_context_create();
     proj_log_level(t->context, PJ_LOG_NONE);
     proj_context_set_enable_network(t->context, false);
-    PJ *in_own_axis_order = proj_create_crs_to_crs(t->context, from->name, to->name, NULL);
     t->operation =
-        in_own_axis_order ? proj_normalize_for_visualization(t->context, in_own_axis_order) : NULL;
-    proj_destroy(in_own_axis_order);
+        from == to ? create_projection(t->context, from) : create_operation(t->context, from, to);
     if (!t->operation) {
         proj_context_destroy(t->context);
         return HG_FAIL(error, "PROJ knows no way from %s to %s", from->title, to->title);
@@ -161,6 +181,36 @@ bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], h
         scale_m[i] = fmax(round(true_m[i] / step * 1e6) / 1e6, 1e-6);
     }
     return true;
+}
+
+static double rounded(double angle_deg) {
+    return round(angle_deg * 1000) / 1000 + 0.0;
+}
+
+bool hg_find_bearings(const hg_crs *crs, double x, double y, hg_bearings *bearings) {
+    if (!crs || !crs->is_on_earth) {
+        return false;
+    }
+    *bearings = (hg_bearings){x, y};
+    transformer t;
+    if (!crs->is_geographic) {
+        if (!borrow(crs, crs, &t, &(hg_error){0})) {
+            return false;
+        }
+        PJ_COORD place = proj_trans(t.operation, PJ_INV, proj_coord(x, y, 0, 0));
+        *bearings = (hg_bearings){hg_degrees(place.lp.lam), hg_degrees(place.lp.phi)};
+        const PJ_COORD here = proj_trans(t.operation, PJ_FWD, place);
+        const double way = place.lp.phi > 0 ? -1 : 1; // toward the equator, as a pole ends the way
+        place.lp.phi += way * BEARING_STEP_RAD;
+        const PJ_COORD there = proj_trans(t.operation, PJ_FWD, place);
+        bearings->north_deg =
+            hg_degrees(atan2(way * (there.xy.x - here.xy.x), way * (there.xy.y - here.xy.y)));
+        give_back(t);
+    }
+    *bearings = (hg_bearings){rounded(remainder(bearings->longitude_deg, 360)),
+                              rounded(bearings->latitude_deg), rounded(bearings->north_deg)};
+    return fabs(bearings->latitude_deg) <= 90 &&
+           isfinite(bearings->longitude_deg + bearings->north_deg);
 }
 
 const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *error) {

@@ -1,7 +1,7 @@
 // Points and boxes between CRSs, through PROJ, from any thread. x is always easting or longitude.
 #pragma once
 
-#include "common/raster/box.h"
+#include "common/format/sidecar.h"
 #include "prep/source/geo/crs.h"
 
 /// In place. A point that has no place in `to` becomes infinite.
@@ -19,6 +19,10 @@ bool hg_ground_scale(const hg_crs *crs, double x, double y, double scale_m[2], h
 
 /// True when a point lies far outside the area that the CRS is meant for.
 bool hg_is_far_from_home(const hg_crs *crs, double x, double y);
+
+/// Of a point, to a thousandth of a degree in the CRS's own datum. False when it is no place on
+/// earth.
+bool hg_find_bearings(const hg_crs *crs, double x, double y, hg_bearings *bearings);
 
 /// The UTM zone, or polar grid, that holds a point; on another body, a projection like it.
 const hg_crs *hg_local_utm(const hg_crs *crs, double x, double y, hg_error *error);
