@@ -29,6 +29,14 @@ bool hg_name_nameless(int descriptor, const char *path) {
     return linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
 }
 
+char *hg_own_program(void) {
+#ifdef HAS_LINUX
+    return realpath("/proc/self/exe", NULL);
+#else
+    return NULL;
+#endif
+}
+
 int hg_pin_file(const char *path) {
 #ifdef HAS_LINUX
     return open(path, O_PATH | O_CLOEXEC);

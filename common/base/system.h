@@ -23,6 +23,9 @@ typedef struct {
 /// A stream for reading that takes over `context`, or NULL. `calls` must outlive it.
 FILE *hg_open_custom_stream(void *context, const hg_stream_calls *calls);
 
+/// The file of this very program, or NULL. The caller frees it.
+char *hg_own_program(void);
+
 int64_t hg_modified_ns(const struct stat *status);
 
 /// For a program whose large blocks come and go all the time: handing them back to the kernel
