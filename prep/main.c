@@ -1,6 +1,8 @@
 #include "common/base/hidden_files.h"
 #include "common/base/log.h"
 #include "common/base/parallel.h"
+#include "common/base/programs.h"
+#include "common/base/progress.h"
 #include "common/base/system.h"
 #include "prep/cli/batch.h"
 #include "prep/cli/clashes.h"
@@ -9,19 +11,40 @@
 #include "prep/cli/option_rules.h"
 #include "prep/cli/report.h"
 #include "prep/cli/summary.h"
+#include "prep/cli/view.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/geo/transform.h"
 
 #include <stdlib.h>
 
-static hg_exit_status run(const hg_prep_options *options) {
+/// A map in the cache is a pyramid when it is large, which shows only once it is planned.
+static bool plan(const hg_job *job, hg_prep_options *options, const char *view_folder,
+                 hg_target_list *targets, hg_error *error) {
+    const bool wants_pyramid = options->writes_pyramid;
+    options->writes_pyramid |= view_folder != NULL;
+    if (!hg_plan_targets(job, targets, error)) {
+        return false;
+    }
+    if (view_folder) {
+        options->writes_pyramid =
+            wants_pyramid ||
+            (double)hg_rect_cells(targets->items->frame.cells) > HG_MOST_CELLS_IN_ONE_VIEW;
+        targets->items->path = hg_view_path(view_folder, options);
+        options->output = targets->items->path;
+    }
+    return true;
+}
+
+/// Sets `*made` to a copy of the output's path, if there is one.
+static hg_exit_status run(hg_prep_options *options, const char *view_folder, char **made) {
     const double start_s = hg_seconds();
     hg_gdal_start();
     hg_job job;
     hg_target_list targets = {0};
     hg_error error;
     int failures = 0;
-    bool ok = hg_job_open(options, &job, &error) && hg_plan_targets(&job, &targets, &error) &&
+    bool ok = hg_job_open(options, &job, &error) &&
+              plan(&job, options, view_folder, &targets, &error) &&
               (options->inspects || hg_check_clashes(&job, &targets, &error));
     if (ok) {
         hg_warn_of_idle_options(&job);
@@ -42,6 +65,7 @@ static hg_exit_status run(const hg_prep_options *options) {
         fputs(summary, stdout);
         free(summary);
     }
+    *made = hg_copy_text(options->output);
     hg_target_list_free(&targets);
     hg_job_close(&job);
     hg_transform_free_all();
@@ -51,6 +75,28 @@ static hg_exit_status run(const hg_prep_options *options) {
         return hg_report(&error);
     }
     return failures > 0 ? HG_EXIT_FAILED : HG_EXIT_OK;
+}
+
+static hg_exit_status run_and_show(hg_prep_options *options, int argc, char *const *argv) {
+    hg_error error;
+    char *view_folder = options->uses_cache ? hg_view_folder(argc, argv, &error) : NULL;
+    if (options->uses_cache && !view_folder) {
+        return hg_report(&error);
+    }
+    if (options->uses_cache && options->prints_json && !options->opens_viewer) {
+        hg_progress_report_as_json();
+    }
+    char *made = NULL;
+    hg_exit_status status = run(options, view_folder, &made);
+    if (view_folder) {
+        hg_trim_views(view_folder);
+    }
+    if (status == HG_EXIT_OK && options->opens_viewer && !hg_become_viewer(made, &error)) {
+        status = hg_report(&error);
+    }
+    free(made);
+    free(view_folder);
+    return status;
 }
 
 int main(int argc, char **argv) {
@@ -69,7 +115,8 @@ int main(int argc, char **argv) {
         if (options.threads > 0) {
             hg_set_thread_count(options.threads);
         }
-        status = run(&options);
+        hg_remember_invocation(argv[0]);
+        status = run_and_show(&options, argc, argv);
     }
     hg_prep_options_free(&options);
     return hg_finish(status);

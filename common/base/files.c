@@ -75,6 +75,19 @@ bool hg_same_file(const char *a, const char *b) {
     return same;
 }
 
+char *hg_cache_folder(hg_error *error) {
+    const char *cache = getenv("XDG_CACHE_HOME");
+    const char *home = getenv("HOME");
+    if (cache && *cache) {
+        return hg_format("%s/hoogte", cache);
+    }
+    if (home && *home) {
+        return hg_format("%s/.cache/hoogte", home);
+    }
+    hg_set_error(error, HG_EXIT_FAILED, "there is no place for a cache; set XDG_CACHE_HOME");
+    return NULL;
+}
+
 bool hg_make_folders(const char *path, hg_error *error) {
     char *partial = hg_format("%s/", path);
     bool ok = true;

@@ -22,6 +22,9 @@ bool hg_file_exists(const char *path);
 /// True for two names of one file, whether or not it exists yet.
 bool hg_same_file(const char *a, const char *b);
 
+/// Hoogte's own, under XDG_CACHE_HOME; NULL when there is no such place. It need not exist.
+char *hg_cache_folder(hg_error *error);
+
 /// Makes a folder and its parents.
 bool hg_make_folders(const char *path, hg_error *error);
 

@@ -14,12 +14,17 @@ enum { BAR_WIDTH = 30 };
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct {
     const char *label; ///< NULL while nothing is shown
+    bool is_shown, is_reported;
     double total, done, start_s, next_draw_s;
 } bar;
 
+void hg_progress_report_as_json(void) {
+    bar.is_reported = true;
+}
+
 void hg_progress_start(const char *label, double total) {
-    const bool is_shown = isatty(STDERR_FILENO) && hg_log_get_level() != HG_LOG_QUIET;
-    bar.label = is_shown && total > 0 ? label : NULL;
+    bar.is_shown = isatty(STDERR_FILENO) && hg_log_get_level() != HG_LOG_QUIET;
+    bar.label = (bar.is_shown || bar.is_reported) && total > 0 ? label : NULL;
     bar.total = total;
     bar.done = 0;
     bar.start_s = hg_seconds();
@@ -36,7 +41,13 @@ static void draw(double now_s) {
     char line[128];
     snprintf(line, sizeof line, "%s [%s] %3d%%  %d:%02d:%02d left", bar.label, blocks,
              (int)(100 * share), left_s / 3600, left_s / 60 % 60, left_s % 60);
-    hg_log_status(line);
+    if (bar.is_shown) {
+        hg_log_status(line);
+    }
+    if (bar.is_reported) {
+        printf("{\"progress\":%.3f}\n", share);
+        fflush(stdout);
+    }
 }
 
 void hg_progress_advance(double amount) {

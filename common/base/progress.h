@@ -1,6 +1,9 @@
 // One progress bar with the time left. It shows on a terminal only, and only for long jobs.
 #pragma once
 
+/// From now on, also prints lines like {"progress":0.25} on standard output, for another program.
+void hg_progress_report_as_json(void);
+
 void hg_progress_start(const char *label, double total);
 
 /// Safe on any thread, and when no bar is running.

@@ -77,6 +77,7 @@ static bool check_pattern(const hg_prep_options *o, const char *path, hg_error *
 }
 
 static bool check_output(const hg_prep_options *o, hg_error *error) {
+    const char *output = o->output ? o->output : "";
     const bool is_packed = hg_is_packed_in_rgb(o->encoding);
     const bool is_png = o->format == HG_FORMAT_PNG;
     const bool is_web_map = o->format == HG_FORMAT_PMTILES;
@@ -87,7 +88,7 @@ static bool check_output(const hg_prep_options *o, hg_error *error) {
         {is_web_map && o->crs, "--crs: a .pmtiles file is always in EPSG:3857"},
         {is_web_map && (o->tile || o->preset || o->writes_mask || o->writes_classes),
          "a .pmtiles output does not go with --tile, --preset, --mask or --classes"},
-        {o->bits == 8 && (!hg_samples_need_range(o) || hg_ends_with(o->output, ".r16")),
+        {o->bits == 8 && (!hg_samples_need_range(o) || hg_ends_with(output, ".r16")),
          "--bits 8 needs a grey .png or a .raw output"},
         {shapes_mesh && !hg_is_mesh(o->format),
          "--max-error, --max-triangles, --base, --print-size and --exaggeration need a .stl, .obj, "
@@ -105,7 +106,7 @@ static bool check_output(const hg_prep_options *o, hg_error *error) {
         {o->preset == HG_BLENDER && !is_png && o->format != HG_FORMAT_TIFF,
          "--preset blender needs a .png or .tif output"},
     };
-    return check(rules, HG_COUNT(rules), error) && check_pattern(o, o->output, error) &&
+    return check(rules, HG_COUNT(rules), error) && check_pattern(o, output, error) &&
            (!o->preview || check_pattern(o, o->preview, error));
 }
 
@@ -126,6 +127,22 @@ static bool check_budget(const hg_prep_options *o, hg_error *error) {
     const int least = 2 + 4 * HG_BASE_TRIANGLES_PER_BORDER_POINT;
     return o->base_m == 0 || !o->max_triangles || o->max_triangles >= least ||
            HG_FAIL(error, "--max-triangles: a solid needs at least %d triangles", least);
+}
+
+static bool check_view(const hg_prep_options *o, hg_error *error) {
+    const bool is_heightmap =
+        o->format == HG_FORMAT_PNG || o->format == HG_FORMAT_RAW || o->format == HG_FORMAT_TIFF;
+    const bool is_for_viewer = o->opens_viewer || o->uses_cache;
+    const rule rules[] = {
+        {o->uses_cache && o->output, "give only one of -o and --cache"},
+        {is_for_viewer && (o->areas || o->tile || o->shard_count > 1 || o->inspects),
+         "--view and --cache are for one map: they do not go with --areas, --tile, --shard or "
+         "--inspect"},
+        {o->opens_viewer && !is_heightmap, "--view needs a heightmap or a pyramid"},
+        {o->uses_cache && (o->preset || o->bits != 16 || o->encoding != HG_GREY),
+         "--preset, --encode and --bits 8 need -o"},
+    };
+    return check(rules, HG_COUNT(rules), error);
 }
 
 static bool find_format(hg_prep_options *o, hg_error *error) {
@@ -150,8 +167,10 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     if (options->has_sea_level && !options->has_edge_holes) {
         options->edge_holes = HG_EDGE_SEA;
     }
-    if (!options->output && !options->inspects) {
-        return HG_MISUSE(error, "name the output with -o FILE");
+    options->uses_cache |= options->opens_viewer && !options->output;
+    options->resumes |= options->uses_cache;
+    if (!options->output && !options->inspects && !options->uses_cache) {
+        return HG_MISUSE(error, "name the output with -o FILE, or use --view");
     }
     if (options->output && !find_format(options, error)) {
         return false;
@@ -164,6 +183,7 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
             options->crs && strcasecmp(options->crs, "EPSG:3857") != 0 ? options->crs : NULL;
         options->encoding = options->encoding == HG_GREY ? HG_TERRARIUM : options->encoding;
     }
-    return check_area(options, error) && (!options->output || check_output(options, error)) &&
+    return check_view(options, error) && check_area(options, error) &&
+           ((!options->output && !options->uses_cache) || check_output(options, error)) &&
            check_preset_size(options, error) && check_budget(options, error);
 }

@@ -27,7 +27,8 @@ static const char epilogue[] =
     "  HOOGTE_WCS_URL            replaces the address of the height service\n"
     "  HOOGTE_GEOCODER_URL       replaces the address of the place service\n"
     "  HOOGTE_TIMEOUT_S          how long a service may stay silent; default: 25\n"
-    "  XDG_CACHE_HOME            downloads are kept in its folder hoogte\n"
+    "  XDG_CACHE_HOME            downloads and views are kept in its folder hoogte\n"
+    "  HOOGTE_VIEW_CACHE_GB      the most that views take up; default: 10\n"
     "\n"
     "Exit status:\n"
     "  0 for success, 1 for a failed job, 2 for a wrong call.\n";
@@ -186,6 +187,8 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"range", "MIN,MAX", "a fixed range in metres; default: the true one", &o->has_range, .take = take_range},
         {.help = "Output"},
         {"output", "FILE", ".png, .r16, .raw, .tif, .stl, .obj, .glb, .3mf or\n.pmtiles", .text = &o->output, .letter = 'o', .repeat = HG_ONLY_ONCE},
+        {"view", NULL, "open the result in hoogte-viewer; -o is then optional", &o->opens_viewer},
+        {"cache", NULL, "in place of -o: keep the map in the cache, as a\npyramid when it is large", &o->uses_cache},
         {"pyramid", NULL, "tiles at every scale, for the viewer to stream; -o\nnames a folder", &o->writes_pyramid},
         {"preset", "ENGINE", "unreal, unity, terrain3d or blender", .choice = &o->preset, hg_preset_names},
         {"encode", "PACKING", "pack heights in RGB: terrain-rgb or terrarium", .choice = &o->encoding, packings},

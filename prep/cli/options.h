@@ -40,7 +40,8 @@ typedef struct {
     hg_preset preset;
     hg_encoding encoding;
     bool writes_mask, writes_classes;
-    bool writes_pyramid; ///< `output` is its folder, and `format` that of its tiles
+    bool opens_viewer, uses_cache; ///< the cache then gives `output`
+    bool writes_pyramid;           ///< `output` is its folder, and `format` that of its tiles
 
     bool has_max_error, has_exaggeration;
     double max_error_m, exaggeration;

@@ -73,6 +73,7 @@ CALLS = {
     "json": [f"{PAIR} | --json"],
 }
 LEAVE_THE_RESULT = {"help", "version", "threads"}
+TAKE_THE_PLACE_OF_AN_OUTPUT = {"view", "cache"}  # see test_view.py
 KINDS = {"one": ("", "a"), "areas": ("--areas sites.csv", "{name}"), "tiles": ("--tile 65", "{x}_{y}")}
 RUNS = [("one", "png"), ("one", "tif"), ("one", "glb"), ("areas", "r16"), ("tiles", "png"), ("tiles", "stl")]
 
@@ -128,7 +129,7 @@ def fresh_outcome(*run):
 
 
 def test_every_option_has_a_call():
-    assert options_of("hoogte-prep") == set(CALLS) | LEAVE_THE_RESULT
+    assert options_of("hoogte-prep") == set(CALLS) | LEAVE_THE_RESULT | TAKE_THE_PLACE_OF_AN_OUTPUT
 
 
 @pytest.mark.parametrize("option", CALLS)
