@@ -4,6 +4,7 @@
 #include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "prep/cli/area/place_words.h"
 #include "prep/source/net/http.h"
 
 #include <ctype.h>
@@ -72,6 +73,14 @@ bool hg_parse_place_reply(const char *reply, size_t size, hg_place *place, hg_er
         place->is_found = parse_point(hg_json_get_text(best, "centroide_rd"), place->center);
         ok = place->is_found || HG_FAIL(error, "its best match has no position");
     }
+    for (size_t i = 1; matches && i < json_object_array_length(matches); i++) {
+        const char *name = hg_json_get_text(json_object_array_get_idx(matches, i), "weergavenaam");
+        const size_t length = strlen(place->others);
+        if (name) {
+            snprintf(place->others + length, sizeof place->others - length, "%s'%s'",
+                     length ? ", " : "", name);
+        }
+    }
     json_object_put(json);
     return ok;
 }
@@ -92,7 +101,7 @@ bool hg_find_place(const char *text, double center[2], hg_error *error) {
     char *escaped = escape_query(text);
     char *query = hg_format("q=%s&rows=5&fl=type,weergavenaam,centroide_rd", escaped);
     hg_place place = {0};
-    const bool ok = hg_fetch(&geocoder, query, take_reply, &place, error);
+    const bool ok = hg_fetch(&geocoder, (hg_request){.query = query}, take_reply, &place, error);
     free(query);
     free(escaped);
     if (!ok) {
@@ -103,6 +112,10 @@ bool hg_find_place(const char *text, double center[2], hg_error *error) {
         return HG_FAIL(error, "no match for the place '%s'; try a Dutch street and town", text);
     }
     hg_note("place: %s, at %.10g,%.10g", place.name, place.center[0], place.center[1]);
+    if (!hg_names_place(text, place.name)) {
+        hg_warn("'%s' is taken for '%s', which does not have all of its words%s%s", text,
+                place.name, *place.others ? "; the other matches are " : "", place.others);
+    }
     memcpy(center, place.center, sizeof place.center);
     return true;
 }

@@ -1,27 +1,21 @@
-// One square kilometre of AHN from PDOK's WCS.
+// Heights from a Web Coverage Service, version 2.0.1.
 #pragma once
 
-#include "common/base/error.h"
-
-#include <stddef.h>
-
-enum { HG_SQUARE_M = 1000 };
+#include "prep/source/net/cutout.h"
 
 typedef struct {
-    const char *coverage; ///< "dsm_05m" or "dtm_05m"
-    int west, south;      ///< in EPSG:28992
-} hg_square;
+    bool is_described; ///< else the rest is a guess
+    hg_box extent;
+    char axes[2][16]; ///< what it calls x and y
+} hg_coverage;
 
-typedef struct {
-    bool is_outside; ///< the service has nothing there, and no file was written
-    char reason[256];
-} hg_square_result;
+/// A service that gives no description is no failure.
+bool hg_describe_coverage(const hg_provider *provider, const char *name, hg_coverage *coverage,
+                          hg_error *error);
 
-/// Writes the square to `path`, and only after reading the whole reply as that square.
-bool hg_fetch_square(hg_square square, const char *path, hg_square_result *result, hg_error *error);
+hg_coverage hg_parse_coverage(const char *reply, size_t size, bool has_north_first);
 
-/// A quick look at a cached square: it opens, lies in its place and is not cut off.
-bool hg_square_is_sound(hg_square square, const char *path);
-
-/// Reads an ows:ExceptionReport. False for any other text.
-bool hg_parse_wcs_exception(const char *reply, size_t size, hg_square_result *result);
+/// Brings the order into the cache, and only after reading the whole reply as what was asked for.
+/// Where the service has nothing, it sets `*is_missing` and leaves the reason in `error`.
+bool hg_fetch_coverage(const hg_order *order, const char *name, const hg_coverage *coverage,
+                       const char *stem, bool *is_missing, hg_error *error);

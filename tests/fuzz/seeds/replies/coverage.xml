@@ -1,0 +1,1 @@
+<wcs:CoverageDescription><gml:boundedBy><gml:Envelope axisLabels="x y"><gml:lowerCorner>10000 250000</gml:lowerCorner><gml:upperCorner>280000 625000</gml:upperCorner></gml:Envelope></gml:boundedBy></wcs:CoverageDescription>
