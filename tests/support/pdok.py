@@ -1,20 +1,25 @@
-"""A loopback stand-in for PDOK's two services, and a file server that honours ranges."""
+"""One loopback server for all services.
+
+/wcs and /wms are MapServer's. /free stands in for the Locatieserver, and /files/ for an object store
+over the current folder. A test may put a fault in the place of any reply.
+"""
 import json
 import re
 import threading
 import time
+import zlib
 from collections import namedtuple
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs, unquote, urlsplit
 
-from osgeo import gdal
+import numpy as np
 
-from support import rasters
+from support import mapserver, rasters
 from support.town import BOX
 
 Request = namedtuple("Request", "path query range time")
-PLACES = {"markt, proefstad": ("Markt 1, Proefstad", "POINT(81070.5 454910.25)")}
+PLACES = {"markt, proefstad": ["Markt 1, Proefstad"]}
 
 
 def exception_report(code, text):
@@ -26,6 +31,9 @@ def exception_report(code, text):
 
 
 class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
     def log_message(self, *_):
         pass
 
@@ -35,99 +43,104 @@ class Handler(BaseHTTPRequestHandler):
         for name, value in headers.items():
             self.send_header(name.replace("_", "-"), value)
         self.end_headers()
+        self.close_connection = length is not None
         if self.command != "HEAD":
             self.wfile.write(body)
 
     def do_GET(self):
-        url, server = urlsplit(self.path), self.server
-        self.query = parse_qs(url.query)
-        server.requests.append(Request(url.path, self.query, self.headers["Range"], time.time()))
-        if url.path.startswith("/files/"):
-            return self.serve_file(Path(url.path[len("/files/") :]))
-        fault = server.next_fault(self.query)
-        if fault:
-            return fault(self)
-        return self.serve_place() if url.path == "/free" else self.reply(*self.coverage())
+        self.url = urlsplit(self.path)
+        self.query = parse_qs(self.url.query)
+        request = Request(unquote(self.url.path), self.query, self.headers["Range"], time.time())
+        self.server.requests.append(request)
+        (self.server.next_fault(request) or Handler.serve)(self)
 
     do_HEAD = do_GET
 
-    def serve_file(self, path):
-        if not path.is_file():
-            return self.reply(404)
-        data = path.read_bytes()
+    def serve(self):
+        if self.url.path.startswith("/store/"):  # as AHN's own address does
+            self.reply(307, Location=self.path.replace("/store/", "/files/", 1))
+        elif self.url.path.startswith("/files/"):
+            self.serve_file()
+        elif self.url.path == "/free":
+            self.serve_place()
+        else:
+            status, kind, body = mapserver.ask(self.server.mapfile, self.url.query)
+            self.reply(status, body, Content_Type=kind)
+
+    def true_body(self, query=None):
+        return mapserver.ask(self.server.mapfile, query or self.url.query)[2]
+
+    def file(self):
+        return Path(unquote(self.url.path[len("/files/") :]))
+
+    def serve_file(self):
+        if not self.file().is_file():
+            return self.reply(self.server.missing_status)
+        data = self.file().read_bytes()
+        tag = f'"{zlib.crc32(data)}"'
         wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers["Range"] or "")
-        if not wanted:
-            return self.reply(200, data, Accept_Ranges="bytes")
+        if not wanted or not self.server.serves_ranges:
+            self.server.bytes_served += len(data) * (self.command != "HEAD")
+            return self.reply(200, data, Accept_Ranges="bytes", ETag=tag)
         first, last = int(wanted[1]), min(int(wanted[2]), len(data) - 1)
         self.server.bytes_served += last + 1 - first
-        return self.reply(206, data[first : last + 1], Content_Range=f"bytes {first}-{last}/{len(data)}")
+        part = f"bytes {first}-{last}/{len(data)}"
+        return self.reply(206, data[first : last + 1], Content_Range=part, ETag=tag)
 
     def serve_place(self):
         if set(self.query) != {"q", "rows", "fl"}:
             return self.reply(400, b"unknown parameter")
-        match = PLACES.get(self.query["q"][0].lower())
-        docs = [{"type": "adres", "weergavenaam": match[0], "centroide_rd": match[1]}] if match else []
+        docs = [
+            {"type": "adres", "weergavenaam": name, "centroide_rd": "POINT(81070.5 454910.25)"}
+            for name in self.server.matches or PLACES.get(self.query["q"][0].lower(), [])
+        ]
         return self.reply(200, json.dumps({"response": {"numFound": len(docs), "docs": docs}}).encode())
 
-    def coverage(self):
-        query = self.query
-        fixed = {
-            "service": ["WCS"],
-            "version": ["2.0.1"],
-            "request": ["GetCoverage"],
-            "format": ["image/tiff"],
-        }
-        prefix = {"dsm_05m": "R", "dtm_05m": "M"}.get(query.get("coverageId", [""])[0])
-        if not prefix or any(query.get(name) != value for name, value in fixed.items()):
-            return 400, exception_report("InvalidParameterValue", "Invalid request")
-        axes = {text[0]: [float(number) for number in text[2:-1].split(",")] for text in query["subset"]}
-        (west, east), (south, north) = axes["x"], axes["y"]
-        if max(east - west, north - south) > self.server.max_cells / 2:
-            return 400, exception_report(
-                "NoApplicableCode",
-                "Raster size out of range, width and height of "
-                f"resulting coverage must be no more than MAXSIZE={self.server.max_cells}.",
-            )
-        part = (max(west, BOX[0]), max(south, BOX[1]), min(east, BOX[2]), min(north, BOX[3]))
-        if part[0] >= part[2] or part[1] >= part[3]:
-            return 400, exception_report(
-                "ExtentError", "Image extent does not intersect with desired region."
-            )
-        return 200, self.server.crop(prefix, part)
+
+def colours_at(x, y):
+    """Red, green and blue, which tell where they lie."""
+    return 120 + 100 * np.array([np.sin(x / 30), np.sin(y / 40), np.cos((x + y) / 50)])
+
+
+def photo_of(town):
+    path = town.folder / "aerial.tif"
+    if not path.exists():
+        y, x = np.mgrid[BOX[3] - 0.5 : BOX[1] : -1, BOX[0] + 0.5 : BOX[2]]
+        rasters.write(path, colours_at(x, y), BOX[0], BOX[3], 1, dtype="uint8", nodata=None)
+    return path
+
+
+def is_for_terrain(request):
+    return request.query.get("coverageId") == ["dtm_05m"] and "subset" in request.query
 
 
 class Pdok(ThreadingHTTPServer):
-    """`faults` answer the requests for terrain in turn; `standing_fault` answers all requests."""
+    """`faults` answer in turn the requests that `is_prone` picks; `standing_fault` answers all."""
 
     daemon_threads = True
-    crops = {}
 
-    def __init__(self, town):
+    def __init__(self, town=None):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.town, self.lock = town, threading.Lock()
+        self.town = town
         self.url = f"http://127.0.0.1:{self.server_port}"
-        self.requests, self.faults, self.standing_fault = [], [], None
-        self.max_cells, self.bytes_served = 4000, 0
+        self.requests, self.faults, self.standing_fault, self.is_prone = [], [], None, is_for_terrain
+        self.matches, self.bytes_served, self.missing_status, self.serves_ranges = None, 0, 404, True
+        if town:
+            self.serve_town()
         threading.Thread(target=self.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
+
+    def serve_town(self, extent=None, **options):
+        models = {"dsm_05m": "R", "dtm_05m": "M"}
+        layers = [mapserver.layer(name, self.town.mosaic(models[name]), extent=extent) for name in models]
+        photo = mapserver.layer("Actueel_ortho25", photo_of(self.town))
+        self.mapfile = mapserver.mapfile(*layers, photo, **options)
 
     def handle_error(self, *_):
         pass  # a client that gave up
 
-    def next_fault(self, query):
-        is_terrain = query.get("coverageId") == ["dtm_05m"]
-        return self.faults.pop(0) if self.faults and is_terrain else self.standing_fault
+    def next_fault(self, request):
+        return self.faults.pop(0) if self.faults and self.is_prone(request) else self.standing_fault
 
-    def crop(self, prefix, box):
-        with self.lock:
-            if (prefix, box) not in self.crops:
-                path = self.town.folder / "reply.tif"
-                rasters.write(
-                    path,
-                    self.town.read(prefix, box),
-                    box[0],
-                    box[3],
-                    options=["COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1"],
-                )
-                self.crops[prefix, box] = path.read_bytes()
-                gdal.Unlink(str(path))
-            return self.crops[prefix, box]
+    def close(self):
+        self.shutdown()
+        self.server_close()
