@@ -144,7 +144,7 @@ void hg_check_product(const hg_run *run, const hg_target *target, const hg_produ
     if (options->tile) {
         return;
     }
-    if (options->photos.count > 0 && product->photo.covered == 0) {
+    if ((options->photos.count > 0 || options->downloads_photo) && product->photo.covered == 0) {
         hg_warn("%s: --photo covers none of it", target->path);
     } else if (product->photo.raster && product->photo.covered < WHOLE_PHOTO_SHARE - outside) {
         hg_note("%s: the photo covers %.0f%% of the map; the rest keeps its plain colours",

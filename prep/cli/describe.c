@@ -37,6 +37,12 @@ static void name_sources(const hg_placed_list *list, hg_product *product) {
             continue;
         }
         add_credit(&product->sidecar.credit, "", credit_of(list->items[i].source));
+        const char *survey = list->items[i].source->survey;
+        if (survey && *survey && product->sources.count < MAX_SOURCES &&
+            !hg_text_list_has(&product->surveys, survey)) {
+            hg_text_list_add(&product->surveys, survey);
+            hg_text_list_sort(&product->surveys);
+        }
         if (product->sources.count < MAX_SOURCES) {
             hg_text_list_add(&product->sources, list->items[i].source->name);
         }

@@ -30,7 +30,8 @@ void hg_warn_of_idle_options(const hg_job *job) {
         bool is_idle;
         const char *option, *reason;
     } rules[] = {
-        {o->has_max_download && !o->downloads, "--max-download", "nothing is downloaded"},
+        {o->has_max_download && !o->downloads && !o->downloads_photo, "--max-download",
+         "nothing is downloaded"},
         {o->overrides.cell_size > 0 && !needs_cell_size, "--src-cell-size",
          "every file has a position; --resolution resamples"},
         {o->has_size && !has_point, "--size", "it is for points, and every area has its own box"},

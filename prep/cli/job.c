@@ -1,6 +1,7 @@
 #include "prep/cli/job.h"
 
 #include "common/base/memory.h"
+#include "prep/cli/downloads.h"
 #include "prep/cli/earlier.h"
 #include "prep/cli/photos.h"
 #include "prep/source/align.h"
@@ -39,24 +40,16 @@ static bool find_boxes(hg_job *job, const hg_crs *crs, hg_error *error) {
     return true;
 }
 
-static bool download(hg_job *job, hg_error *error) {
-    const hg_crs *rd = hg_crs_parse("EPSG:28992", error);
-    if (!rd || !hg_collect_areas(job->options, rd, &job->areas, error) ||
-        !find_boxes(job, rd, error)) {
-        return false;
-    }
-    hg_box *boxes = NULL;
-    int count = 0;
-    for (int i = 0; i < job->areas.count; i++) {
-        if (!job->areas.items[i].problem) {
-            HG_APPEND(boxes, count, job->boxes[i]);
-        }
-    }
+/// `crs` is the one that the user fixed, or NULL.
+static bool download(hg_job *job, const hg_crs *crs, hg_error *error) {
+    const hg_prep_options *options = job->options;
+    hg_provider provider;
     const bool ok =
-        count > 0
-            ? hg_download(boxes, count, job->options->max_download_km2, &job->downloads, error)
-            : HG_FAIL(error, "%s: %s", job->areas.items[0].origin, job->areas.items[0].problem);
-    free(boxes);
+        hg_open_source("--source", options->source ? options->source : "pdok", false, &provider,
+                       error) &&
+        hg_collect_areas(options, provider.crs, &job->areas, error) &&
+        hg_download_heights(options, &provider, &job->areas, crs, &job->downloads, error);
+    hg_provider_free(&provider);
     return ok;
 }
 
@@ -136,7 +129,7 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     const hg_crs *crs = NULL;
     if (!parse_crs_option("--src-crs", options->source_crs, &job->overrides.crs, error) ||
         !parse_crs_option("--crs", options->crs, &crs, error) ||
-        (options->downloads && !download(job, error)) || !open_catalog(job, error) ||
+        (options->downloads && !download(job, crs, error)) || !open_catalog(job, error) ||
         !hg_open_earlier(job, error)) {
         return false;
     }

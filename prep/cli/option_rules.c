@@ -30,7 +30,8 @@ static bool check_area(const hg_prep_options *o, hg_error *error) {
         {ways > 1, "give only one of --bbox, --center, --place and --areas"},
         {o->input_count == 0 && !o->downloads,
          "no input: name files or a folder, or use --download or --place"},
-        {o->downloads && o->inspects, "--inspect writes nothing, so it cannot download"},
+        {(o->downloads || o->downloads_photo) && o->inspects,
+         "--inspect writes nothing, so it cannot download"},
         {o->has_sea_level && o->edge_holes != HG_EDGE_SEA, "--sea-level needs --edge-holes sea"},
         {o->edge_holes == HG_EDGE_SEA && !o->finds_water, "a sea does not go with --water off"},
         {o->downloads && ways == 0 && !o->clip,
@@ -156,7 +157,8 @@ static bool find_format(hg_prep_options *o, hg_error *error) {
 }
 
 bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
-    options->downloads |= options->place && options->input_count == 0;
+    options->downloads |= options->source || (options->place && options->input_count == 0);
+    options->downloads_photo |= options->photo_source != NULL;
     if (options->has_size && options->size_m[1] == 0) {
         options->size_m[1] = options->size_m[0];
     }

@@ -25,6 +25,9 @@ static const char epilogue[] =
     "\n"
     "Environment:\n"
     "  HOOGTE_WCS_URL            replaces the address of the height service\n"
+    "  HOOGTE_AHN_URL            likewise of AHN's own store\n"
+    "  HOOGTE_COPERNICUS_URL     likewise of Copernicus\n"
+    "  HOOGTE_PHOTO_URL          likewise of the aerial photo\n"
     "  HOOGTE_GEOCODER_URL       replaces the address of the place service\n"
     "  HOOGTE_TIMEOUT_S          how long a service may stay silent; default: 25\n"
     "  XDG_CACHE_HOME            downloads and views are kept in its folder hoogte\n"
@@ -151,6 +154,9 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"dtm", "PATH", "a terrain model, likewise", .take = take_dtm, .repeat = HG_ADDS_UP},
         {"photo", "PATH", "a georeferenced photo, or a folder of them; also\nwrites FILE.photo.jpg; repeatable", .take = take_photo, .repeat = HG_ADDS_UP},
         {"download", NULL, "fetch the area from PDOK (the Netherlands)", &o->downloads},
+        {"source", "NAME|FILE.json", "fetch it from pdok, ahn2 to ahn6, ahn (the newest),\ncopernicus (the world) or a service that you describe", .text = &o->source},
+        {"download-photo", NULL, "fetch PDOK's aerial photo of the map, for --photo", &o->downloads_photo},
+        {"photo-source", "FILE.json", "fetch it from a service that you describe", .text = &o->photo_source},
         {"max-download", "KM2", "lift the limit of 100 square kilometres", &o->has_max_download, .integer = &o->max_download_km2, 1, HG_MAX_OUTPUTS},
         {"nodata", "V", "the value that marks holes", &o->overrides.has_nodata, .take = take_nodata},
         {"src-crs", "CRS", "the CRS of the input, such as EPSG:28992", .text = &o->source_crs},

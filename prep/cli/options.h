@@ -9,9 +9,11 @@
 typedef struct {
     hg_input *inputs;
     int input_count;
-    bool downloads, inspects, has_max_download;
+    bool downloads, downloads_photo, inspects, has_max_download;
     int max_download_km2;
     hg_text_list photos, earlier; ///< paths
+    const char *source;           ///< of the heights that are downloaded
+    const char *photo_source;
     const char *source_crs;
     hg_source_overrides overrides; ///< but for its CRS
 

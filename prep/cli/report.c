@@ -202,7 +202,8 @@ void hg_report_sources(const hg_catalog *catalog, const hg_source_overrides *ove
     }
     for (int i = 0; i < catalog->all.count; i++) {
         const hg_source *source = catalog->all.items[i];
-        if (source->is_second_half ||
+        const bool is_margin = source->survey && source->is_named && !source->is_needed;
+        if (source->is_second_half || is_margin ||
             (source->state == HG_NOT_ELEVATION && hg_is_raster_part_name(source->name))) {
             continue;
         }

@@ -84,6 +84,9 @@ static char *describe_cells(const char *path, const hg_sidecar *sidecar) {
 
 static char *as_prose(const char *path, bool is_one_of_many, const hg_product *product) {
     char *text = describe_cells(path, &product->sidecar);
+    for (int i = 0; i < product->surveys.count; i++) {
+        hg_append_text(&text, "%s%s", i == 0 ? ", from " : " and ", product->surveys.items[i]);
+    }
     append_heights(&text, product, is_one_of_many ? "; " : "\n  ");
     if (product->settings.preset) {
         append_preset(&text, product);

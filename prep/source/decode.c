@@ -77,8 +77,12 @@ static bool read_numbers(void *context, hg_rect rect, float *values) {
 }
 
 static bool refuse_unreadable(const hg_source *source, hg_error *error) {
-    return HG_FAIL(error, "%s: cannot be read; it is damaged or cut off (%s)", source->label,
-                   hg_gdal_message());
+    return HG_FAIL(
+        error, "%s: cannot be read; %s (%s)", source->label,
+        source->is_remote
+            ? "the server failed or stalled (see HOOGTE_TIMEOUT_S), or its file is cut off"
+            : "it is damaged or cut off",
+        hg_gdal_message());
 }
 
 static bool read_file(hg_source *source, const hg_cells *cells, hg_error *error) {

@@ -9,6 +9,7 @@
 #include "prep/source/geo/gdal.h"
 #include "prep/source/geo/transform.h"
 #include "prep/source/handles.h"
+#include "prep/source/net/cutout.h"
 #include "prep/source/pack/mounts.h"
 #include "prep/source/refusal.h"
 
@@ -61,6 +62,7 @@ static void read_layout(GDALDatasetH dataset, hg_source *source) {
 
 static void read_origin(GDALDatasetH dataset, hg_source *source) {
     source->credit = hg_copy_text(GDALGetMetadataItem(dataset, "TIFFTAG_COPYRIGHT", NULL));
+    source->survey = hg_copy_text(hg_downloaded_version(dataset));
     const char *tag = GDALGetMetadataItem(dataset, HG_KIND_TAG, NULL);
     for (hg_height_kind kind = 0; tag && hg_height_kind_names[kind]; kind++) {
         if (strcmp(tag, hg_height_kind_names[kind]) == 0) {

@@ -104,9 +104,10 @@ static bool holds_features(const hg_source *source, const hg_head *head) {
 static void explain_by_head(hg_source *source, const hg_head *head, const char *message) {
     char *reason = NULL;
     if (head->size == 0) {
-        hg_refuse_unreadable(source, source->is_remote && !source->is_packed
-                                         ? "the server sent no data; it must serve ranges"
-                                         : "the file is empty");
+        hg_refuse_unreadable(source,
+                             source->is_remote && !source->is_packed
+                                 ? "the server stalled or sent no data; it must serve ranges"
+                                 : "the file is empty");
     } else if (holds_features(source, head)) {
         pass_over(source, HG_OTHER_DATA, VECTOR_FILE);
     } else if (is_markup(head) && !strstr(head->bytes, "<VRTDataset")) {

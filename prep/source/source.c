@@ -31,6 +31,7 @@ void hg_source_destroy(hg_source *source) {
     free(source->file);
     free(source->reason);
     free(source->credit);
+    free(source->survey);
     free(source->datum_shift);
     hg_text_grid_destroy(source->is_second_half ? NULL : source->text_grid);
     hg_text_list_free(&source->parts);

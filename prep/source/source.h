@@ -70,6 +70,7 @@ typedef struct hg_source {
     hg_tiling tiling;
     uint64_t bytes;     ///< for a gzip stream, as it is stored
     char *credit;       ///< as the file states it, or NULL
+    char *survey;       ///< NULL unless prep downloaded it; then such as "AHN5", or empty
     hg_text_list parts; ///< the files that a VRT draws on
     hg_decoding decoding;
     double stated_nodata;        ///< before it was fitted to a float

@@ -125,6 +125,22 @@ static bool run_warper(cell_transform *t, bool shrinks, float *window_m, hg_rect
     return ok;
 }
 
+/// So that cells at the input's edge are blended with what lies across it.
+static bool add_neighbours(const hg_raster *raster, const hg_cells *window, hg_error *error) {
+    if (raster->input_count < 2 || !hg_raster_touches(raster->inputs[1], window->rect)) {
+        return true;
+    }
+    const size_t count = hg_rect_cells(window->rect);
+    float *beyond_m = hg_alloc(count, sizeof *beyond_m);
+    const bool ok = hg_read_heights(raster->inputs[1], window->rect, beyond_m, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        window->heights_m[i] =
+            window->heights_m[i] == HG_NO_INPUT ? beyond_m[i] : window->heights_m[i];
+    }
+    free(beyond_m);
+    return ok;
+}
+
 /// A cell takes its mark, its class, and whether any input covers it, from where its centre lands.
 static bool warp_window(const hg_raster *raster, cell_transform *t, hg_rect rect, landing *landings,
                         const hg_cells *cells, hg_error *error) {
@@ -132,12 +148,13 @@ static bool warp_window(const hg_raster *raster, cell_transform *t, hg_rect rect
     hg_cells *window = hg_cells_create(rect, raster->bands);
     float *window_m = window->heights_m;
     bool ok = hg_raster_read(raster->inputs[0], window, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        landing *at = &landings[i];
+        at->is_valid = at->is_valid && hg_rect_contains(rect, (hg_rect){at->x, at->y, 1, 1}) &&
+                       window_m[hg_rect_at(rect, at->x, at->y)] != HG_NO_INPUT;
+    }
+    ok = ok && add_neighbours(raster, window, error);
     if (ok) {
-        for (size_t i = 0; i < count; i++) {
-            landing *at = &landings[i];
-            at->is_valid = at->is_valid && hg_rect_contains(rect, (hg_rect){at->x, at->y, 1, 1}) &&
-                           window_m[hg_rect_at(rect, at->x, at->y)] != HG_NO_INPUT;
-        }
         for (size_t i = 0; i < hg_rect_cells(rect); i++) {
             window_m[i] = hg_is_measured(window_m[i]) ? window_m[i] : NAN;
         }
@@ -234,6 +251,9 @@ hg_raster *hg_warp(hg_raster *input, hg_warp_settings settings, hg_warp_target t
                                    .finish = free_footprints};
     hg_raster *raster = hg_raster_create(&stage, input, &settings, sizeof settings);
     raster->state = memcpy(hg_alloc(1, sizeof target), &target, sizeof target);
+    if (target.neighbours) {
+        hg_raster_add_input(raster, target.neighbours);
+    }
     raster->lattice = target.lattice;
     raster->bounds = (hg_rect){0};
     for (int i = 0; i < target.footprint_count; i++) {

@@ -15,6 +15,7 @@ typedef struct {
     hg_lattice lattice;
     hg_rect *footprints; ///< of the input's parts on that lattice; taken over
     int footprint_count;
+    hg_raster *neighbours; ///< taken over, or NULL: what lies past the input's edge, on its cells
 } hg_warp_target;
 
 hg_raster *hg_warp(hg_raster *input, hg_warp_settings settings, hg_warp_target target,

@@ -50,6 +50,14 @@ static void add_web_map(json_object *json, const hg_web_map_facts *map) {
         {"tiles", hg_json_number(map->tiles)}, {"height_step_m", hg_json_number(map->step_m)});
 }
 
+static json_object *list_of(const hg_text_list *texts) {
+    json_object *list = json_object_new_array();
+    for (int i = 0; i < texts->count; i++) {
+        json_object_array_add(list, hg_json_text(texts->items[i]));
+    }
+    return list;
+}
+
 json_object *hg_product_json(const hg_product *product) {
     static const char *const mark_names[HG_MARK_COUNT] = {"measured", "filled", "water", "outside"};
     json_object *cells = json_object_new_object();
@@ -57,10 +65,8 @@ json_object *hg_product_json(const hg_product *product) {
         hg_json_set_number(cells, mark_names[mark], (double)product->statistics.cells[mark]);
     }
     hg_json_set_number(cells, "clipped", (double)product->statistics.clipped);
-    json_object *sources = json_object_new_array();
-    for (int i = 0; i < product->sources.count; i++) {
-        json_object_array_add(sources, hg_json_text(product->sources.items[i]));
-    }
+    json_object *sources = list_of(&product->sources);
+    json_object *surveys = product->surveys.count > 0 ? list_of(&product->surveys) : NULL;
     const hg_preset engine = product->settings.preset;
     json_object *preset =
         engine ? HG_JSON({"engine", hg_json_text(hg_preset_names[engine])}) : NULL;
@@ -69,7 +75,7 @@ json_object *hg_product_json(const hg_product *product) {
         hg_json_set_number(preset, numbers.names[i], numbers.values[i]);
     }
     json_object *json = HG_JSON_ADD(hg_sidecar_to_json(&product->sidecar), {"cells", cells},
-                                    {"sources", sources}, {"preset", preset});
+                                    {"sources", sources}, {"surveys", surveys}, {"preset", preset});
     if (product->sidecar.height_kind == HG_CHANGE && !isnan(product->offset_m)) {
         hg_json_set_number(json, "survey_offset_m", product->offset_m);
     }
@@ -97,4 +103,5 @@ void hg_product_free(hg_product *product) {
     hg_raster_release(product->photo.raster);
     hg_sidecar_free(&product->sidecar);
     hg_text_list_free(&product->sources);
+    hg_text_list_free(&product->surveys);
 }

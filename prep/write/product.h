@@ -54,6 +54,7 @@ typedef struct {
     const hg_crs *crs;
     hg_rect world;        ///< all tiles of the run, in cells from this one's north-west corner
     hg_text_list sources; ///< their names
+    hg_text_list surveys; ///< the versions of those that were downloaded
     struct {
         hg_raster *raster;          ///< or NULL
         hg_rect pixels;             ///< the part of it that lies over this output

@@ -22,6 +22,9 @@ CALLS = {
     "photo": [f"{PAIR} | --photo rgb.tif"],
     "minus": [f"{PAIR} | --minus own.png --height above-ground", "dsm.tif | --minus spike.tif"],
     "download": ["dsm.tif --bbox 81090,454990,81110,454999 | --download"],
+    "source": ["dsm.tif --bbox 81090,454990,81110,454999 | --source pdok"],
+    "download-photo": [f"{PAIR} | --download-photo"],
+    "photo-source": [f"{PAIR} | --photo-source pdok-photo"],
     "max-download": [f"{PAIR} | --max-download 5"],
     "nodata": [f"{PAIR} | --nodata 30", "own.png | --nodata 65535"],
     "src-crs": [f"{PAIR} | --src-crs EPSG:32631", "own.png | --src-crs EPSG:32631"],
@@ -101,6 +104,7 @@ def inputs():
 def services(town, monkeypatch):
     server = Pdok(town)
     monkeypatch.setenv("HOOGTE_WCS_URL", f"{server.url}/wcs")
+    monkeypatch.setenv("HOOGTE_PHOTO_URL", f"{server.url}/wms")
     monkeypatch.setenv("HOOGTE_GEOCODER_URL", f"{server.url}/free")
     yield
     server.shutdown()
@@ -134,7 +138,7 @@ def test_every_option_has_a_call():
 
 @pytest.mark.parametrize("option", CALLS)
 def test_an_option_has_its_effect_or_says_why_not(inputs, request, option):
-    if option in ("download", "place"):
+    if option in ("download", "source", "download-photo", "photo-source", "place"):
         request.getfixturevalue("services")
     for call in CALLS[option]:
         others, own = call.split("|")

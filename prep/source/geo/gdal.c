@@ -1,16 +1,20 @@
 #include "prep/source/geo/gdal.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
 #include "common/base/text.h"
+#include "common/base/values.h"
 #include "prep/source/geo/inner_paths.h"
 
 #include <cpl_conv.h>
 #include <gdal.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { MESSAGE_BYTES = 512 };
+enum { DEFAULT_TIMEOUT_S = 25, TIMEOUTS_PER_REPLY = 20, LEAST_BYTES_PER_S = 500 };
 
 static _Thread_local char first_failure[MESSAGE_BYTES];
 static _Thread_local bool is_fetching;
@@ -71,15 +75,28 @@ static void set_default(const char *name, const char *value) {
     }
 }
 
+/// For downloads and for inputs that are URLs alike.
+static void limit_waiting(void) {
+    int timeout_s = DEFAULT_TIMEOUT_S;
+    const char *stated = getenv("HOOGTE_TIMEOUT_S");
+    hg_error error;
+    if (stated && *stated && !hg_parse_integer(stated, 1, 3600, &timeout_s, &error)) {
+        hg_warn("HOOGTE_TIMEOUT_S has no effect: %s", error.message);
+        timeout_s = DEFAULT_TIMEOUT_S;
+    }
+    set_default("GDAL_HTTP_CONNECTTIMEOUT", CPLSPrintf("%d", timeout_s));
+    set_default("GDAL_HTTP_LOW_SPEED_TIME", CPLSPrintf("%d", timeout_s));
+    set_default("GDAL_HTTP_LOW_SPEED_LIMIT", CPLSPrintf("%d", LEAST_BYTES_PER_S));
+    set_default("GDAL_HTTP_TIMEOUT", CPLSPrintf("%d", TIMEOUTS_PER_REPLY * timeout_s));
+}
+
 void hg_gdal_start(void) {
     CPLSetErrorHandler(keep_message);
     GDALSetCacheMax64(24 << 20); // decoded tiles have a cache of their own
     // Listing a folder of thousands of tiles for each of them takes quadratic time.
     set_default("GDAL_DISABLE_READDIR_ON_OPEN", "TRUE");
     set_default("GTIFF_REPORT_COMPD_CS", "YES"); // the vertical CRS gives the height unit
-    set_default("GDAL_HTTP_CONNECTTIMEOUT", "20");
-    set_default("GDAL_HTTP_LOW_SPEED_TIME", "30");
-    set_default("GDAL_HTTP_LOW_SPEED_LIMIT", "1");
+    limit_waiting();
     set_default("GDAL_HTTP_USERAGENT", "hoogte/" HG_VERSION);
     set_default("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"); // write nothing beside an input
     CPLSetConfigOption("CPL_VSIL_CURL_ALLOWED_FILENAME", "none");
