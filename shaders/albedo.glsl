@@ -34,10 +34,11 @@ vec3 ramp_colour(float position) {
 vec3 albedo_at(vec2 point, float metres, float pixel_m) {
     float position = ramp_position(metres);
 #ifdef WITH_NOISE
-    position += u_noise * 0.2 * (noise(point / 48.0) + 0.6 * noise(point / 17.0) + 0.35 * noise(point / 5.0));
+    vec2 place = on_pattern(point);
+    position += u_noise * 0.2 * (noise(place / 48.0) + 0.6 * noise(place / 17.0) + 0.35 * noise(place / 5.0));
 #endif
 #ifdef WITH_DRAPE
-    vec4 drape = textureLod(u_drape, (point - 0.5) / u_map_cells * u_drape_repeats,
+    vec4 drape = textureLod(u_drape, u_drape_corner + point * u_drape_per_cell,
                             log2(max(pixel_m * u_drape_px_per_m, 1.0)));
     // A repeated texture covers the ground, and leaves what stands on it to the ramp.
     float cover = drape.a * (1.0 - smoothstep(u_drape_top_m, u_drape_top_m + 1.0, metres));

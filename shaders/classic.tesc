@@ -7,7 +7,7 @@ in vec2 v_point[];
 out vec2 c_point[];
 
 float level_at(vec2 point) {
-    vec3 vertex = vec3(point, u_top * filtered(u_heights, point, u_map_cells));
+    vec3 vertex = vec3(point, u_top * value_at(point));
     float far = clamp((length((vertex - u_origin.xyz) * vec3(u_cell_m, 1.0)) - 10.0) / 390.0, 0.0, 1.0);
     return clamp(u_detail * mix(64.0, 16.0, far), 1.0, 64.0);
 }

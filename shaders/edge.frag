@@ -8,7 +8,7 @@ void main() {
     Ray ray = ray_through(gl_FragCoord.xy);
     vec2 span = box_span(ray);
     vec3 entry = ray.origin + span.x * ray.direction;
-    float value = filtered(u_heights, entry.xy, u_map_cells);
+    float value = value_at(entry.xy);
     if (span.x >= span.y || entry.z > u_top * value) {
         discard;
     }

@@ -1,31 +1,34 @@
-// The height field. Samples run from 0 to 1.
-#include "image.glsl"
+// The height field. Samples run from 0 to 1, and lie at the centres of their cells.
+#include "tiles.glsl"
 
 uniform Image u_heights;
-uniform Image u_cells;   // the same, without a filter
-uniform Image u_pyramid; // the highest sample in nodes of 2, 4, ... cells, side by side
-uniform Image u_mask;    // 0 outside the data, 0.5 land, 1 water
+uniform Image u_maxima; // the highest sample in nodes of 2, 4, ... cells, side by side
+uniform Image u_kinds;
+
+// As in viewer/terrain/tile_samples.h.
+const float UNKNOWN = 0.0, GROUND = 1.0, BUILDING = 2.0, TREE = 3.0, WATER = 4.0, BRIDGE = 5.0, OTHER = 6.0, OUTSIDE = 7.0;
 
 #ifdef GL_ES
 // WebGL has no 16-bit texture that it can filter, so there a sample is two bytes.
 float fetch16(Image image, ivec2 texel) {
     return dot(texel_of(image, texel).rg, vec2(255.0, 65280.0) / 65535.0);
 }
+const float FULL_BYTE = 65535.0; // an image of single bytes reads as low bytes
 #else
 float fetch16(Image image, ivec2 texel) {
     return texel_of(image, texel).r;
 }
+const float FULL_BYTE = 255.0;
 #endif
 
-// The samples around the bilinear cell that starts at `cell`: NW, NE, SW, SE.
-vec4 corners_of(Image image, vec2 cell, vec2 size) {
+// The four texels that meet at `corner`: NW, NE, SW, SE.
+vec4 corners_of(Image image, vec2 corner) {
 #if __VERSION__ >= 400
-    return textureGather(image, cell).wzxy;
+    return textureGather(image, corner).wzxy;
 #else
-    ivec2 low = ivec2(clamp(cell - 1.0, vec2(0.0), size - 1.0));
-    ivec2 high = ivec2(clamp(cell, vec2(0.0), size - 1.0));
-    return vec4(fetch16(image, low), fetch16(image, ivec2(high.x, low.y)),
-                fetch16(image, ivec2(low.x, high.y)), fetch16(image, high));
+    ivec2 high = ivec2(corner);
+    return vec4(fetch16(image, high - 1), fetch16(image, high - ivec2(0, 1)),
+                fetch16(image, high - ivec2(1, 0)), fetch16(image, high));
 #endif
 }
 
@@ -35,29 +38,59 @@ float blend(vec4 corners, vec2 share) {
 }
 
 // Good enough for shading. The trace blends by itself, as a GPU has only eight bits for the share.
-float filtered(Image image, vec2 point, vec2 size) {
+float filtered(Image image, vec2 texel) {
 #ifdef GL_ES
-    return blend(corners_of(image, floor(point), size), fract(point));
+    return blend(corners_of(image, floor(texel + 0.5)), fract(texel + 0.5));
 #else
-    return blend_of(image, point - 0.5).r;
+    return blend_of(image, texel).r;
 #endif
+}
+
+float value_at(vec2 point) {
+    return filtered(u_heights, in_atlas(tile_at(point), point));
 }
 
 float metres_of(float value) {
     return u_min_m + value * u_range_m;
 }
 
-float node_top(vec2 node, float size) {
-    return u_top * fetch16(u_pyramid, ivec2(node.x + u_pyramid_width * (1.0 - 2.0 / size), node.y));
+// `size` is in the tile's cells.
+float node_top(Tile tile, vec2 node, float size) {
+    vec2 texel = tile.slot * vec2(TILE, 0.5 * TILE) + node;
+    return u_top * fetch16(u_maxima, ivec2(texel.x + TILE - 2.0 * TILE / size, texel.y));
 }
 
-float mask_at(vec2 point) {
-    return blend_of(u_mask, point - 0.5).r;
+// The kinds of the four cells around a point, and how much each counts.
+struct Cover {
+    vec4 kinds;
+    vec4 weights;
+};
+
+Cover cover_at(vec2 texel) {
+#ifdef WITH_KINDS
+    vec2 share = fract(texel + 0.5);
+    vec4 sides = vec4(1.0 - share, share);
+    return Cover(floor(corners_of(u_kinds, floor(texel + 0.5)) * FULL_BYTE + 0.5), sides.xzxz * sides.yyww);
+#else
+    return Cover(vec4(UNKNOWN), vec4(0.25));
+#endif
+}
+
+float share_of(Cover cover, float kind) {
+    return dot(vec4(equal(cover.kinds, vec4(kind))), cover.weights);
+}
+
+bool is_outside(vec2 point) {
+#ifdef WITH_OUTLINE
+    return share_of(cover_at(in_atlas(tile_at(point), point)), OUTSIDE) > 0.98;
+#else
+    return false;
+#endif
 }
 
 // What the first pass leaves for a pixel: the depth of the hit and its elevation in metres.
 const vec2 SKY = vec2(-1.0, 0.0);
 
 vec2 surface_hit(float t, vec2 point, float value) {
-    return u_has_mask > 0.0 && mask_at(point) < 0.01 ? SKY : vec2(t, metres_of(value));
+    return is_outside(point) ? SKY : vec2(t, metres_of(value));
 }

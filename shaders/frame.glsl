@@ -1,33 +1,33 @@
 // What every pass knows of the view, the map and the look. viewer/render/frame.h mirrors it.
 //
-// All passes work in grid space. x runs east and y south, in cells, with sample (i, j) at
-// (i + 1, j + 1); so the map spans 0.5 to its size + 0.5. z is in drawn metres, exaggeration
-// included, above the low end of the range. A ray's t is its depth in metres.
+// All passes work in grid space. x runs east and y south, in cells of level 0, from the corner of a
+// tile near the eye, so that floats are exact there on a map of any size. z is in drawn metres,
+// exaggeration included, above the low end of the range. A ray's t is its depth in metres.
 layout(std140) uniform Frame {
     mat4 u_clip_from_grid;
     vec4 u_origin, u_origin_per_x, u_origin_per_y; // of the ray through a pixel
     vec4 u_ray, u_ray_per_x, u_ray_per_y;
     vec3 u_forward;      // east, south, up
-    float u_trait_cells; // map cells in one texel of the traits
+    float u_guess_px_m;  // trees are not guessed where a pixel is larger than this
+    vec2 u_map_corner;   // north-west
     vec2 u_map_cells;
+    vec2 u_last_page;    // the column and row of the last tile of level 0
     vec2 u_cell_m;
     float u_min_m;   // the sidecar's range
     float u_range_m;
     float u_top;     // z of a full sample
     float u_plinth;  // how far the map's solid edge reaches below z = 0
     vec3 u_sun;      // toward it: east, south, up
-    float u_shadow_cells; // map cells in one cell of the shadow map
+    float u_noise;
     vec4 u_ramp_span;     // low, knee and high in metres; the knee's place on the ramp
     vec2 u_pixel_m;       // a pixel's size is x + y * t
-    float u_pyramid_width;
-    float u_has_mask;
-    float u_noise;
-    float u_is_city; // walls are plaster and trees are green
+    float u_is_city;      // cells are coloured by their class
     float u_haze_m;
-    float u_detail;
-    vec2 u_drape_repeats;
+    vec2 u_drape_corner;  // where the origin of grid space lies in the drape
+    vec2 u_drape_per_cell;
     float u_drape_px_per_m;
-    float u_drape_top_m; // the drape covers nothing higher
+    float u_drape_top_m;  // the drape covers nothing higher
+    float u_detail;
 };
 
 struct Ray {
@@ -38,6 +38,16 @@ struct Ray {
 Ray ray_through(vec2 pixel) {
     return Ray(u_origin.xyz + pixel.x * u_origin_per_x.xyz + pixel.y * u_origin_per_y.xyz,
                u_ray.xyz + pixel.x * u_ray_per_x.xyz + pixel.y * u_ray_per_y.xyz);
+}
+
+// For ripples and noise, which must not slide when the origin moves. It repeats, to stay small.
+vec2 on_pattern(vec2 point) {
+    return point + mod(-u_map_corner, 32768.0) + 0.5;
+}
+
+// In cells from the map's west or east edge, and from its north or south edge; negative outside.
+vec2 inset_of(vec2 point) {
+    return min(point - u_map_corner, u_map_corner + u_map_cells - point);
 }
 
 float depth_of(vec3 point) {

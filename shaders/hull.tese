@@ -7,6 +7,8 @@ layout(quads, equal_spacing, cw) in;
 in vec4 c_place[], c_beside[], c_corners[];
 out vec2 e_start; // depth, and the node to start the walk from
 
+const float PATCHES_A_LEAF = 4.0;
+
 // On an edge both patches must come to the same height, and so use the same reach.
 float reach_at(vec2 share) {
     vec4 on_edge = vec4(equal(share.xyxy, vec4(0.0, 0.0, 1.0, 1.0)));
@@ -15,15 +17,18 @@ float reach_at(vec2 share) {
 }
 
 void main() {
-    vec2 point = round(c_place[0].xy + c_place[0].z * gl_TessCoord.xy);
+    vec2 point = round(c_place[0].xy + c_place[0].z * gl_TessCoord.xy) + u_map_corner;
+    vec2 map_end = u_map_corner + u_map_cells;
     float reach = reach_at(gl_TessCoord.xy);
-    vec2 last = floor(u_map_cells / reach);
     float top = 0.0;
     for (int i = 0; i < 9; i++) {
-        vec2 probe = point + vec2(i % 3 - 1, i / 3 - 1) * (reach - 0.5);
-        top = max(top, node_top(clamp(floor(probe / reach), vec2(0.0), last), reach));
+        vec2 probe = clamp(point + vec2(i % 3 - 1, i / 3 - 1) * (reach - 0.5), u_map_corner, map_end - 0.5);
+        Tile tile = tile_at(probe);
+        float size = max(reach * tile.per_cell, 2.0);
+        float node = node_top(tile, floor(in_tile(tile, probe) / size), size);
+        top = tile.leaf_side == PATCHES_A_LEAF * c_place[0].z ? max(top, node) : top; // or it is past a wall
     }
-    vec3 vertex = vec3(clamp(point, vec2(0.5), u_map_cells + 0.5), top);
+    vec3 vertex = vec3(min(point, map_end), top);
     gl_Position = u_clip_from_grid * vec4(vertex, 1.0);
-    e_start = vec2(depth_of(vertex), c_place[0].w);
+    e_start = vec2(depth_of(vertex), c_place[0].w / c_place[0].z * TILE / PATCHES_A_LEAF);
 }

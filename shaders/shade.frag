@@ -9,12 +9,11 @@ uniform Image u_hits;
 uniform Image u_shadows; // the sample below which a point is in shadow
 out vec4 o_colour;
 
-float sunlit(vec3 point, Surface surface) {
+float sunlit(Place place, Surface surface) {
     // A step away from a wall, its own zigzag casts no shadow on it.
-    vec2 beside = point.xy + 1.5 * surface.wall * surface.normal.xy;
-    float shadow_z = u_top * filtered(u_shadows, (beside - 1.0) / u_shadow_cells + 1.0, size_of(u_shadows));
-    float softness = u_cell_m.x * u_shadow_cells * (u_sun.z + 2.0 * surface.wall + 0.05);
-    return smoothstep(-softness, 0.0, point.z - shadow_z);
+    float shadow_z = u_top * filtered(u_shadows, place.texel + 1.5 * surface.wall * surface.normal.xy);
+    float softness = u_cell_m.x * place.cell * (u_sun.z + 2.0 * surface.wall + 0.05);
+    return smoothstep(-softness, 0.0, place.point.z - shadow_z);
 }
 
 vec3 light(Surface surface, vec3 view, float sun) {
@@ -37,7 +36,7 @@ vec3 light(Surface surface, vec3 view, float sun) {
 float backdrop_shade(Ray ray) {
     float t = (-u_plinth - ray.origin.z) / min(ray.direction.z, -1e-6);
     float blur_m = 0.03 * sqrt(u_map_cells.x * u_cell_m.x * u_map_cells.y * u_cell_m.y);
-    vec2 from_middle_m = (ray.origin.xy + t * ray.direction.xy - 0.5 - 0.5 * u_map_cells) * u_cell_m;
+    vec2 from_middle_m = (ray.origin.xy + t * ray.direction.xy - u_map_corner - 0.5 * u_map_cells) * u_cell_m;
     float outside = length(max(abs(from_middle_m + 0.4 * blur_m * u_sun.xy) - 0.5 * u_map_cells * u_cell_m, 0.0)) / blur_m;
     return t > 0.0 && outside > 0.0 ? 1.0 - 0.4 / (1.0 + 3.0 * outside * (1.0 + outside)) : 1.0;
 }
@@ -50,7 +49,7 @@ vec3 outline_colour(Ray ray, vec3 view) {
     float first = max(span.x, -ray.origin.z / min(ray.direction.z, -1e-6));
     bool meets = false;
     for (float share = 1.0; share > 0.0 && first < span.y; share -= 0.125) {
-        meets = meets || mask_at(ray.origin.xy + mix(first, span.y, share) * ray.direction.xy) >= 0.01;
+        meets = meets || !is_outside(ray.origin.xy + mix(first, span.y, share) * ray.direction.xy);
     }
     return meets ? 0.75 * PLINTH : sky_colour(view);
 }
@@ -68,17 +67,18 @@ void main() {
     vec3 point = ray.origin + hit.x * ray.direction;
     float pixel_m = u_pixel_m.x + u_pixel_m.y * hit.x;
 
-    Surface surface = surface_at(point, hit.y, pixel_m, view);
-    float sun = sunlit(point, surface);
-    vec2 inside = 0.5 * u_map_cells - abs(point.xy - 0.5 - 0.5 * u_map_cells);
-    bool is_edge = min(inside.x, inside.y) < 0.02 + 0.01 * pixel_m / u_cell_m.x && view.z > -0.9999;
+    Place place = place_at(point);
+    Surface surface = surface_at(place, hit.y, pixel_m, view);
+    float sun = sunlit(place, surface);
+    vec2 inset = inset_of(point.xy);
+    bool is_edge = min(inset.x, inset.y) < 0.02 + 0.01 * pixel_m / u_cell_m.x && view.z > -0.9999;
     if (is_edge) {
         surface = edge_at(point);
         sun = 1.0;
     }
     vec3 colour = light(surface, view, sun);
 #ifdef WITH_WATER
-    float water = hit.x < 0.0 || is_edge ? 0.0 : water_share(point, surface);
+    float water = hit.x < 0.0 || is_edge ? 0.0 : water_share(place, surface);
     colour = mix(colour, water_colour(point, surface, view, sun, pixel_m, water > 0.0), water);
 #endif
     float haze = u_pixel_m.y > 0.0 ? hit.x / (hit.x + u_haze_m) : 0.0;

@@ -4,7 +4,39 @@
 uniform Image u_traits;
 
 const vec3 PLASTER = vec3(0.70, 0.68, 0.62);
+const vec3 DECK = vec3(0.42, 0.41, 0.40);
+const vec3 CLUTTER = vec3(0.42, 0.44, 0.45);
 const vec3 PLINTH = vec3(0.075, 0.075, 0.085);
+
+// A point, and where the planes have it.
+struct Place {
+    vec3 point;
+    vec2 texel;
+    float cell; // the side of its tile's cells, in those of level 0
+    Cover cover;
+};
+
+Place place_at(vec3 point) {
+    Tile tile = tile_at(point.xy);
+    vec2 texel = in_atlas(tile, point.xy);
+    return Place(point, texel, tile.cell, cover_at(texel));
+}
+
+vec4 traits_at(vec2 texel) {
+    return blend_of(u_traits, 0.5 * texel - 0.25);
+}
+
+// How sure it is that this is part of a tree. A flank belongs to what stands behind it, and not to
+// what stands before it.
+float tree_share(Place place, vec2 facing, float wall, float pixel_m) {
+    float share = smoothstep(0.0, 0.1, share_of(place.cover, TREE) - 0.45 * (1.0 - wall));
+#ifdef WITH_GUESS
+    float leafiness = traits_at(place.texel - 5.0 * facing / (length(facing) + 0.05)).w;
+    float is_unknown = float(any(equal(place.cover.kinds, vec4(UNKNOWN))));
+    share = max(share, is_unknown * smoothstep(0.506, 0.526, leafiness) * clamp(4.0 - 4.0 * pixel_m / u_guess_px_m, 0.0, 1.0));
+#endif
+    return share;
+}
 
 struct Surface {
     vec3 albedo;
@@ -14,21 +46,19 @@ struct Surface {
     float gloss;
 };
 
-Surface surface_at(vec3 point, float metres, float pixel_m, vec3 view) {
+Surface surface_at(Place place, float metres, float pixel_m, vec3 view) {
     // From afar a pixel covers several cells, and their mean slope glitters less than one of them.
-    float reach = clamp(0.4 * pixel_m / u_cell_m.x, 0.5, 1.5);
-    vec4 around = vec4(filtered(u_heights, point.xy - vec2(reach, 0.0), u_map_cells),
-                       filtered(u_heights, point.xy + vec2(reach, 0.0), u_map_cells),
-                       filtered(u_heights, point.xy - vec2(0.0, reach), u_map_cells),
-                       filtered(u_heights, point.xy + vec2(0.0, reach), u_map_cells));
-    vec2 fall = u_top * (around.xz - around.yw) / (2.0 * reach * u_cell_m);
+    vec2 cell_m = u_cell_m * place.cell;
+    float reach = clamp(0.4 * pixel_m / cell_m.x, 0.5, 1.5);
+    vec4 around = vec4(filtered(u_heights, place.texel - vec2(reach, 0.0)),
+                       filtered(u_heights, place.texel + vec2(reach, 0.0)),
+                       filtered(u_heights, place.texel - vec2(0.0, reach)),
+                       filtered(u_heights, place.texel + vec2(0.0, reach)));
+    vec2 fall = u_top * (around.xz - around.yw) / (2.0 * reach * cell_m);
     float steepness = length(fall);
     vec2 own = fall / (steepness + 1e-4);
-    vec4 traits = blend_of(u_traits, (point.xy - 1.0) / u_trait_cells);
+    vec4 traits = traits_at(place.texel);
     vec2 facing = 2.0 * traits.xy - 1.0;
-    // A flank belongs to what stands behind it, and not to what stands before it.
-    vec2 behind = point.xy - 5.0 * facing / (length(facing) + 0.05);
-    float leafiness = blend_of(u_traits, (behind - 1.0) / u_trait_cells).w;
     float height = clamp(ramp_position(metres) / u_ramp_span.w, 0.0, 1.0);
 
     // A wall is one cell thick and zigzags along the grid, so its own normals look like a comb. It
@@ -40,13 +70,16 @@ Surface surface_at(vec3 point, float metres, float pixel_m, vec3 view) {
     vec3 wall_normal = vec3(mix(own, facing / (length(facing) + 1e-4), trust), 0.08);
     vec3 normal = mix(vec3(fall, 1.0) * inversesqrt(steepness * steepness + 1.0), wall_normal, surface.wall);
     surface.open_sky = mix(mix(traits.z, 0.95, 0.6 * height * height), 0.25 * traits.z + 0.3 + 0.45 * height, surface.wall);
-    surface.albedo = albedo_at(point.xy, metres, pixel_m);
+    surface.albedo = albedo_at(place.point.xy, metres, pixel_m);
+    // The ramp's colours are for houses, so a viaduct or a ship has its own.
+    vec2 others = u_is_city * smoothstep(0.0, 0.1, vec2(share_of(place.cover, BRIDGE), share_of(place.cover, OTHER)) - 0.45 * (1.0 - surface.wall));
     // A faint line every three metres gives the eye a scale, as storeys do.
     float line = smoothstep(0.38, 0.46, abs(fract(metres / 3.0) - 0.5)) * (1.0 - smoothstep(0.15, 0.6, pixel_m));
     surface.albedo = mix(surface.albedo, PLASTER * (1.0 - 0.1 * line), 0.92 * u_is_city * smoothstep(2.5, 6.0, upright));
+    surface.albedo = mix(mix(surface.albedo, DECK, others.x), CLUTTER, others.y);
 
     // A crown is lit as one soft ball, and not spike by spike.
-    float foliage = u_is_city * smoothstep(0.506, 0.526, leafiness) * smoothstep(0.02, 0.12, height + surface.wall);
+    float foliage = u_is_city * tree_share(place, facing, surface.wall, pixel_m) * smoothstep(0.02, 0.12, height + surface.wall);
     vec3 leaves = mix(vec3(0.075, 0.15, 0.06), vec3(0.25, 0.35, 0.10), height);
     surface.albedo = mix(surface.albedo, leaves, foliage);
     surface.normal = normalize(mix(normal, vec3(2.5 * facing, 0.8), 0.7 * foliage));
@@ -57,9 +90,8 @@ Surface surface_at(vec3 point, float metres, float pixel_m, vec3 view) {
 
 // The map's edge: a cut through what stands there, on a dark plinth.
 Surface edge_at(vec3 point) {
-    vec2 from_middle = point.xy - 0.5 - 0.5 * u_map_cells;
-    vec2 inside = 0.5 * u_map_cells - abs(from_middle);
-    vec2 normal = sign(from_middle) * (inside.x < inside.y ? vec2(1.0, 0.0) : vec2(0.0, 1.0));
+    vec2 inset = inset_of(point.xy);
+    vec2 normal = sign(point.xy - u_map_corner - 0.5 * u_map_cells) * (inset.x < inset.y ? vec2(1.0, 0.0) : vec2(0.0, 1.0));
     float is_cut = u_is_city * step(u_ramp_span.x + 0.3, metres_of(point.z / max(u_top, 1e-6)));
     return Surface(mix(PLINTH, 0.62 * PLASTER, is_cut), vec3(normal, 0.0), 1.0, 1.0, 0.02);
 }

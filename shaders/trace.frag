@@ -19,7 +19,7 @@ void main() {
     Walk walk = walk_from(ray, start);
 #ifdef ADVANCES
     COMPILE_ONCE;
-    o_hit = vec4(walk.t, 1.0, 0.0, 1.0);
+    o_hit = vec4(walk.t, 2.0, 0.0, 1.0);
 #else
     o_hit = vec4(hit_of(ray, walk), 0.0, 1.0);
     if (walk.is_cut_short) {

@@ -2,9 +2,11 @@
 #include "common/base/log.h"
 #include "viewer/cli/headless.h"
 #include "viewer/cli/idle_options.h"
+#include "viewer/render/rehearsal.h"
 #include "viewer/web/page.h"
 #include "viewer/window/window.h"
 
+#include <locale.h>
 #include <pthread.h>
 
 typedef struct {
@@ -14,9 +16,22 @@ typedef struct {
     bool ok;
 } loading;
 
+static void use_locale_on_all_threads(locale_t locale) {
+#pragma omp parallel
+    uselocale(locale);
+}
+
+/// Meanwhile SDL switches the program's locale for a moment. A thread that followed would misread
+/// numbers, and json-c would overrun the heap in copying it.
 static void *load(void *context) {
     loading *l = context;
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    use_locale_on_all_threads(plain);
     l->ok = hg_scene_open(l->options->scene, &l->scene, &l->error);
+    use_locale_on_all_threads(LC_GLOBAL_LOCALE);
+    if (plain) {
+        freelocale(plain);
+    }
     return NULL;
 }
 
@@ -40,7 +55,7 @@ static bool run(const hg_viewer_options *options, hg_error *error) {
     bool ok = !draws || open_context(options, &context, error);
     hg_renderer *renderer = ok && draws ? hg_renderer_create(&context) : NULL;
     if (renderer) {
-        hg_renderer_rehearse(renderer, &options->scene, hg_needs_picture(options));
+        hg_rehearse(renderer, &options->scene, hg_needs_picture(options));
     }
     if (is_threaded) {
         pthread_join(loader, NULL);

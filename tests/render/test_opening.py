@@ -11,7 +11,7 @@ from PIL import Image
 
 from support import rasters
 from support.heightmap import write_heightmap
-from support.pictures import elevations, screenshot
+from support.pictures import elevations, read_elevations, screenshot
 from support.programs import convert, viewer
 
 ADAM7 = [(0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), (0, 1, 2, 2), (1, 0, 2, 1)]
@@ -90,10 +90,12 @@ def test_odd_sizes(shape):
     assert (picture[..., 0] - picture[..., 2]).max() > 100  # which no sky is
 
 
-def test_a_map_past_the_texture_limit_is_reduced_with_a_notice():
-    write_heightmap("map.png", np.tile(np.linspace(0, 100, 70000), (2, 1)))
-    assert "reduced" in viewer("map.png", "--top", "--size", "100x1", "--elevations", "a.pfm").stderr
-    assert np.abs(elevations("map.png", "--top", "--size", "100x1")[0] - np.arange(0.5, 100)).max() < 0.05
+@pytest.mark.parametrize("columns, is_reduced", [(70000, False), (600000, True)])
+def test_a_map_past_the_texture_limit_is_reduced_with_a_notice(columns, is_reduced):
+    write_heightmap("map.png", np.tile(np.linspace(0, 100, columns), (2, 1)))
+    messages = viewer("map.png", "--top", "--size", "100x1", "--elevations", "a.pfm").stderr
+    assert ("reduced" in messages) == is_reduced
+    assert np.abs(read_elevations("a.pfm")[0] - np.arange(0.5, 100)).max() < 0.05
 
 
 def test_a_lost_or_foreign_sidecar_gives_way_to_the_copy_inside():

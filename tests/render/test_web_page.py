@@ -35,6 +35,6 @@ def test_it_holds_the_desktop_shaders_and_the_mask():
     data = page_data()
     for name in ("trace.glsl", "surface.glsl", "sky.glsl"):
         assert (ROOT / "shaders" / name).read_text().split('.glsl"')[-1] in data["shaders"]["shade.frag"]
-    assert list(zlib.decompress(base64.b64decode(data["mask"]))) == [
-        255 if mark == 2 else 128 for mark in mask.ravel()
+    assert list(zlib.decompress(base64.b64decode(data["cells"]["kinds"]))) == [
+        4 if mark == 2 else 0 for mark in mask.ravel()
     ]

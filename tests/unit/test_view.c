@@ -7,6 +7,8 @@
 #include "viewer/scene/pick.h"
 #include "viewer/window/pace.h"
 
+#include <stdlib.h>
+
 static hg_scene open_plane(void) {
     const hg_scene_settings settings = {HG_FIXTURES "/v1/grey16.png", .look = hg_default_look()};
     hg_scene scene;
@@ -62,32 +64,55 @@ TEST(quality_drops_only_as_far_as_30_frames_a_second_need) {
     }
 }
 
+static void drop_plane(void *context, hg_plane plane, int slot, const void *texels) {
+    (void)context;
+    (void)plane;
+    (void)slot;
+    (void)texels;
+}
+
 TEST(patches_are_finer_nearby_and_agree_on_their_edges) {
-    enum { SIDE = 1000 };
-    static uint16_t samples[SIDE * SIDE];
-    for (uint32_t i = 0; i < SIDE * SIDE; i++) {
-        samples[i] = (uint16_t)(i % 37 == 0 && i / SIDE % 29 == 0 ? 60000 : 0);
+    enum { SIDE = 1000, TILES = 4 };
+    const hg_sidecar map = {
+        .width = SIDE, .height = SIDE, .max_height_m = 30, .cell_size_m = {1, 1}};
+    hg_field field = hg_field_create(hg_pyramid_create(NULL, map));
+    hg_cells *cells = hg_cells_create((hg_rect){0, 0, SIDE, SIDE}, HG_HEIGHTS_ONLY);
+    for (int i = 0; i < SIDE * SIDE; i++) {
+        cells->heights_m[i] = i % 37 == 0 && i / SIDE % 29 == 0 ? 28 : 0;
     }
-    const hg_field field = {
-        {.width = SIDE, .height = SIDE, .max_height_m = 30, .cell_size_m = {1, 1}}, samples, NULL};
-    hg_maxima maxima = hg_maxima_build(&field);
-    hg_patch_grid grid = hg_patch_grid_create(&maxima);
+    hg_tile tiles[TILES];
+    for (int i = 0; i < TILES; i++) {
+        tiles[i] = (hg_tile){0, i % 2, i / 2};
+        hg_tile_samples *samples = hg_tile_samples_create(&field.pyramid, tiles[i]);
+        hg_tile_samples_fill(samples, &field.pyramid, cells);
+        hg_pyramid_add(&field.pyramid, i % 2, i / 2);
+        hg_field_hold(&field, samples);
+    }
+    free(cells);
+    hg_stream *stream = hg_stream_create(&field, TILES, HG_SURFACE_PLANES, drop_plane, NULL);
+    hg_stream_follow(stream, &(hg_wishes){tiles, TILES, .patience_s = HUGE_VAL});
     const hg_camera camera = {.eye = {500, 0, 60}, .pitch_deg = -15, .fov_deg = 45};
     const hg_view view = hg_view_of(&camera, 1280, 720);
-    hg_select_patches(&grid, &field, &view, 1, 1);
-    assert_in_range(grid.selected_count, 10, 63);
-    assert_true(grid.selected[0].spacing > grid.selected[grid.selected_count - 1].spacing);
-    for (int i = 1; i < grid.selected_count; i++) {
-        const hg_patch *west = &grid.selected[i - 1];
-        const hg_patch *east = &grid.selected[i];
-        if (west->y == east->y) {
+    const hg_look look = hg_default_look();
+    hg_hull hull = hg_shape_hull(&field, hg_stream_leaves(stream), &view, &look);
+    assert_in_range(hull.patch_count, 10, 63);
+    assert_int_equal(hull.wall_count, 0);
+    assert_true(hull.patches[0].spacing > hull.patches[hull.patch_count - 1].spacing);
+    int pairs_across_tiles = 0;
+    for (int i = 0; i < hull.patch_count * hull.patch_count; i++) {
+        const hg_patch *west = &hull.patches[i / hull.patch_count];
+        const hg_patch *east = &hull.patches[i % hull.patch_count];
+        if (west->y == east->y && west->x + west->side == east->x) {
             assert_true(west->beside[2] == east->spacing && east->beside[0] == west->spacing);
             assert_true(west->corners[1] == east->corners[0] &&
                         west->corners[3] == east->corners[2]);
+            pairs_across_tiles += east->x == HG_TILE;
         }
     }
-    hg_patch_grid_free(&grid);
-    hg_maxima_free(&maxima);
+    assert_int_equal(pairs_across_tiles, 8);
+    hg_hull_free(&hull);
+    hg_stream_destroy(stream);
+    hg_field_free(&field);
 }
 
 int main(void) {

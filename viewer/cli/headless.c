@@ -47,14 +47,22 @@ static json_object *milliseconds(double seconds) {
     return hg_json_number(round(seconds * 1e6) / 1e3);
 }
 
-/// Each frame is drawn whole. The first, which also compiles and bakes, is not among them.
+/// Waits for full detail.
+static bool draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,
+                 hg_error *error) {
+    const hg_view view = hg_view_of(camera, request.width_px, request.height_px);
+    hg_renderer_gather(renderer, &view, NULL, HUGE_VAL);
+    return hg_renderer_draw(renderer, camera, request, error);
+}
+
+/// Each frame is drawn whole. The first, which also compiles and loads, is not among them.
 static bool bench(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,
                   int count, json_object *json, hg_error *error) {
     double *times_s = hg_alloc((size_t)count, sizeof *times_s);
     bool ok = true;
     for (int i = 0; ok && i < count; i++) {
         const double start_s = hg_seconds();
-        ok = hg_renderer_draw(renderer, camera, request, error);
+        ok = draw(renderer, camera, request, error);
         times_s[i] = hg_seconds() - start_s;
     }
     if (ok) {
@@ -74,7 +82,7 @@ static bool bench(hg_renderer *renderer, const hg_camera *camera, hg_frame_reque
 
 bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
                      const hg_viewer_options *options, hg_error *error) {
-    if (!hg_renderer_load(renderer, scene, error)) {
+    if (!hg_renderer_load(renderer, scene, hg_needs_picture(options), error)) {
         return false;
     }
     int size_px[2];
@@ -85,10 +93,10 @@ bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene 
         hg_warn("--size is not the map's shape, so the picture is stretched; leave it out for true "
                 "scale");
     }
-    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1, 0,
-                                !hg_needs_picture(options)};
+    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1,
+                                0};
     bool ok =
-        hg_renderer_draw(renderer, &camera, request, error) &&
+        draw(renderer, &camera, request, error) &&
         (!options->elevations || save_elevations(renderer, request, options->elevations, error));
     if (ok && options->bench_frames > 0) {
         json_object *json =

@@ -7,6 +7,7 @@
 #include "common/base/values.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const char epilogue[] =
     "Examples:\n"
@@ -14,6 +15,7 @@ static const char epilogue[] =
     "  hoogte-viewer hague.png --sun 225,25 --size 3840x2160 --screenshot poster.png\n"
     "  hoogte-viewer iceland.png --range 0,2110 --cell-size 200\n"
     "  hoogte-viewer hague.png --html hague.html\n"
+    "  hoogte-viewer amsterdam --html amsterdam/index.html\n"
     "\n"
     "Keys:\n"
     "  H lists them in the window. Esc closes it.\n"
@@ -61,6 +63,26 @@ static bool check_png(void *options, const char *value, hg_error *error) {
     return hg_ends_with(value, ".png") || HG_MISUSE(error, "'%s' does not end in .png", value);
 }
 
+/// True for the index of the pyramid that is shown, and for a file among its tiles.
+static bool is_in_pyramid(const char *output, const char *input) {
+    if (!hg_is_pyramid(input)) {
+        return false;
+    }
+    const bool names_index = strcmp(hg_base_name(input), HG_PYRAMID_INDEX) == 0;
+    char *pyramid = names_index ? hg_folder_of(input) : hg_copy_text(input);
+    char *folder = hg_folder_of(output);
+    bool is_in =
+        strcmp(hg_base_name(output), HG_PYRAMID_INDEX) == 0 && hg_same_file(folder, pyramid);
+    for (int level = 0; level < HG_MAX_PYRAMID_LEVELS; level++) {
+        char *tiles = hg_format("%s/%d", pyramid, level);
+        is_in |= hg_same_file(folder, tiles);
+        free(tiles);
+    }
+    free(folder);
+    free(pyramid);
+    return is_in;
+}
+
 static bool check_outputs(const hg_viewer_options *o, hg_error *error) {
     char *sidecar = hg_format("%s" HG_SIDECAR_SUFFIX, o->scene.path);
     char *mask = hg_format("%s" HG_MASK_SUFFIX, o->scene.path);
@@ -70,6 +92,9 @@ static bool check_outputs(const hg_viewer_options *o, hg_error *error) {
         sidecar,       mask,          o->scene.drape, has_ramp_file ? o->scene.look.ramp : NULL};
     bool ok = true;
     for (size_t output = 0; output < 3; output++) {
+        ok = ok && (!paths[output] || !is_in_pyramid(paths[output], o->scene.path) ||
+                    HG_MISUSE(error, "%s: this output is part of the pyramid; choose another name",
+                              paths[output]));
         for (size_t other = output + 1; ok && paths[output] && other < HG_COUNT(paths); other++) {
             ok = !paths[other] || !hg_same_file(paths[output], paths[other]) ||
                  HG_MISUSE(error, "%s: this output is also %s; choose another name", paths[output],
@@ -138,17 +163,19 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"elevations", "FILE.pfm", "write the metres behind each pixel; NaN is sky", .text = &o->elevations, .repeat = HG_ONLY_ONCE},
         {"bench", "N", "time N frames and print JSON", .integer = &o->bench_frames, 1, 100000},
         {"moving", NULL, "draw at the quality of a moving camera", &o->is_moving},
-        {"html", "FILE.html", "write a web viewer in one file", .text = &o->html, .repeat = HG_ONLY_ONCE},
+        {"html", "FILE.html", "write a web viewer in one file, or one that streams\nthe pyramid", .text = &o->html, .repeat = HG_ONLY_ONCE},
     };
     // clang-format on
-    const hg_command command = {"hoogte-viewer",
-                                "HEIGHTMAP.png [OPTION...]",
-                                "Shows a heightmap in 3D, in true metres.",
-                                table,
-                                HG_COUNT(table),
-                                epilogue,
-                                take_path};
+    const hg_command command = {
+        "hoogte-viewer",
+        "HEIGHTMAP.png|PYRAMID [OPTION...]",
+        "Shows a heightmap in 3D, in true metres, or streams a pyramid's folder.",
+        table,
+        HG_COUNT(table),
+        epilogue,
+        take_path};
     const hg_parse_result result = hg_parse_command_line(&command, argc, argv, o, error);
     o->scene.overrides.is_for_page = o->html != NULL;
+    o->scene.overrides.is_exact = o->elevations != NULL;
     return result == HG_PARSE_RUN && !check(o, error) ? HG_PARSE_FAILED : result;
 }

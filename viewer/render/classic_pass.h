@@ -1,7 +1,8 @@
-// The textbook baseline: patches of 60 x 60 cells, levels by distance, no culling.
+// The textbook baseline: patches of 60 x 60 cells, levels by distance, no culling. On a map that
+// has coarser levels, the patches grow until there are few enough.
 #pragma once
 
 #include "viewer/render/geometry.h"
-#include "viewer/terrain/field.h"
+#include "viewer/scene/scene.h"
 
-void hg_classic_pass_draw(hg_geometry *pass, const hg_field *field, bool is_software);
+void hg_classic_pass_draw(hg_geometry *pass, const hg_scene *scene, bool is_software);

@@ -11,21 +11,20 @@ typedef struct {
     vec4 origin, origin_per_x, origin_per_y;
     vec4 ray, ray_per_x, ray_per_y;
     vec3 forward;
-    float trait_cells;
-    vec2 map_cells, cell_m;
+    float guess_px_m;
+    vec2 map_corner, map_cells, last_page, cell_m;
     float min_m, range_m, top, plinth;
     vec3 sun;
-    float shadow_cells;
+    float noise;
     vec4 ramp_span;
     vec2 pixel_m;
-    float pyramid_width, has_mask;
-    float noise, is_city, haze_m, detail;
-    vec2 drape_repeats;
-    float drape_px_per_m, drape_top_m;
+    float is_city, haze_m;
+    vec2 drape_corner, drape_per_cell;
+    float drape_px_per_m, drape_top_m, detail;
 } hg_frame_uniforms;
 
-/// Sets all but the sizes of textures: trait_cells, shadow_cells and pyramid_width.
-void hg_describe_scene(const hg_scene *scene, hg_frame_uniforms *frame);
+/// With `is_whole`, the map is drawn at full detail everywhere.
+void hg_describe_scene(const hg_scene *scene, bool is_whole, hg_frame_uniforms *frame);
 
 /// `jitter_px` shifts the picture by part of a pixel.
 void hg_describe_view(const hg_scene *scene, const hg_view *view, const double jitter_px[2],

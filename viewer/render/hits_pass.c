@@ -5,15 +5,28 @@
 #include "common/base/text.h"
 #include "viewer/render/classic_pass.h"
 #include "viewer/render/hull_pass.h"
+#include "viewer/render/shader_source.h"
 #include "viewer/render/strips_pass.h"
 #include "viewer/render/walk_pass.h"
 
 #include <stdlib.h>
 
-void hg_hits_pass_load(hg_hits_pass *pass, const hg_maxima *maxima) {
-    hg_patch_grid_free(&pass->patches);
-    pass->patches = hg_patch_grid_create(maxima);
+void hg_hits_pass_unload(hg_hits_pass *pass) {
+    hg_hull_free(&pass->shape);
     pass->classic.is_filled = pass->strips.is_filled = false;
+}
+
+/// Returns the layout of vertices to go back to.
+static GLuint begin_triangles(void) {
+    GLint screen_layout = 0;
+    glGetIntegerv(GL_VERTEX_ARRAY_BINDING, &screen_layout);
+    glEnable(GL_DEPTH_TEST);
+    return (GLuint)screen_layout;
+}
+
+static void end_triangles(GLuint screen_layout) {
+    glDisable(GL_DEPTH_TEST);
+    glBindVertexArray(screen_layout);
 }
 
 static bool draw_triangles(hg_hits_pass *pass, const hg_scene *scene, const char *fragment,
@@ -27,32 +40,39 @@ static bool draw_triangles(hg_hits_pass *pass, const hg_scene *scene, const char
         return true;
     }
     char *stages = hg_format("%s %s", vertex_stages[kind], fragment);
-    bool ok = hg_use_program(stages, "", error);
+    bool ok = hg_use_program(stages, kind == HG_TESS ? "" : hg_surface_defines(scene), error);
     free(stages);
-    GLint screen_layout = 0;
-    glGetIntegerv(GL_VERTEX_ARRAY_BINDING, &screen_layout);
-    glEnable(GL_DEPTH_TEST);
+    const GLuint screen_layout = begin_triangles();
     if (ok && kind == HG_TESS) {
-        hg_hull_pass_draw(&pass->hull, &pass->patches, pass->is_software);
+        hg_hull_pass_draw(&pass->hull, &pass->shape, pass->is_software);
     } else if (ok && kind == HG_CLASSIC) {
-        hg_classic_pass_draw(&pass->classic, &scene->field, pass->is_software);
+        hg_classic_pass_draw(&pass->classic, scene, pass->is_software);
     } else if (ok) {
         ok = hg_strips_pass_draw(&pass->strips, &scene->field, error);
     }
-    glDisable(GL_DEPTH_TEST);
-    glBindVertexArray((GLuint)screen_layout);
+    end_triangles(screen_layout);
     return ok;
 }
 
-bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view *view,
-                       hg_error *error) {
+static bool draw_walls(hg_hits_pass *pass, hg_error *error) {
+    if (!hg_use_program("wall.vert hull.frag", "", error)) {
+        return false;
+    }
+    const GLuint screen_layout = begin_triangles();
+    hg_hull_pass_draw_walls(&pass->walls, &pass->shape);
+    end_triangles(screen_layout);
+    return true;
+}
+
+bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, hg_leaves leaves,
+                       const hg_view *view, hg_error *error) {
     const hg_renderer_kind kind = scene->look.renderer;
     const hg_texture_shape shape = {GL_RG32F, GL_NEAREST, (int)view->width_px,
                                     (int)view->height_px};
     const bool is_mesh = kind == HG_CLASSIC || kind == HG_STRIPS;
     if (kind == HG_TESS) {
-        hg_select_patches(&pass->patches, &scene->field, view, scene->look.exaggeration,
-                          scene->look.detail);
+        hg_hull_free(&pass->shape);
+        pass->shape = hg_shape_hull(&scene->field, leaves, view, &scene->look);
         hg_draw_to(&pass->starts, HG_UNIT_STARTS, shape, true);
     } else if (is_mesh) {
         hg_draw_to(&pass->hits, HG_UNIT_HITS, shape, true);
@@ -62,11 +82,13 @@ bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view 
         glClear(GL_DEPTH_BUFFER_BIT);
     }
     glBeginQuery(GL_PRIMITIVES_GENERATED, pass->counter);
-    const bool ok = draw_triangles(pass, scene, is_mesh ? "mesh.frag" : "hull.frag", error);
+    const bool ok = draw_triangles(pass, scene, is_mesh ? "mesh.frag" : "hull.frag", error) &&
+                    (kind != HG_TESS || pass->shape.wall_count == 0 || draw_walls(pass, error));
+    const char *defines = hg_surface_defines(scene);
     glEndQuery(GL_PRIMITIVES_GENERATED);
-    return ok &&
-           (is_mesh ? hg_draw_screen("screen.vert edge.frag", "", error)
-                    : hg_walk_pass_draw(&pass->starts, kind == HG_TESS, &pass->hits, shape, error));
+    return ok && (is_mesh ? hg_draw_screen("screen.vert edge.frag", defines, error)
+                          : hg_walk_pass_draw(&pass->starts, kind == HG_TESS, &pass->hits, shape,
+                                              defines, error));
 }
 
 bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error *error) {

@@ -9,18 +9,18 @@
 
 typedef struct {
     bool is_software;
-    hg_patch_grid patches;
-    hg_geometry hull, classic, strips;
+    hg_hull shape; ///< of the hull in the last frame
+    hg_geometry hull, walls, classic, strips;
     GLuint counter; ///< of the last frame's triangles
     hg_target starts, hits;
 } hg_hits_pass;
 
 /// Forgets the last map.
-void hg_hits_pass_load(hg_hits_pass *pass, const hg_maxima *maxima);
+void hg_hits_pass_unload(hg_hits_pass *pass);
 
 /// Leaves the hits bound to their unit.
-bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, const hg_view *view,
-                       hg_error *error);
+bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, hg_leaves leaves,
+                       const hg_view *view, hg_error *error);
 
 /// Draws the edges of the same triangles over the current target, which must have a depth buffer.
 bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error *error);

@@ -4,5 +4,5 @@
 #include "viewer/render/geometry.h"
 #include "viewer/scene/patches.h"
 
-/// Draws the patches that were last selected.
-void hg_hull_pass_draw(hg_geometry *pass, const hg_patch_grid *patches, bool is_software);
+void hg_hull_pass_draw(hg_geometry *pass, const hg_hull *hull, bool is_software);
+void hg_hull_pass_draw_walls(hg_geometry *pass, const hg_hull *hull);

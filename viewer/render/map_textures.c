@@ -1,6 +1,6 @@
 #include "viewer/render/map_textures.h"
 
-#include "viewer/scene/shadows.h"
+#include "viewer/scene/selection.h"
 
 #include <stdlib.h>
 
@@ -17,45 +17,66 @@ static void upload_drape(GLuint *texture, const hg_scene *scene) {
     }
 }
 
-void hg_map_textures_load(hg_map_textures *textures, const hg_scene *scene,
-                          const hg_maxima *maxima) {
-    const hg_field *field = &scene->field;
-    const int width = field->sidecar.width;
-    const int height = field->sidecar.height;
-    textures->pyramid_width = maxima->width;
-    textures->look = (hg_look){0};
-    hg_upload_texture(&textures->heights, HG_UNIT_HEIGHTS,
-                      (hg_texture_shape){GL_R16, GL_LINEAR, width, height}, field->samples);
-    hg_bind_texture(HG_UNIT_CELLS, textures->heights);
-    hg_upload_texture(&textures->maxima, HG_UNIT_PYRAMID,
-                      (hg_texture_shape){GL_R16, GL_NEAREST, maxima->width, maxima->height},
-                      maxima->highest);
-    if (field->mask) {
-        hg_upload_texture(&textures->mask, HG_UNIT_MASK,
-                          (hg_texture_shape){GL_R8, GL_LINEAR, width, height}, field->mask);
-    }
+void hg_map_textures_load(hg_map_textures *textures, hg_scene *scene, int max_side_px,
+                          hg_plane_set planes) {
+    textures->most_tiles = hg_atlas_capacity(max_side_px) - hg_field_has_gaps(&scene->field);
+    hg_scene_fit_textures(scene, max_side_px, textures->most_tiles);
+    textures->tile_count = hg_field_tile_count(&scene->field);
+    textures->is_whole = scene->field.levels == 1 ||
+                         textures->tile_count <= hg_min(HG_WHOLE_MAP_TILES, textures->most_tiles);
+    textures->planes = planes;
+    textures->ramp_name = NULL;
     if (scene->drape.rgba) {
         upload_drape(&textures->drape, scene);
     }
 }
 
-void hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene) {
+void hg_map_textures_unload(hg_map_textures *textures) {
+    hg_stream_destroy(textures->stream);
+    textures->stream = NULL;
+    hg_atlas_free(&textures->atlas);
+}
+
+static void make_room(hg_map_textures *textures, const hg_field *field, int slots) {
+    hg_stream_destroy(textures->stream);
+    hg_atlas_reset(&textures->atlas, field, slots + hg_field_has_gaps(field), textures->planes);
+    textures->slots = slots;
+    textures->stream =
+        hg_stream_create(field, slots, textures->planes, hg_atlas_take, &textures->atlas);
+}
+
+hg_stream_news hg_map_textures_update(hg_map_textures *textures, const hg_scene *scene,
+                                      const hg_view *view, const hg_tile *extra,
+                                      double patience_s) {
+    const hg_field *field = &scene->field;
     const hg_look *look = &scene->look;
-    const hg_look *cast = &textures->look;
-    if (look->ramp != cast->ramp) {
+    if (look->ramp != textures->ramp_name) {
         hg_upload_texture(&textures->ramp, HG_UNIT_RAMP,
                           (hg_texture_shape){GL_RGB8, GL_NEAREST, HG_RAMP_SIZE, 1},
                           scene->ramp.colours);
+        textures->ramp_name = look->ramp;
     }
-    if (look->sun_azimuth_deg != cast->sun_azimuth_deg ||
-        look->sun_altitude_deg != cast->sun_altitude_deg ||
-        look->exaggeration != cast->exaggeration) {
-        const hg_shadow_map shadows = hg_cast_shadows(&scene->field, look);
-        hg_upload_texture(&textures->shadows, HG_UNIT_SHADOWS,
-                          (hg_texture_shape){GL_R16, GL_LINEAR, shadows.width, shadows.height},
-                          shadows.samples);
-        textures->shadow_stride = shadows.stride;
-        free(shadows.samples);
+    const int most = hg_min(textures->tile_count, textures->most_tiles);
+    const int budget =
+        textures->is_whole ? most : hg_min(most, hg_tile_budget(view->width_px * view->height_px));
+    const hg_selection selection = hg_select_tiles(field, view, look, textures->is_whole, budget);
+    if (!textures->stream || selection.count > textures->slots) {
+        // Who waits for the very first view is taking one picture, and needs no room to move.
+        make_room(textures, field,
+                  !textures->stream && isinf(patience_s) ? selection.count : budget);
     }
-    textures->look = *look;
+    const double *cell_m = field->sidecar.cell_size_m;
+    const hg_wishes wishes = {selection.tiles,
+                              selection.count,
+                              extra,
+                              {{cell_m[0], cell_m[1]},
+                               hg_field_range_m(field),
+                               look->exaggeration,
+                               look->sun_azimuth_deg,
+                               look->sun_altitude_deg},
+                              patience_s};
+    const hg_stream_news news = hg_stream_follow(textures->stream, &wishes);
+    hg_atlas_show(&textures->atlas, hg_stream_leaves(textures->stream));
+    free(selection.tiles);
+    return news;
 }

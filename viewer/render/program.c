@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "viewer/render/shader_source.h"
+#include "viewer/terrain/planes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -44,9 +45,8 @@ static bool link(GLuint program, const char *stages, hg_error *error) {
 }
 
 static GLuint build(const char *stages, const char *defines, hg_error *error) {
-    static const char *const samplers[HG_UNIT_COUNT] = {
-        "u_heights", "u_cells", "u_pyramid", "u_mask", "u_traits", "u_shadows",
-        "u_ramp",    "u_drape", "u_starts",  "u_hits", "u_source"};
+    static const char *const samplers[HG_UNIT_FIRST_PLANE] = {"u_pages",  "u_ramp", "u_drape",
+                                                              "u_starts", "u_hits", "u_source"};
     const GLuint program = glCreateProgram();
     bool ok = true;
     for (const char *at = stages; ok && *at; at += strspn(at, " ")) {
@@ -59,8 +59,10 @@ static GLuint build(const char *stages, const char *defines, hg_error *error) {
         return 0;
     }
     glUseProgram(program);
-    for (int unit = 0; unit < HG_UNIT_COUNT; unit++) {
-        glUniform1i(glGetUniformLocation(program, samplers[unit]), unit);
+    for (int unit = 0; unit < HG_UNIT_FIRST_PLANE + HG_PLANE_COUNT; unit++) {
+        const int plane = unit - HG_UNIT_FIRST_PLANE;
+        const char *name = plane < 0 ? samplers[unit] : hg_planes[plane].sampler;
+        glUniform1i(glGetUniformLocation(program, name), unit);
     }
     return program;
 }

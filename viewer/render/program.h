@@ -8,18 +8,13 @@
 #include <stddef.h>
 
 typedef enum {
-    HG_UNIT_HEIGHTS,
-    HG_UNIT_CELLS, ///< the heights again, without a filter
-    HG_UNIT_PYRAMID,
-    HG_UNIT_MASK,
-    HG_UNIT_TRAITS,
-    HG_UNIT_SHADOWS,
+    HG_UNIT_PAGES,
     HG_UNIT_RAMP,
     HG_UNIT_DRAPE,
     HG_UNIT_STARTS, ///< of the walks
     HG_UNIT_HITS,
     HG_UNIT_SOURCE,
-    HG_UNIT_COUNT,
+    HG_UNIT_FIRST_PLANE, ///< and then one for each hg_plane
 } hg_texture_unit;
 
 /// `stages` are names in shaders/ between spaces. `defines` goes before each source. A program is

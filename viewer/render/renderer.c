@@ -1,24 +1,21 @@
 #include "viewer/render/renderer.h"
 
-#include "common/base/files.h"
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
-#include "common/base/text.h"
 #include "common/format/png_write.h"
 #include "viewer/render/frame.h"
 #include "viewer/render/hits_pass.h"
 #include "viewer/render/map_textures.h"
 #include "viewer/render/resolve_pass.h"
 #include "viewer/render/shade_pass.h"
-#include "viewer/render/traits_pass.h"
 
 #include <stdlib.h>
 
 struct hg_renderer {
     const hg_scene *scene;
+    bool needs_picture;
     int max_side_px;
     hg_map_textures textures;
-    hg_traits_pass traits;
     hg_hits_pass hits;
     hg_target shaded;
     hg_resolve_pass resolve;
@@ -36,62 +33,42 @@ hg_renderer *hg_renderer_create(const hg_context *context) {
     GLuint uniforms = 0;
     glGenBuffers(1, &uniforms);
     glBindBufferBase(GL_UNIFORM_BUFFER, 0, uniforms);
-    hg_unfilter_unit(HG_UNIT_CELLS);
     return renderer;
 }
 
-bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error) {
+bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, bool needs_picture, hg_error *error) {
+    hg_renderer_unload(renderer);
     renderer->scene = scene;
-    hg_scene_fit_textures(scene, renderer->max_side_px);
-    hg_maxima maxima = hg_maxima_build(&scene->field);
-    hg_map_textures_load(&renderer->textures, scene, &maxima);
-    hg_hits_pass_load(&renderer->hits, &maxima);
-    renderer->traits.exaggeration = 0;
-    hg_maxima_free(&maxima);
+    renderer->needs_picture = needs_picture;
+    hg_map_textures_load(&renderer->textures, scene, renderer->max_side_px,
+                         needs_picture ? HG_ALL_PLANES : HG_SURFACE_PLANES);
     return hg_check_gl("the map", error);
 }
 
-void hg_renderer_rehearse(hg_renderer *renderer, const hg_scene_settings *settings,
-                          bool needs_picture) {
-    enum { SIDE = 5 }; // a power of two would be compiled as a special case
-    uint16_t samples[SIDE * SIDE] = {0};
-    uint8_t mask[SIDE * SIDE] = {0};
-    char *mask_path = hg_format("%s" HG_MASK_SUFFIX, settings->path);
-    hg_scene scene = {.field = {{.width = SIDE,
-                                 .height = SIDE,
-                                 .max_height_m = 1,
-                                 .bbox = {0, 0, SIDE, SIDE},
-                                 .cell_size_m = {1, 1}},
-                                samples,
-                                hg_file_exists(mask_path) ? mask : NULL,
-                                false},
-                      .look = settings->look};
-    free(mask_path);
-    const hg_camera camera = {.eye = {2, 2, 10}, .pitch_deg = -90, .fov_deg = 45};
-    const hg_frame_request request = {3 * SIDE, 3 * SIDE, 1, 0, !needs_picture};
-    hg_error ignored; // the real frame will meet it again
-    if (hg_scene_set_ramp(&scene, "grey", &ignored) &&
-        hg_renderer_load(renderer, &scene, &ignored)) {
-        hg_renderer_draw(renderer, &camera, request, &ignored);
-    }
+void hg_renderer_unload(hg_renderer *renderer) {
+    hg_map_textures_unload(&renderer->textures);
+    hg_hits_pass_unload(&renderer->hits);
     renderer->scene = NULL;
 }
 
 void hg_renderer_destroy(hg_renderer *renderer) {
     if (renderer) {
-        hg_patch_grid_free(&renderer->hits.patches);
+        hg_renderer_unload(renderer);
     }
     free(renderer);
+}
+
+hg_stream_news hg_renderer_gather(hg_renderer *renderer, const hg_view *view, const hg_tile *extra,
+                                  double patience_s) {
+    return hg_map_textures_update(&renderer->textures, renderer->scene, view, extra, patience_s);
 }
 
 static void upload_uniforms(const hg_renderer *renderer, const hg_view *view, int index) {
     // Roberts's sequence spreads any number of frames evenly over the pixel, from its centre.
     const double jitter_px[2] = {fmod(0.5 + index * 0.7548776662, 1) - 0.5,
                                  fmod(0.5 + index * 0.5698402910, 1) - 0.5};
-    hg_frame_uniforms frame = {.trait_cells = (float)hg_trait_cells(&renderer->scene->field),
-                               .shadow_cells = (float)renderer->textures.shadow_stride,
-                               .pyramid_width = (float)renderer->textures.pyramid_width};
-    hg_describe_scene(renderer->scene, &frame);
+    hg_frame_uniforms frame = {0};
+    hg_describe_scene(renderer->scene, renderer->textures.is_whole, &frame);
     hg_describe_view(renderer->scene, view, jitter_px, &frame);
     glBufferData(GL_UNIFORM_BUFFER, sizeof frame, &frame, GL_STREAM_DRAW);
 }
@@ -106,17 +83,14 @@ bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_r
     const hg_view view = hg_view_resized(hg_view_of(camera, request.width_px, request.height_px),
                                          ceil(request.width_px * request.scale),
                                          ceil(request.height_px * request.scale));
-    if (!request.skips_picture) {
-        hg_map_textures_update(&renderer->textures, scene);
-    }
     upload_uniforms(renderer, &view, request.index);
-    if (request.skips_picture) {
-        return hg_hits_pass_draw(&renderer->hits, scene, &view, error);
+    const hg_leaves leaves = hg_stream_leaves(renderer->textures.stream);
+    const bool has_hits = hg_hits_pass_draw(&renderer->hits, scene, leaves, &view, error);
+    if (!renderer->needs_picture) {
+        return has_hits;
     }
     const bool ok =
-        hg_traits_pass_draw(&renderer->traits, scene, error) &&
-        hg_hits_pass_draw(&renderer->hits, scene, &view, error) &&
-        hg_shade_pass_draw(&renderer->shaded, scene, &view, error) &&
+        has_hits && hg_shade_pass_draw(&renderer->shaded, scene, &view, error) &&
         (!scene->look.shows_wireframe || hg_hits_pass_draw_wires(&renderer->hits, scene, error)) &&
         hg_resolve_pass_draw(&renderer->resolve, &renderer->shaded, request.width_px,
                              request.height_px, request.index, error);

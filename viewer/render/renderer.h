@@ -1,9 +1,10 @@
-// Draws a scene: hits -> shade -> resolve.
+// Draws a scene: tiles -> hits -> shade -> resolve.
 #pragma once
 
 #include "viewer/render/context.h"
 #include "viewer/scene/camera.h"
 #include "viewer/scene/scene.h"
+#include "viewer/terrain/stream.h"
 
 /// The share of the picture's width and height that --moving draws.
 #define HG_MOVING_SCALE 0.4
@@ -12,21 +13,23 @@ typedef struct hg_renderer hg_renderer;
 
 typedef struct {
     int width_px, height_px;
-    double scale;       ///< below 1, fewer pixels are drawn and then enlarged
-    int index;          ///< frames after the first are shifted by part of a pixel, and averaged in
-    bool skips_picture; ///< elevations are all that is wanted
+    double scale; ///< below 1, fewer pixels are drawn and then enlarged
+    int index;    ///< frames after the first are shifted by part of a pixel, and averaged in
 } hg_frame_request;
 
 /// Borrows the context.
 hg_renderer *hg_renderer_create(const hg_context *context);
 void hg_renderer_destroy(hg_renderer *renderer);
 
-/// Borrows the scene, whose look may change between frames. It may reduce the map.
-bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, hg_error *error);
+/// Borrows the scene, whose look may change between frames, until it is unloaded. Without
+/// `needs_picture`, frames have only elevations.
+bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, bool needs_picture, hg_error *error);
+void hg_renderer_unload(hg_renderer *renderer);
 
-/// Draws a tiny stand-in for the map, so that the driver compiles while the real one is loading.
-void hg_renderer_rehearse(hg_renderer *renderer, const hg_scene_settings *settings,
-                          bool needs_picture);
+/// Gets the tiles that a view wants on their way, and takes in those that have come. It must
+/// precede a frame in which the camera or the look has changed. For the last two, see hg_wishes.
+hg_stream_news hg_renderer_gather(hg_renderer *renderer, const hg_view *view, const hg_tile *extra,
+                                  double patience_s);
 
 /// Returns when the frame is finished.
 bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_request request,

@@ -1,6 +1,7 @@
 #include "viewer/render/shader_source.h"
 
 #include "common/base/embedded.h"
+#include "common/base/memory.h"
 #include "common/base/text.h"
 
 #include <assert.h>
@@ -24,4 +25,28 @@ char *hg_shader_source(const char *name) {
         source = next;
     }
     return source;
+}
+
+const char *hg_surface_defines(const hg_scene *scene) {
+    return hg_field_kinds(&scene->field) & 1U << HG_KIND_OUTSIDE
+               ? "#define WITH_KINDS\n#define WITH_OUTLINE\n"
+               : "";
+}
+
+char *hg_picture_defines(const hg_scene *scene) {
+    const hg_kinds kinds = hg_field_kinds(&scene->field);
+    const struct {
+        const char *name;
+        bool is_used;
+    } features[] = {
+        {"KINDS", kinds & ~(1U << HG_CLASS_NONE)}, {"OUTLINE", kinds & 1U << HG_KIND_OUTSIDE},
+        {"WATER", kinds & 1U << HG_CLASS_WATER},   {"GUESS", hg_scene_guesses_trees(scene)},
+        {"NOISE", scene->look.noise > 0},          {"DRAPE", scene->drape.rgba != NULL}};
+    char *defines = hg_copy_text("");
+    for (size_t i = 0; i < HG_COUNT(features); i++) {
+        if (features[i].is_used) {
+            hg_append_text(&defines, "#define WITH_%s\n", features[i].name);
+        }
+    }
+    return defines;
 }

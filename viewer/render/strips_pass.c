@@ -15,21 +15,24 @@ bool hg_fits_strips(const hg_field *field) {
 static void upload_mesh(const hg_field *field, int columns, int rows) {
     const int width = field->sidecar.width;
     const int height = field->sidecar.height;
+    uint16_t *samples = hg_alloc(hg_at(0, height, width), sizeof *samples);
+    hg_field_copy(field, samples, NULL);
     float(*vertices)[3] = hg_alloc(hg_at(0, rows, columns), sizeof *vertices);
     for (int y = 0; y < rows; y++) {
         for (int x = 0; x < columns; x++) {
             float *vertex = vertices[hg_at(x, y, columns)];
             const size_t cell =
                 hg_at(hg_clamp(x - 1, 0, width - 1), hg_clamp(y - 1, 0, height - 1), width);
-            vertex[0] = hg_clampf((float)x, 0.5F, (float)width + 0.5F);
-            vertex[1] = hg_clampf((float)y, 0.5F, (float)height + 0.5F);
-            vertex[2] = (float)field->samples[cell] / UINT16_MAX;
+            vertex[0] = hg_clampf((float)x - 0.5F, 0, (float)width);
+            vertex[1] = hg_clampf((float)y - 0.5F, 0, (float)height);
+            vertex[2] = (float)samples[cell] / UINT16_MAX;
         }
     }
     glBufferData(GL_ARRAY_BUFFER, (GLsizeiptr)(hg_at(0, rows, columns) * sizeof *vertices),
                  vertices, GL_STATIC_DRAW);
     hg_set_attribute(0, 3, sizeof *vertices, 0);
     free(vertices);
+    free(samples);
 
     GLuint *strip = hg_alloc(2 * (size_t)columns, sizeof *strip);
     for (int i = 0; i < 2 * columns; i++) {

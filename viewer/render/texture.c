@@ -10,31 +10,34 @@ void hg_bind_texture(hg_texture_unit unit, GLuint texture) {
     glBindTexture(kind_for(unit), texture);
 }
 
+static GLenum colours_of(GLint format) {
+    const GLenum colours = format == GL_RGB8 ? GL_RGB : GL_RGBA;
+    return format == GL_R8 || format == GL_R16 ? GL_RED : colours;
+}
+
+static GLenum type_of(GLint format) {
+    return format == GL_R16 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE;
+}
+
 void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape shape,
                        const void *pixels) {
     if (!*texture) {
         glGenTextures(1, texture);
     }
     hg_bind_texture(unit, *texture);
-    const bool is_grey = shape.format == GL_R8 || shape.format == GL_R16;
-    const GLenum colours = shape.format == GL_RGB8 ? GL_RGB : GL_RGBA;
     glTexImage2D(kind_for(unit), 0, shape.format, shape.width, shape.height, 0,
-                 is_grey ? GL_RED : colours,
-                 shape.format == GL_R16 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE, pixels);
+                 colours_of(shape.format), type_of(shape.format), pixels);
     glTexParameteri(kind_for(unit), GL_TEXTURE_MIN_FILTER, shape.filter);
     glTexParameteri(kind_for(unit), GL_TEXTURE_MAG_FILTER, shape.filter);
     glTexParameteri(kind_for(unit), GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
     glTexParameteri(kind_for(unit), GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
 }
 
-void hg_unfilter_unit(hg_texture_unit unit) {
-    GLuint sampler = 0;
-    glGenSamplers(1, &sampler);
-    glSamplerParameteri(sampler, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
-    glSamplerParameteri(sampler, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
-    glSamplerParameteri(sampler, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
-    glSamplerParameteri(sampler, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
-    glBindSampler(unit, sampler);
+void hg_update_texture(hg_texture_unit unit, int x, int y, hg_texture_shape part,
+                       const void *pixels) {
+    glActiveTexture(GL_TEXTURE0 + unit);
+    glTexSubImage2D(kind_for(unit), 0, x, y, part.width, part.height, colours_of(part.format),
+                    type_of(part.format), pixels);
 }
 
 void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape, bool has_depth) {

@@ -14,8 +14,9 @@ void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape s
                        const void *pixels);
 void hg_bind_texture(hg_texture_unit unit, GLuint texture);
 
-/// From here on the unit has no filter, whatever its texture asks for.
-void hg_unfilter_unit(hg_texture_unit unit);
+/// Replaces a part of the texture that is bound to the unit.
+void hg_update_texture(hg_texture_unit unit, int x, int y, hg_texture_shape part,
+                       const void *pixels);
 
 /// All zero until its first use.
 typedef struct {

@@ -1,17 +1,26 @@
 #include "viewer/render/walk_pass.h"
 
 #include "common/base/numeric.h"
+#include "common/base/text.h"
 
-enum { MAX_ROUNDS = 32 }; // of MAX_TURNS in trace.glsl: enough to cross the largest texture
+#include <stdlib.h>
 
-static const char stages[] = "screen.vert trace.frag";
+enum { MAX_ROUNDS = 32 }; // of MAX_TURNS in trace.glsl: enough to cross all that the atlas holds
+
+static bool walk(const char *defines, bool has_starts, bool advances, hg_error *error) {
+    char *all = hg_format("%s%s%s", defines, has_starts ? "#define HAS_STARTS\n" : "",
+                          advances ? "#define ADVANCES\n" : "");
+    const bool ok = hg_draw_screen("screen.vert trace.frag", all, error);
+    free(all);
+    return ok;
+}
 
 /// Counts the pixels whose walk came to its end.
-static bool find_hits(bool has_starts, GLuint *finished, hg_error *error) {
+static bool find_hits(const char *defines, bool has_starts, GLuint *finished, hg_error *error) {
     GLuint counter = 0;
     glGenQueries(1, &counter);
     glBeginQuery(GL_SAMPLES_PASSED, counter);
-    const bool ok = hg_draw_screen(stages, has_starts ? "#define HAS_STARTS\n" : "", error);
+    const bool ok = walk(defines, has_starts, false, error);
     glEndQuery(GL_SAMPLES_PASSED);
     glGetQueryObjectuiv(counter, GL_QUERY_RESULT, finished);
     glDeleteQueries(1, &counter);
@@ -20,9 +29,7 @@ static bool find_hits(bool has_starts, GLuint *finished, hg_error *error) {
 
 /// A pass cannot write what it reads, so the two targets change places.
 static bool advance_starts(hg_target *starts, bool has_starts, hg_target *hits, hg_error *error) {
-    const char *defines =
-        has_starts ? "#define HAS_STARTS\n#define ADVANCES\n" : "#define ADVANCES\n";
-    const bool ok = hg_draw_screen(stages, defines, error);
+    const bool ok = walk("", has_starts, true, error);
     const hg_target advanced = *hits;
     *hits = *starts;
     *starts = advanced;
@@ -31,11 +38,11 @@ static bool advance_starts(hg_target *starts, bool has_starts, hg_target *hits, 
 }
 
 bool hg_walk_pass_draw(hg_target *starts, bool has_starts, hg_target *hits, hg_texture_shape shape,
-                       hg_error *error) {
+                       const char *defines, hg_error *error) {
     for (int round = 1;; round++) {
         hg_draw_to(hits, HG_UNIT_HITS, shape, false);
         GLuint finished = 0;
-        if (!find_hits(has_starts, &finished, error)) {
+        if (!find_hits(defines, has_starts, &finished, error)) {
             return false;
         }
         if (finished >= hg_at(0, shape.height, shape.width) || round == MAX_ROUNDS) {

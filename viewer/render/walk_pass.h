@@ -7,4 +7,4 @@
 /// With `has_starts`, `starts` is bound to its unit; otherwise it is only room to work in. Leaves
 /// the hits bound to their unit.
 bool hg_walk_pass_draw(hg_target *starts, bool has_starts, hg_target *hits, hg_texture_shape shape,
-                       hg_error *error);
+                       const char *defines, hg_error *error);

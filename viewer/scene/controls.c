@@ -8,18 +8,31 @@
 #define STEEPEST_DEG 89.9
 #define CLEARANCE_M 0.5
 #define WALKING_M_S 4.0
+#define DISTRICT_M_S 125.0 // faster than this only as far as the focus lies further away
+
+static double flying_speed_m_s(const hg_scene *scene, const hg_camera *camera) {
+    const double distance_m = camera->top_view_m > 0 ? camera->top_view_m : camera->focus_m;
+    return hg_clampd(hg_field_side_m(&scene->field) / 12, WALKING_M_S,
+                     fmax(distance_m, DISTRICT_M_S));
+}
 
 hg_controls hg_controls_create(const hg_scene *scene, hg_camera camera, hg_camera_mode mode) {
-    const double flying_m_s = fmax(hg_field_side_m(&scene->field) / 12, WALKING_M_S);
+    const double flying_m_s = flying_speed_m_s(scene, &camera);
     return (hg_controls){
         .camera = camera, .mode = mode, .speeds_m_s = {flying_m_s, flying_m_s, WALKING_M_S}};
+}
+
+void hg_controls_follow_ground(hg_controls *controls, const hg_scene *scene) {
+    if (controls->mode == HG_WALK && controls->glide_left_s <= 0) {
+        controls->camera.eye = hg_standing_at(scene, controls->camera.eye);
+    }
 }
 
 static void keep_above_ground(hg_controls *controls, const hg_scene *scene) {
     hg_vector *eye = &controls->camera.eye;
     if (controls->mode == HG_WALK) {
         *eye = hg_standing_at(scene, *eye);
-    } else if (hg_field_mask_at(&scene->field, eye->x, eye->y) != HG_MASK_OUTSIDE) {
+    } else if (hg_field_kind_at(&scene->field, eye->x, eye->y) != HG_KIND_OUTSIDE) {
         const double ground_m = hg_field_height_m(&scene->field, eye->x, eye->y);
         eye->z = fmax(eye->z, (ground_m + CLEARANCE_M) * scene->look.exaggeration);
     }
@@ -53,6 +66,9 @@ void hg_controls_set_mode(hg_controls *controls, const hg_scene *scene, hg_camer
     const hg_vector ahead =
         hg_controls_grab(controls, scene, (hg_ray){camera->eye, hg_camera_forward(camera)});
     camera->focus_m = fmax(hg_length(hg_minus(ahead, camera->eye)), CLEARANCE_M);
+    if (mode == HG_FLY && !controls->has_own_speed) {
+        controls->speeds_m_s[HG_FLY] = flying_speed_m_s(scene, camera);
+    }
     if (mode == HG_WALK) {
         const hg_vector below = hg_standing_at(scene, camera->eye);
         const bool is_there =
@@ -132,6 +148,7 @@ void hg_controls_zoom(hg_controls *controls, const hg_scene *scene, hg_vector gr
 void hg_controls_change_speed(hg_controls *controls, double factor) {
     double *speed_m_s = &controls->speeds_m_s[controls->mode];
     *speed_m_s = hg_clampd(*speed_m_s * factor, 0.1, 1e6);
+    controls->has_own_speed |= controls->mode == HG_FLY;
 }
 
 static void glide(hg_controls *controls, double elapsed_s) {
@@ -165,11 +182,12 @@ bool hg_controls_advance(hg_controls *controls, const hg_scene *scene, hg_vector
     hg_vector way = hg_along(hg_scaled(view.right, push.x), view.forward, push.y);
     way.z += camera->top_view_m > 0 ? 0 : push.z;
     const hg_camera before = *camera;
+    controls->speeds_m_s[HG_ORBIT] = flying_speed_m_s(scene, camera);
     camera->eye = hg_along(camera->eye, way, controls->speeds_m_s[controls->mode] * elapsed_s);
     keep_above_ground(controls, scene);
     const bool leaves_data =
-        hg_field_mask_at(&scene->field, camera->eye.x, camera->eye.y) == HG_MASK_OUTSIDE &&
-        hg_field_mask_at(&scene->field, before.eye.x, before.eye.y) != HG_MASK_OUTSIDE;
+        hg_field_kind_at(&scene->field, camera->eye.x, camera->eye.y) == HG_KIND_OUTSIDE &&
+        hg_field_kind_at(&scene->field, before.eye.x, before.eye.y) != HG_KIND_OUTSIDE;
     if (controls->mode == HG_WALK && leaves_data) {
         *camera = before;
     }

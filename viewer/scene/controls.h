@@ -8,12 +8,16 @@ typedef struct {
     hg_camera camera;
     hg_camera_mode mode;
     double speeds_m_s[3]; ///< by mode
+    bool has_own_speed;   ///< for flying: the user has set it
     /// A change of view that would be a jump is a short glide instead.
     double glide_left_s;
     hg_camera glide_from, glide_to;
 } hg_controls;
 
 hg_controls hg_controls_create(const hg_scene *scene, hg_camera camera, hg_camera_mode mode);
+
+/// Puts a walker back on the ground, after finer tiles have come.
+void hg_controls_follow_ground(hg_controls *controls, const hg_scene *scene);
 
 /// The picture stays as it is, or glides down to the street for walking.
 void hg_controls_set_mode(hg_controls *controls, const hg_scene *scene, hg_camera_mode mode);

@@ -6,7 +6,7 @@
 #define FIRST_HEADING_DEG 14.0
 #define FIRST_PITCH_DEG (-42.0)
 #define MARGIN 0.03
-enum { SEARCH_POINTS = 1500, FAR_MAP_SIDES = 30 };
+enum { SEARCH_POINTS = 1500, SEARCH_STEP_CELLS = 3, FAR_MAP_SIDES = 30 };
 
 hg_camera hg_frame_map(const hg_scene *scene, double fov_deg, double aspect) {
     hg_vector low;
@@ -68,18 +68,20 @@ static double crowding_at(const hg_scene *scene, hg_vector point) {
         const int row = i / 3 - 1;
         const double x = point.x + column * 4 * field->sidecar.cell_size_m[0];
         const double y = point.y + row * 4 * field->sidecar.cell_size_m[1];
-        const bool is_land = hg_field_mask_at(field, x, y) == HG_MASK_LAND;
+        const int kind = hg_field_kind_at(field, x, y);
+        const bool is_land = kind != HG_KIND_OUTSIDE && kind != HG_CLASS_WATER;
         highest_m = fmax(highest_m, hg_field_height_m(field, x, y) + (is_land ? 0 : 1e4));
     }
     return highest_m;
 }
 
 hg_vector hg_standing_near(const hg_scene *scene, hg_vector point) {
+    hg_field_fetch(&scene->field, point.x, point.y, (int)(SEARCH_STEP_CELLS * sqrt(SEARCH_POINTS)));
     const hg_vector middle = hg_standing_at(scene, point);
     hg_vector best = middle;
     double best_cost = HUGE_VAL;
     for (int i = 0; i < SEARCH_POINTS; i++) { // a sunflower spiral
-        const double away_m = 3 * scene->field.sidecar.cell_size_m[0] * sqrt(i);
+        const double away_m = SEARCH_STEP_CELLS * scene->field.sidecar.cell_size_m[0] * sqrt(i);
         const hg_vector spot =
             hg_standing_at(scene, (hg_vector){middle.x + away_m * cos(2.39996 * i),
                                               middle.y + away_m * sin(2.39996 * i), 0});
@@ -103,7 +105,7 @@ static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
         FAR_MAP_SIDES * fmax(hg_field_side_m(field), 300)) {
         hg_warn("--eye lies far from the map, which covers " HG_BOX_FORMAT,
                 HG_BOX_VALUES(field->sidecar.bbox));
-    } else if (hg_field_mask_at(field, eye.x, eye.y) != HG_MASK_OUTSIDE &&
+    } else if (hg_field_kind_at(field, eye.x, eye.y) != HG_KIND_OUTSIDE &&
                eye.z < hg_field_height_m(field, eye.x, eye.y) * scene->look.exaggeration) {
         hg_warn("--eye lies under the surface, which is at %.1f m there",
                 hg_field_height_m(field, eye.x, eye.y));
@@ -120,6 +122,7 @@ hg_camera hg_first_camera(const hg_scene *scene, const hg_shot *shot, double asp
     const bool walks = shot->camera == HG_WALK;
     if (shot->has_eye) {
         camera.eye = given_point(scene, shot->eye);
+        hg_field_fetch(&scene->field, camera.eye.x, camera.eye.y, 1);
     }
     if (walks) {
         camera.eye =

@@ -24,7 +24,8 @@ hg_camera hg_frame_from_top(const hg_scene *scene, double fov_deg, double aspect
 /// The eye of someone who stands at, or as near as the data allows to, that point.
 hg_vector hg_standing_at(const hg_scene *scene, hg_vector point);
 
-/// Likewise on low, dry ground nearby: a street, and not a roof or a canal.
+/// Likewise on low, dry ground nearby: a street, and not a roof or a canal. It reads the tiles
+/// there.
 hg_vector hg_standing_near(const hg_scene *scene, hg_vector point);
 
 hg_camera hg_first_camera(const hg_scene *scene, const hg_shot *shot, double aspect, bool fills);

@@ -1,117 +1,158 @@
 #include "viewer/scene/patches.h"
 
 #include "common/base/memory.h"
-#include "common/base/numeric.h"
+#include "viewer/scene/selection.h"
 
 #include <stdlib.h>
 
 #define ALLOWED_SLACK_PX 4.0
 #define SHORTEST_EDGE_PX 12.0 // finer triangles cost more than the steps that they save
-enum { FINEST_LEVEL = 2 };
 
-static hg_patch_bounds *bounds_at(const hg_patch_grid *grid, int column, int row) {
-    return &grid->bounds[hg_at(hg_clamp(column, 0, grid->columns - 1),
-                               hg_clamp(row, 0, grid->rows - 1), grid->columns)];
-}
+static const int sides[4][2] = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}};
 
-static float mean_highest(const hg_maxima *maxima, int level, int column, int row) {
-    const int side = HG_LARGEST_NODE >> level;
-    uint32_t sum = 0;
-    for (int y = row * side; y < (row + 1) * side; y++) {
-        for (int x = column * side; x < (column + 1) * side; x++) {
-            sum += hg_maxima_highest(maxima, level, x, y);
-        }
-    }
-    return (float)sum / (float)(side * side);
-}
+typedef struct {
+    hg_rect cells;
+    const hg_block_bounds *block; ///< NULL where there is no patch of this size
+    float spacing;
+} plan;
 
-static hg_patch_bounds measure(const hg_maxima *maxima, int column, int row) {
-    hg_patch_bounds bounds = {.lowest = maxima->lowest[hg_at(column, row, maxima->columns)]};
-    int highest = 0;
-    for (int i = 0; i < 9; i++) { // a vertex reaches into the neighbours
-        highest =
-            hg_max(highest, hg_maxima_highest(maxima, HG_MAXIMA_LEVELS,
-                                              hg_clamp(column + i % 3 - 1, 0, maxima->columns - 1),
-                                              hg_clamp(row + i / 3 - 1, 0, maxima->rows - 1)));
-    }
-    bounds.highest = (uint16_t)highest;
+typedef struct {
+    const hg_field *field;
+    hg_leaves leaves;
+    const hg_view *view;
+    const hg_look *look;
+    hg_hull hull;
+    plan plans[HG_BLOCKS + 2][HG_BLOCKS + 2]; ///< of one leaf, and around it
+} shaper;
+
+static float choose_spacing(const shaper *s, const hg_leaf *leaf, const plan *p) {
+    const hg_field *field = s->field;
+    hg_vector box[2];
+    hg_cells_box(field, p->cells, (int[]){p->block->lowest, p->block->highest},
+                 s->look->exaggeration, box);
+    const hg_vector middle = hg_scaled(hg_along(box[0], box[1], 1), 0.5);
+    const double pixel_m =
+        hg_view_pixel_m(s->view, hg_length(hg_minus(middle, s->view->eye))) / s->look->detail;
+    const double cell_m = fmin(field->sidecar.cell_size_m[0], field->sidecar.cell_size_m[1]);
+    const double sample_m = hg_field_range_m(field) * s->look->exaggeration / UINT16_MAX;
+    const float *tops = p->block->mean_top;
+    int level = HG_BLOCK_LEVEL - (leaf->level - leaf->square.level); // of the tile that is shown
     // A vertex sees 2 x 2 nodes, and so lies about as high as a node of the next level.
-    const float surface = mean_highest(maxima, FINEST_LEVEL, column, row);
-    for (int level = FINEST_LEVEL; level < HG_MAXIMA_LEVELS; level++) {
-        bounds.slack[level] = mean_highest(maxima, level + 1, column, row) - surface;
-    }
-    bounds.slack[HG_MAXIMA_LEVELS] = (float)highest - surface;
-    return bounds;
-}
-
-hg_patch_grid hg_patch_grid_create(const hg_maxima *maxima) {
-    const size_t count = hg_at(0, maxima->rows, maxima->columns);
-    const hg_patch_grid grid = {maxima->columns, maxima->rows, hg_alloc(count, sizeof *grid.bounds),
-                                hg_alloc(count, sizeof *grid.selected), 0};
-    for (int row = 0; row < grid.rows; row++) {
-        for (int column = 0; column < grid.columns; column++) {
-            *bounds_at(&grid, column, row) = measure(maxima, column, row);
-        }
-    }
-    return grid;
-}
-
-void hg_patch_grid_free(hg_patch_grid *grid) {
-    free(grid->bounds);
-    free(grid->selected);
-    *grid = (hg_patch_grid){0};
-}
-
-static float choose_spacing(const hg_patch_bounds *bounds, double pixel_m, double cell_m,
-                            double sample_m) {
-    int level = HG_MAXIMA_LEVELS;
-    while (level > FINEST_LEVEL &&
-           (double)bounds->slack[level] * sample_m > ALLOWED_SLACK_PX * pixel_m &&
-           (1 << (level - 1)) * cell_m > SHORTEST_EDGE_PX * pixel_m) {
+    while (level > HG_FINEST_HULL_LEVEL &&
+           (double)(tops[hg_min(level + 1, HG_BLOCK_LEVEL)] - tops[HG_FINEST_HULL_LEVEL]) *
+                   sample_m >
+               ALLOWED_SLACK_PX * pixel_m &&
+           (1 << (level - 1 + leaf->level)) * cell_m > SHORTEST_EDGE_PX * pixel_m) {
         level--;
     }
-    return (float)(1 << level);
+    return (float)(1 << (level + leaf->level));
 }
 
-static void link_neighbours(const hg_patch_grid *grid, hg_patch *patch) {
-    const int column = (int)patch->x / HG_LARGEST_NODE;
-    const int row = (int)patch->y / HG_LARGEST_NODE;
-    static const int sides[4][2] = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}};
+/// `column` and `row` count patches of the leaf's size over the whole map.
+static plan plan_of(const shaper *s, const hg_leaf *leaf, int column, int row) {
+    const int side = HG_BLOCK << leaf->square.level;
+    const int up = leaf->level - leaf->square.level;
+    plan p = {{column * side, row * side, side, side}};
+    if (hg_rects_overlap(p.cells, hg_level_cells(&s->field->pyramid, 0))) {
+        p.block = &leaf->bounds->blocks[(row >> up) % HG_BLOCKS][(column >> up) % HG_BLOCKS];
+        p.spacing = choose_spacing(s, leaf, &p);
+    }
+    return p;
+}
+
+static void plan_around(shaper *s, hg_tile square) {
+    const hg_rect around = hg_rect_grown(
+        (hg_rect){square.x * HG_BLOCKS, square.y * HG_BLOCKS, HG_BLOCKS, HG_BLOCKS}, 1);
+    for (int i = 0; i < around.width * around.height; i++) {
+        s->plans[i / around.width][i % around.width] = (plan){0};
+    }
+    for (const hg_leaf *leaf = s->leaves.items; leaf < s->leaves.items + s->leaves.count; leaf++) {
+        const hg_rect part = hg_rect_intersection(around, (hg_rect){leaf->square.x * HG_BLOCKS,
+                                                                    leaf->square.y * HG_BLOCKS,
+                                                                    HG_BLOCKS, HG_BLOCKS});
+        for (int i = 0; leaf->square.level == square.level && i < part.width * part.height; i++) {
+            const int column = part.x + i % part.width;
+            const int row = part.y + i / part.width;
+            s->plans[row - around.y][column - around.x] = plan_of(s, leaf, column, row);
+        }
+    }
+}
+
+/// A vertex reaches into the neighbours.
+static int highest_around(const shaper *s, int column, int row) {
+    int highest = 0;
+    for (int i = 0; i < 9; i++) {
+        const hg_block_bounds *block = s->plans[row + i / 3 - 1][column + i % 3 - 1].block;
+        highest = hg_max(highest, block ? block->highest : 0);
+    }
+    return highest;
+}
+
+static bool sees(const shaper *s, hg_rect cells, int lowest, int highest) {
+    hg_vector box[2];
+    hg_cells_box(s->field, cells, (int[]){lowest, highest}, s->look->exaggeration, box);
+    return hg_view_sees(s->view, box[0], box[1]);
+}
+
+static void add_patch(shaper *s, int column, int row) {
+    const plan *own = &s->plans[row][column];
+    if (!own->block || !sees(s, own->cells, own->block->lowest, highest_around(s, column, row))) {
+        return;
+    }
+    hg_patch patch = {(float)own->cells.x, (float)own->cells.y, (float)own->cells.width,
+                      own->spacing};
     for (int i = 0; i < 4; i++) {
-        patch->beside[i] = bounds_at(grid, column + sides[i][0], row + sides[i][1])->spacing;
-        patch->corners[i] = 0;
+        const plan *beside = &s->plans[row + sides[i][1]][column + sides[i][0]];
+        patch.beside[i] = beside->block ? beside->spacing : own->spacing;
         for (int j = 0; j < 4; j++) {
-            const float spacing =
-                bounds_at(grid, column + i % 2 - j % 2, row + i / 2 - j / 2)->spacing;
-            patch->corners[i] = hg_maxf(patch->corners[i], spacing);
+            patch.corners[i] = hg_maxf(
+                patch.corners[i], s->plans[row + i / 2 - j / 2][column + i % 2 - j % 2].spacing);
         }
     }
+    HG_APPEND(s->hull.patches, s->hull.patch_count, patch);
 }
 
-void hg_select_patches(hg_patch_grid *grid, const hg_field *field, const hg_view *view,
-                       double exaggeration, double detail) {
-    const double *cell_m = field->sidecar.cell_size_m;
-    const double sample_m = hg_field_range_m(field) * exaggeration / UINT16_MAX;
-    grid->selected_count = 0;
-    for (int i = 0; i < grid->columns * grid->rows; i++) {
-        hg_patch_bounds *bounds = &grid->bounds[i];
-        const int x = i % grid->columns * HG_LARGEST_NODE;
-        const int y = i / grid->columns * HG_LARGEST_NODE;
-        const double north_m = (field->sidecar.height + 0.5 - y) * cell_m[1];
-        const hg_vector low = {(x - 0.5) * cell_m[0], north_m - HG_LARGEST_NODE * cell_m[1],
-                               hg_field_metres(field, bounds->lowest) * exaggeration};
-        const hg_vector high = {low.x + HG_LARGEST_NODE * cell_m[0], north_m,
-                                hg_field_metres(field, bounds->highest) * exaggeration};
-        const hg_vector middle = hg_scaled(hg_along(low, high, 1), 0.5);
-        const double pixel_m = hg_view_pixel_m(view, hg_length(hg_minus(middle, view->eye)));
-        bounds->spacing =
-            choose_spacing(bounds, pixel_m / detail, fmin(cell_m[0], cell_m[1]), sample_m);
-        if (hg_view_sees(view, low, high)) {
-            grid->selected[grid->selected_count++] = (hg_patch){
-                .x = (float)x, .y = (float)y, .side = HG_LARGEST_NODE, .spacing = bounds->spacing};
+static void add_wall(shaper *s, hg_tile square, const int side[2]) {
+    const hg_rect map = hg_level_cells(&s->field->pyramid, 0);
+    const hg_tile next = {square.level, square.x + side[0], square.y + side[1]};
+    const int column = side[0] > 0 ? HG_BLOCKS : 1;
+    const int row = side[1] > 0 ? HG_BLOCKS : 1;
+    if (!hg_rects_overlap(hg_tile_square(next), map) ||
+        s->plans[row + side[1]][column + side[0]].block) {
+        return;
+    }
+    int highest = 0;
+    for (int i = 0; i < HG_BLOCKS; i++) {
+        highest = hg_max(highest, highest_around(s, column + i * !side[0], row + i * !side[1]));
+    }
+    const hg_rect own = hg_rect_intersection(hg_tile_square(square), map);
+    const hg_wall wall = {
+        {(float)(own.x + (side[0] > 0) * own.width), (float)(own.y + (side[1] > 0) * own.height)},
+        {(float)(own.x + (side[0] >= 0) * own.width), (float)(own.y + (side[1] >= 0) * own.height)},
+        (float)highest / UINT16_MAX};
+    HG_APPEND(s->hull.walls, s->hull.wall_count, wall);
+}
+
+hg_hull hg_shape_hull(const hg_field *field, hg_leaves leaves, const hg_view *view,
+                      const hg_look *look) {
+    shaper s = {field, leaves, view, look};
+    for (const hg_leaf *leaf = leaves.items; leaf < leaves.items + leaves.count; leaf++) {
+        if (!sees(&s, hg_tile_square(leaf->square), 0, UINT16_MAX)) {
+            continue;
+        }
+        plan_around(&s, leaf->square);
+        for (int i = 0; i < HG_BLOCKS * HG_BLOCKS; i++) {
+            add_patch(&s, 1 + i % HG_BLOCKS, 1 + i / HG_BLOCKS);
+        }
+        for (int i = 0; i < 4; i++) {
+            add_wall(&s, leaf->square, sides[i]);
         }
     }
-    for (int i = 0; i < grid->selected_count; i++) {
-        link_neighbours(grid, &grid->selected[i]);
-    }
+    return s.hull;
+}
+
+void hg_hull_free(hg_hull *hull) {
+    free(hull->patches);
+    free(hull->walls);
+    *hull = (hg_hull){0};
 }

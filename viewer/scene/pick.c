@@ -1,7 +1,7 @@
 #include "viewer/scene/pick.h"
 
 #define STEP_CELLS 0.1
-enum { BISECTIONS = 24 };
+enum { BISECTIONS = 24, MOST_FETCHES = 4, FETCHED_CELLS = 32 };
 
 static void clip(double origin, double direction, double low, double high, double span[2]) {
     const double safe = direction != 0 ? direction : 1e-30;
@@ -24,24 +24,34 @@ bool hg_pick(const hg_field *field, double exaggeration, hg_ray ray, hg_vector *
     if (!(span[0] < span[1])) {
         return false;
     }
-    const double cells =
-        (span[1] - span[0]) * fmax(fabs(ray.direction.x) / sidecar->cell_size_m[0],
-                                   fabs(ray.direction.y) / sidecar->cell_size_m[1]);
-    const int steps = (int)(cells / STEP_CELLS) + 1;
-    const double step = (span[1] - span[0]) / steps;
-    for (int i = 0; i <= steps; i++) {
-        double under = span[0] + i * step;
-        if (!is_under(field, exaggeration, ray, under)) {
-            continue;
+    const double step = STEP_CELLS / fmax(fabs(ray.direction.x) / sidecar->cell_size_m[0],
+                                          fabs(ray.direction.y) / sidecar->cell_size_m[1]);
+    double above = span[0];
+    double under = span[0];
+    while (!is_under(field, exaggeration, ray, under)) {
+        if (under >= span[1]) {
+            return false;
         }
-        double above = fmax(under - step, span[0]);
-        for (int j = 0; j < BISECTIONS; j++) {
-            const double middle = (above + under) / 2;
-            *(is_under(field, exaggeration, ray, middle) ? &under : &above) = middle;
-        }
-        *hit = hg_along(ray.origin, ray.direction, under);
-        hit->z = hg_field_height_m(field, hit->x, hit->y) * exaggeration;
-        return hg_field_mask_at(field, hit->x, hit->y) != HG_MASK_OUTSIDE;
+        const hg_vector point = hg_along(ray.origin, ray.direction, under);
+        above = under;
+        under += fmax(step * (1 << hg_field_level_at(field, point.x, point.y)), 1e-15 * under);
+        under = fmin(under, span[1]);
     }
-    return false;
+    for (int j = 0; j < BISECTIONS; j++) {
+        const double middle = (above + under) / 2;
+        *(is_under(field, exaggeration, ray, middle) ? &under : &above) = middle;
+    }
+    *hit = hg_along(ray.origin, ray.direction, under);
+    hit->z = hg_field_height_m(field, hit->x, hit->y) * exaggeration;
+    return hg_field_kind_at(field, hit->x, hit->y) != HG_KIND_OUTSIDE;
+}
+
+bool hg_pick_exactly(const hg_field *field, double exaggeration, hg_ray ray, hg_vector *hit) {
+    bool has_hit = hg_pick(field, exaggeration, ray, hit);
+    // On finer cells the ray may end in another tile.
+    for (int i = 0;
+         has_hit && i < MOST_FETCHES && hg_field_fetch(field, hit->x, hit->y, FETCHED_CELLS); i++) {
+        has_hit = hg_pick(field, exaggeration, ray, hit);
+    }
+    return has_hit;
 }

@@ -1,31 +1,22 @@
 #include "viewer/scene/scene.h"
 
+#include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/log.h"
-#include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
-#include "viewer/terrain/maxima.h"
+#include "viewer/scene/selection.h"
+#include "viewer/terrain/coarser.h"
+#include "viewer/terrain/summary.h"
 
 #include <stdlib.h>
 
-enum { SUMMARY_PICKS = 40000 };
-
-static hg_height_summary summarize(const hg_field *field) {
-    const size_t count = hg_at(0, field->sidecar.height, field->sidecar.width);
-    float *picked_m = hg_alloc(SUMMARY_PICKS, sizeof *picked_m);
-    for (size_t i = 0; i < SUMMARY_PICKS; i++) {
-        const size_t cell = (size_t)(fmod((double)i * 0.7548776662, 1) * (double)count);
-        const bool is_outside = field->mask && field->mask[cell] == HG_MASK_OUTSIDE;
-        picked_m[i] = is_outside ? NAN : (float)hg_field_metres(field, field->samples[cell]);
-    }
-    hg_height_summary summary = hg_summarize_heights(picked_m, SUMMARY_PICKS);
-    free(picked_m);
-    int extremes[2];
-    hg_field_extremes(field, extremes);
-    summary.min_m = (float)hg_field_metres(field, extremes[0]);
-    summary.max_m = (float)hg_field_metres(field, extremes[1]);
-    return summary;
+static char *title_of(const hg_scene *scene) {
+    const char *folder = scene->field.pyramid.folder;
+    char *real = folder ? realpath(folder, NULL) : NULL; // it may be "."
+    char *title = hg_copy_text(hg_base_name(real ? real : scene->path));
+    free(real);
+    return title;
 }
 
 bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error) {
@@ -35,7 +26,11 @@ bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error)
     bool ok = hg_load_field(settings.path, &settings.overrides, &scene->field, error) &&
               (!settings.drape || hg_load_drape(settings.drape, &scene->drape, error));
     if (ok) {
-        scene->heights = summarize(&scene->field);
+        if (!settings.overrides.is_exact && !settings.overrides.is_for_page) {
+            hg_add_coarser_levels(&scene->field, HG_WHOLE_MAP_TILES);
+        }
+        scene->title = title_of(scene);
+        scene->heights = hg_summarize_field(&scene->field);
         const char *ramp = settings.look.ramp;
         ok = hg_scene_set_ramp(scene, ramp ? ramp : hg_default_ramp_name(&scene->field.sidecar),
                                error);
@@ -48,6 +43,7 @@ bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error)
 
 void hg_scene_free(hg_scene *scene) {
     free(scene->path);
+    free(scene->title);
     hg_field_free(&scene->field);
     free(scene->drape.rgba);
     *scene = (hg_scene){0};
@@ -64,13 +60,13 @@ bool hg_scene_set_ramp(hg_scene *scene, const char *name, hg_error *error) {
     return true;
 }
 
-void hg_scene_fit_textures(hg_scene *scene, int max_side) {
-    const hg_sidecar before = scene->field.sidecar;
-    // The pyramid is up to one node wider than the map.
-    if (hg_field_reduce(&scene->field, max_side / HG_LARGEST_NODE * HG_LARGEST_NODE - 1)) {
-        hg_warn("%s: %d x %d cells is past the texture limit of %d; showing it reduced to %d x %d",
-                scene->path, before.width, before.height, max_side, scene->field.sidecar.width,
-                scene->field.sidecar.height);
+void hg_scene_fit_textures(hg_scene *scene, int max_side, int most_tiles) {
+    const bool is_exact = scene->settings.overrides.is_exact;
+    if (hg_add_coarser_levels(&scene->field,
+                              is_exact ? most_tiles : hg_min(most_tiles, HG_WHOLE_MAP_TILES)) &&
+        is_exact) {
+        hg_warn("%s: %d x %d cells is past the texture limit of %d; what is far away is reduced",
+                scene->path, scene->field.sidecar.width, scene->field.sidecar.height, max_side);
     }
     if (hg_reduce_drape(&scene->drape, max_side)) {
         hg_warn("the drape is past the texture limit of %d; showing it reduced", max_side);
@@ -95,9 +91,13 @@ void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high) {
                         (double)scene->heights.max_m * exaggeration};
 }
 
-bool hg_scene_can_show_trees(const hg_scene *scene) {
-    const hg_sidecar *sidecar = &scene->field.sidecar;
-    return sidecar->height_kind != HG_TERRAIN && sidecar->cell_size_m[0] <= 1.01;
+bool hg_scene_guesses_trees(const hg_scene *scene) {
+    return hg_field_kinds(&scene->field) & 1U << HG_CLASS_NONE && hg_can_guess_trees(&scene->field);
+}
+
+bool hg_scene_can_show_city(const hg_scene *scene) {
+    return hg_can_guess_trees(&scene->field) ||
+           hg_field_kinds(&scene->field) & (1U << HG_CLASS_BUILDING | 1U << HG_CLASS_TREE);
 }
 
 double hg_scene_drape_top_m(const hg_scene *scene) {
@@ -115,12 +115,12 @@ bool hg_scene_drape_hides_ramp(const hg_scene *scene) {
     return hides;
 }
 
-void hg_scene_drape_repeats(const hg_scene *scene, float repeats[2]) {
+void hg_scene_drape_repeats(const hg_scene *scene, double repeats[2]) {
     const double width_m = scene->look.drape_repeat_m;
     const bool is_repeated = width_m > 0 && scene->drape.rgba;
-    repeats[0] = is_repeated ? (float)(hg_field_width_m(&scene->field) / width_m) : 1;
-    repeats[1] = is_repeated ? (float)(hg_field_depth_m(&scene->field) * scene->drape.width /
-                                       (width_m * scene->drape.height))
+    repeats[0] = is_repeated ? hg_field_width_m(&scene->field) / width_m : 1;
+    repeats[1] = is_repeated ? hg_field_depth_m(&scene->field) * scene->drape.width /
+                                   (width_m * scene->drape.height)
                              : 1;
 }
 

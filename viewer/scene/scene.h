@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
     char *path;
+    char *title;                ///< the name of the file, or of the pyramid's folder
     hg_scene_settings settings; ///< as it was opened
     hg_field field;
     hg_height_summary heights;
@@ -30,8 +31,9 @@ void hg_scene_free(hg_scene *scene);
 /// Borrows the name.
 bool hg_scene_set_ramp(hg_scene *scene, const char *name, hg_error *error);
 
-/// Reduces the map and the drape to textures of that size, with a notice.
-void hg_scene_fit_textures(hg_scene *scene, int max_side);
+/// Suits the map and the drape to textures of that size, which hold so many tiles. It gives notice
+/// of what that costs.
+void hg_scene_fit_textures(hg_scene *scene, int max_side, int most_tiles);
 
 /// The map with its solid edge, in the viewer's space.
 void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high);
@@ -40,8 +42,11 @@ void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high);
 double hg_scene_plinth_thickness_m(const hg_scene *scene);
 double hg_scene_plinth_m(const hg_scene *scene);
 
-/// True when its cells are fine enough to tell trees by their roughness.
-bool hg_scene_can_show_trees(const hg_scene *scene);
+/// True when some cells have no class, and are fine enough to tell trees by their roughness.
+bool hg_scene_guesses_trees(const hg_scene *scene);
+
+/// True when it can tell walls and trees, by classes or by guessing.
+bool hg_scene_can_show_city(const hg_scene *scene);
 
 /// A repeated drape covers nothing higher than this.
 double hg_scene_drape_top_m(const hg_scene *scene);
@@ -50,7 +55,7 @@ double hg_scene_drape_top_m(const hg_scene *scene);
 bool hg_scene_drape_hides_ramp(const hg_scene *scene);
 
 /// How often the drape fits across the map, and down it.
-void hg_scene_drape_repeats(const hg_scene *scene, float repeats[2]);
+void hg_scene_drape_repeats(const hg_scene *scene, double repeats[2]);
 
 /// The distance over which haze takes most of a colour.
 double hg_scene_haze_m(const hg_scene *scene);

@@ -7,26 +7,12 @@
 #include "common/base/text.h"
 #include "common/format/heightmap_raster.h"
 #include "common/format/png_read.h"
+#include "viewer/terrain/coarser.h"
+#include "viewer/terrain/summary.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define GUESSED_RELIEF 0.12 // of the longer side
-
-HG_VECTORIZED static void keep_row(const int32_t *restrict samples, const uint8_t *restrict marks,
-                                   int y, hg_field *field) {
-    const int width = field->sidecar.width;
-    uint16_t *row = field->samples + hg_at(0, y, width);
-    uint8_t *mask = marks ? field->mask + hg_at(0, y, width) : NULL;
-    for (int x = 0; x < width; x++) {
-        row[x] = (uint16_t)samples[x];
-    }
-    for (int x = 0; mask && x < width; x++) {
-        const int inside = marks[x] == HG_WATER ? HG_MASK_WATER : HG_MASK_LAND;
-        mask[x] = (uint8_t)(marks[x] == HG_OUTSIDE ? HG_MASK_OUTSIDE : inside);
-    }
-    field->has_outside |= marks && memchr(marks, HG_OUTSIDE, (size_t)width);
-}
 
 static void widen_range(const float *heights_m, int count, float range_m[2]) {
     for (int x = 0; x < count; x++) {
@@ -37,37 +23,52 @@ static void widen_range(const float *heights_m, int count, float range_m[2]) {
     }
 }
 
-/// Widens `found_m` to the heights that it meets, unless that is NULL.
-static bool read_rows(const hg_raster *raster, hg_field *field, float *found_m, hg_error *error) {
-    const hg_sidecar *sidecar = &field->sidecar;
-    const hg_scale scale = hg_scale_of(HG_GREY, 16, sidecar->min_height_m, sidecar->max_height_m);
-    hg_cells *row = hg_cells_create(hg_raster_rows(raster, 0, 1), raster->bands);
-    int32_t *samples = hg_alloc((size_t)sidecar->width, sizeof *samples);
-    bool ok = true;
-    for (int i = 0; ok && i < sidecar->height; i++) {
-        row->rect.y = sidecar->south_row_first ? sidecar->height - 1 - i : i;
-        ok = hg_raster_read(raster, row, error);
-        if (ok && !field->samples) { // by now the file has proved its size
-            field->samples = hg_alloc(hg_rect_cells(raster->bounds), sizeof *field->samples);
-            field->mask = row->marks ? hg_alloc(hg_rect_cells(raster->bounds), 1) : NULL;
+/// `band` has a place for each tile of a row of tiles, where they are until their last row is in.
+static void keep_row(const hg_cells *row, bool is_last, hg_tile_samples **band, hg_field *field) {
+    for (int x = 0; x * HG_TILE < row->rect.width; x++) {
+        if (!band[x]) {
+            band[x] =
+                hg_tile_samples_create(&field->pyramid, (hg_tile){0, x, row->rect.y / HG_TILE});
         }
-        if (ok && found_m) {
-            widen_range(row->heights_m, sidecar->width, found_m);
-        }
-        if (ok) {
-            hg_quantize(row->heights_m, sidecar->width, scale, sidecar->min_height_m,
-                        sidecar->max_height_m, samples);
-            keep_row(samples, row->marks, row->rect.y, field);
+        hg_tile_samples_fill(band[x], &field->pyramid, row);
+        if (is_last) {
+            hg_pyramid_add(&field->pyramid, x, row->rect.y / HG_TILE);
+            hg_field_release(field, hg_field_tile(field, band[x]->tile)); // of an earlier reading
+            hg_field_hold(field, band[x]);
+            band[x] = NULL;
         }
     }
-    free(samples);
+}
+
+/// Widens `found_m` to the heights that it meets, unless that is NULL.
+static bool read_rows(const hg_raster *raster, hg_field *field, float *found_m, hg_error *error) {
+    const hg_sidecar *map = &field->pyramid.map;
+    const int columns = hg_level_tiles(&field->pyramid, 0).width;
+    hg_tile_samples **band = (hg_tile_samples **)hg_alloc_zero((size_t)columns, sizeof *band);
+    hg_cells *row = hg_cells_create(hg_raster_rows(raster, 0, 1), raster->bands);
+    bool ok = true;
+    for (int i = 0; ok && i < map->height; i++) {
+        const int y = row->rect.y = map->south_row_first ? map->height - 1 - i : i;
+        ok = hg_raster_read(raster, row, error);
+        if (ok && found_m) {
+            widen_range(row->heights_m, map->width, found_m);
+        }
+        if (ok) {
+            keep_row(row, i == map->height - 1 || (y + !map->south_row_first) % HG_TILE == 0, band,
+                     field);
+        }
+    }
+    for (int x = 0; x < columns; x++) {
+        free(band[x]);
+    }
+    free((void *)band);
     free(row);
     return ok;
 }
 
 /// Heights in RGB do not depend on the sidecar's range, so an edited one must not clip them.
 static bool read_field(const hg_raster *raster, hg_field *field, hg_error *error) {
-    hg_sidecar *sidecar = &field->sidecar;
+    hg_sidecar *sidecar = &field->pyramid.map;
     if (!hg_is_packed_in_rgb(sidecar->encoding)) {
         return read_rows(raster, field, NULL, error);
     }
@@ -135,21 +136,14 @@ static bool check_container(const hg_heightmap *map, hg_error *error) {
 static bool check_page_size(const hg_heightmap *map, hg_error *error) {
     return (double)map->sidecar.width * map->sidecar.height <= HG_MAX_PAGE_CELLS ||
            HG_FAIL(error,
-                   "%s: a web page holds at most %.0f million cells; reduce the map with "
-                   "hoogte-prep --resolution",
+                   "%s: a web page holds at most %.0f million cells; make the map with "
+                   "hoogte-prep --pyramid, or reduce it with --resolution",
                    map->path, HG_MAX_PAGE_CELLS / 1e6);
 }
 
-bool hg_load_field(const char *path, const hg_field_overrides *overrides, hg_field *field,
-                   hg_error *error) {
-    hg_heightmap map;
-    hg_raster *raster = hg_heightmap_find(path, &map, error) && check_container(&map, error) &&
-                                (!overrides->is_for_page || check_page_size(&map, error))
-                            ? hg_heightmap_open(&map, error)
-                            : NULL;
-    *field = (hg_field){map.sidecar};
-    const bool ok = raster && read_field(raster, field, error);
+static void apply_overrides(const hg_field_overrides *overrides, hg_field *field) {
     hg_sidecar *sidecar = &field->sidecar;
+    *sidecar = field->pyramid.map;
     if (overrides->has_range) {
         sidecar->min_height_m = overrides->range_m[0];
         sidecar->max_height_m = overrides->range_m[1];
@@ -157,11 +151,70 @@ bool hg_load_field(const char *path, const hg_field_overrides *overrides, hg_fie
     if (overrides->cell_m > 0) {
         sidecar->cell_size_m[0] = sidecar->cell_size_m[1] = overrides->cell_m;
     }
-    if (ok && !map.has_sidecar) {
-        describe_foreign(raster, overrides, field);
+}
+
+static bool load_single(const char *path, const hg_field_overrides *overrides, hg_field *field,
+                        hg_error *error) {
+    hg_heightmap map;
+    hg_raster *raster = hg_heightmap_find(path, &map, error) && check_container(&map, error) &&
+                                (!overrides->is_for_page || check_page_size(&map, error))
+                            ? hg_heightmap_open(&map, error)
+                            : NULL;
+    bool ok = raster != NULL;
+    if (ok) {
+        *field = hg_field_create(hg_pyramid_create(NULL, map.sidecar));
+        ok = read_field(raster, field, error);
+        apply_overrides(overrides, field);
+        if (ok && !map.has_sidecar) {
+            describe_foreign(raster, overrides, field);
+        }
+        hg_raster_release(raster);
+        map.sidecar = (hg_sidecar){0}; // the field has it now
     }
-    hg_raster_release(raster);
-    map.sidecar = (hg_sidecar){0}; // the field has it now
     hg_heightmap_free(&map);
     return ok;
+}
+
+/// No tile is coarser than the last, so that one is made anew from those under it.
+static hg_tile_samples *replace_last_tile(const hg_field *field, hg_tile last,
+                                          const hg_error *cause) {
+    bool has_child = false;
+    for (int i = 0; i < 4; i++) {
+        const hg_tile child = hg_tile_child(last, i);
+        hg_error ignored; // it is warned of if a view needs it
+        hg_tile_samples *samples = hg_pyramid_has(&field->pyramid, child)
+                                       ? hg_tile_samples_read(&field->pyramid, child, &ignored)
+                                       : NULL;
+        if (samples) {
+            hg_field_keep_a_while(field, samples);
+            has_child = true;
+        }
+    }
+    if (has_child) {
+        hg_warn("%s; making it from the finer tiles", cause->message);
+    }
+    return has_child ? hg_join_children(field, last) : NULL;
+}
+
+static bool load_pyramid(const char *path, const hg_field_overrides *overrides, hg_field *field,
+                         hg_error *error) {
+    hg_pyramid pyramid;
+    if (!hg_pyramid_open(path, &pyramid, error)) {
+        hg_pyramid_free(&pyramid);
+        return false;
+    }
+    *field = hg_field_create(pyramid);
+    field->levels = pyramid.levels;
+    apply_overrides(overrides, field);
+    const hg_tile last = {field->levels - 1, 0, 0};
+    hg_tile_samples *samples = hg_tile_samples_read(&field->pyramid, last, error);
+    samples = samples ? samples : replace_last_tile(field, last, error);
+    return samples && hg_field_hold(field, samples);
+}
+
+bool hg_load_field(const char *path, const hg_field_overrides *overrides, hg_field *field,
+                   hg_error *error) {
+    *field = (hg_field){0};
+    return hg_is_pyramid(path) ? load_pyramid(path, overrides, field, error)
+                               : load_single(path, overrides, field, error);
 }

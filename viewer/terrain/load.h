@@ -1,4 +1,4 @@
-// Opens a heightmap: any PNG, or a raw file with a sidecar.
+// Opens a heightmap: any PNG, a raw file with a sidecar, or a pyramid.
 #pragma once
 
 #include "viewer/terrain/field.h"
@@ -8,6 +8,7 @@ typedef struct {
     double range_m[2];
     double cell_m;    ///< 0 when not given
     bool is_for_page; ///< which holds fewer cells
+    bool is_exact;    ///< a single heightmap keeps full detail, however far away
 } hg_field_overrides;
 
 /// Release the field whether or not this succeeds.

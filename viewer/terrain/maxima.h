@@ -1,20 +1,22 @@
-// The highest sample in nodes of 2, 4, ... 128 bilinear cells, and the lowest in the largest.
-// Bilinear cell i lies between samples i - 1 and i, so a map has one more than it has samples.
+// The highest point of a tile's surface in nodes of 2, 4, ... 512 cells a side. The plane holds
+// those levels side by side, finest first.
 #pragma once
 
-#include "viewer/terrain/field.h"
+#include "viewer/terrain/plane_input.h"
 
-enum { HG_MAXIMA_LEVELS = 7, HG_LARGEST_NODE = 1 << HG_MAXIMA_LEVELS };
+void hg_make_maxima(const hg_plane_input *input, void *texels);
+
+/// A block is the part of a tile under one patch of the hull.
+enum { HG_BLOCK_LEVEL = 7, HG_BLOCK = 1 << HG_BLOCK_LEVEL, HG_BLOCKS = HG_TILE / HG_BLOCK };
+enum { HG_FINEST_HULL_LEVEL = 2 };
 
 typedef struct {
-    int width, height; ///< of the image that holds the levels side by side, finest first
-    uint16_t *highest;
-    int columns, rows; ///< of largest nodes
-    uint16_t *lowest;
-} hg_maxima;
+    uint16_t lowest, highest;
+    float mean_top[HG_BLOCK_LEVEL + 1]; ///< of its nodes, by level, from HG_FINEST_HULL_LEVEL
+} hg_block_bounds;
 
-hg_maxima hg_maxima_build(const hg_field *field);
-void hg_maxima_free(hg_maxima *maxima);
+typedef struct {
+    hg_block_bounds blocks[HG_BLOCKS][HG_BLOCKS]; ///< by row and column
+} hg_tile_bounds;
 
-/// `level` 1 has nodes of 2 cells.
-uint16_t hg_maxima_highest(const hg_maxima *maxima, int level, int x, int y);
+hg_tile_bounds hg_measure_blocks(const hg_plane_input *input, const uint16_t *maxima);

@@ -11,14 +11,19 @@ async function decodeDrape(drape, maxSide) {
     resizeHeight: Math.min(image.height, maxSide) });
 }
 
-/** @param {HTMLCanvasElement} canvas @param {PageData} data @param {ContextHandlers} handlers */
-function keepRenderer(canvas, data, handlers) {
+/**
+ * @param {HTMLCanvasElement} canvas @param {PageData} data @param {Settings} settings
+ * @param {ContextHandlers} handlers
+ */
+function keepRenderer(canvas, data, settings, handlers) {
   const gl = canvas.getContext('webgl2', { alpha: false, antialias: false, depth: false, preserveDrawingBuffer: true });
   if (!gl || typeof DecompressionStream === 'undefined') {
     throw new Error(gl ? 'this browser is too old; please update it'
       : 'it needs WebGL 2, which this browser lacks or has turned off');
   }
   let losses = 0;
+  /** @type {Renderer | null} */
+  let latest = null;
   const load = async () => {
     // What began before a loss must leave the next context alone, and its failure means nothing.
     const lossesBefore = losses;
@@ -26,10 +31,15 @@ function keepRenderer(canvas, data, handlers) {
     try {
       // The map is unpacked each time, as the next context may be another GPU's, with other limits.
       const maxSide = gl.getParameter(gl.MAX_TEXTURE_SIZE);
-      const field = await unpackField(data);
+      const source = await openSource(data, atlasCapacity(gl));
       const drape = data.drape && isCurrent() ? await decodeDrape(data.drape, maxSide) : null;
       if (isCurrent()) {
-        handlers.ready(new Renderer(gl, data, reduceField(field, maxSide), drape));
+        const renderer = new Renderer(gl, data, source, drape);
+        latest = renderer;
+        await renderer.open(settings);
+        if (isCurrent()) {
+          handlers.ready(renderer);
+        }
       }
     } catch (error) {
       if (isCurrent()) {
@@ -40,6 +50,7 @@ function keepRenderer(canvas, data, handlers) {
   canvas.addEventListener('webglcontextlost', (event) => {
     event.preventDefault(); // asks for it back
     losses++;
+    latest?.stream.stop();
     handlers.lost();
   });
   canvas.addEventListener('webglcontextrestored', load);

@@ -2,17 +2,19 @@
 'use strict';
 
 /** A sampler's place here is its texture unit. */
-const SAMPLERS = [
-  'u_heights', 'u_cells', 'u_pyramid', 'u_mask', 'u_traits', 'u_shadows', 'u_ramp', 'u_drape', 'u_source',
-];
+const SAMPLERS = ['u_pages', 'u_ramp', 'u_drape', ...PLANES.map(({ sampler }) => sampler)];
+
+const PRELUDE = '#version 300 es\nprecision highp float;\nprecision highp int;\nprecision highp sampler2D;\n';
 
 class Device {
-  /** @param {WebGL2RenderingContext} gl @param {Record<string, string>} sources @param {string} defines */
-  constructor(gl, sources, defines) {
+  /** @param {WebGL2RenderingContext} gl @param {Record<string, string>} sources */
+  constructor(gl, sources) {
     this.gl = gl;
     this.sources = sources;
-    this.prelude = '#version 300 es\nprecision highp float;\nprecision highp int;\n' +
-      `precision highp sampler2D;\n${defines}`;
+    /** @type {Record<number, GLenum>} */
+    this.layouts = { [gl.R8]: gl.RED, [gl.RG8]: gl.RG, [gl.RGB8]: gl.RGB, [gl.RGBA8]: gl.RGBA };
+    /** @type {Map<string, WebGLProgram>} */
+    this.programs = new Map();
     /** @type {Map<string, WebGLTexture>} */
     this.textures = new Map();
     /** @type {Map<string, number>} */
@@ -24,14 +26,21 @@ class Device {
     SAMPLERS.forEach((name) => this.upload(name, gl.RGBA8, gl.NEAREST, [1, 1], new Uint8Array(4)));
   }
 
-  /** @param {string} fragment @returns {WebGLProgram} */
-  program(fragment) {
+  /** Built at its first use. @param {string} fragment @param {string} defines @returns {WebGLProgram} */
+  program(fragment, defines) {
+    const program = this.programs.get(defines + fragment) ?? this.build(fragment, defines);
+    this.programs.set(defines + fragment, program);
+    return program;
+  }
+
+  /** @param {string} fragment @param {string} defines @returns {WebGLProgram} */
+  build(fragment, defines) {
     const { gl } = this;
     const program = gl.createProgram();
     for (const name of ['screen.vert', fragment]) {
       const shader = gl.createShader(name === fragment ? gl.FRAGMENT_SHADER : gl.VERTEX_SHADER);
       if (shader) {
-        gl.shaderSource(shader, this.prelude + this.sources[name]);
+        gl.shaderSource(shader, PRELUDE + defines + this.sources[name]);
         gl.compileShader(shader);
         gl.attachShader(program, shader);
       }
@@ -66,34 +75,32 @@ class Device {
     this.gl.bufferData(this.gl.UNIFORM_BUFFER, this.uniforms, this.gl.DYNAMIC_DRAW);
   }
 
-  /** @param {string} sampler @param {WebGLTexture} texture */
-  bind(sampler, texture) {
-    this.gl.activeTexture(this.gl.TEXTURE0 + SAMPLERS.indexOf(sampler));
-    this.gl.bindTexture(this.gl.TEXTURE_2D, texture);
-  }
-
   /**
    * @param {string} sampler @param {GLenum} format @param {GLenum} filter @param {number[]} size
-   * @param {Uint8Array | null} bytes @returns {WebGLTexture}
+   * @param {Uint8Array | null} bytes
    */
   upload(sampler, format, filter, [width, height], bytes) {
     const { gl } = this;
     const texture = this.textures.get(sampler) ?? gl.createTexture();
     this.textures.set(sampler, texture);
-    this.bind(sampler, texture);
-    /** @type {Record<number, GLenum>} */
-    const layouts = { [gl.R8]: gl.RED, [gl.RG8]: gl.RG, [gl.RGB8]: gl.RGB, [gl.RGBA8]: gl.RGBA };
-    gl.texImage2D(gl.TEXTURE_2D, 0, format, width, height, 0, layouts[format], gl.UNSIGNED_BYTE, bytes);
+    gl.activeTexture(gl.TEXTURE0 + SAMPLERS.indexOf(sampler));
+    gl.bindTexture(gl.TEXTURE_2D, texture);
+    gl.texImage2D(gl.TEXTURE_2D, 0, format, width, height, 0, this.layouts[format], gl.UNSIGNED_BYTE, bytes);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, filter);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, filter);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.CLAMP_TO_EDGE);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_T, gl.CLAMP_TO_EDGE);
-    return texture;
   }
 
-  /** Sixteen bits as two bytes. @param {string} sampler @param {Grid} grid @returns {WebGLTexture} */
-  uploadGrid(sampler, { width, height, samples }) {
-    return this.upload(sampler, this.gl.RG8, this.gl.NEAREST, [width, height], new Uint8Array(samples.buffer));
+  /**
+   * Replaces a part of a texture.
+   * @param {string} sampler @param {GLenum} format @param {number[]} corner @param {number[]} size
+   * @param {Uint8Array} bytes
+   */
+  update(sampler, format, [x, y], [width, height], bytes) {
+    const { gl } = this;
+    gl.activeTexture(gl.TEXTURE0 + SAMPLERS.indexOf(sampler));
+    gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, this.layouts[format], gl.UNSIGNED_BYTE, bytes);
   }
 
   /** @param {WebGLProgram} program @param {WebGLFramebuffer | null} target @param {number[]} size */
@@ -103,16 +110,5 @@ class Device {
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
     gl.viewport(0, 0, width, height);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
-  }
-
-  /** @param {WebGLProgram} program @param {string} sampler @param {number[]} size */
-  bake(program, sampler, size) {
-    const { gl } = this;
-    const texture = this.upload(sampler, gl.RGBA8, gl.LINEAR, size, null);
-    const target = gl.createFramebuffer();
-    gl.bindFramebuffer(gl.FRAMEBUFFER, target);
-    gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, 0);
-    this.draw(program, target, size);
-    gl.deleteFramebuffer(target);
   }
 }

@@ -5,8 +5,9 @@ const SETTLE_MS = 150;
 const FRAME_BUDGET_MS = 30;
 const REFINING_BUDGET_MS = 3000;
 const MAX_SAMPLES = 8;
+const TILE_REPAINT_MS = 250;
 
-/** Quick, small frames while the view moves; then full ones, averaged; then nothing. */
+/** Quick, small frames while the view moves or tiles arrive; then full ones, averaged; then nothing. */
 class Painter {
   /** @param {HTMLCanvasElement} canvas @param {Camera} camera */
   constructor(canvas, camera) {
@@ -20,6 +21,19 @@ class Painter {
     this.spentMs = 0;
     this.frameRequest = 0;
     this.settleTimer = 0;
+    this.tileTimer = 0;
+  }
+
+  /** While more are to come, only now and then, since a frame holds up the work on them. */
+  showNewTiles() {
+    if (this.isMoving) {
+      return;
+    }
+    if (this.renderer?.stream.isBusy()) {
+      this.tileTimer ||= setTimeout(() => this.restart(this.isMoving), TILE_REPAINT_MS + this.spentMs);
+    } else {
+      this.restart(false);
+    }
   }
 
   /** @param {boolean} isMoving */
@@ -30,7 +44,21 @@ class Painter {
     Object.assign(this, { isMoving, index: 0, spentMs: 0 });
     document.body.dataset.state = 'drawing';
     clearTimeout(this.settleTimer);
-    this.frameRequest ||= requestAnimationFrame(() => this.paint());
+    clearTimeout(this.tileTimer);
+    this.tileTimer = 0;
+    this.requestFrame();
+  }
+
+  requestFrame() {
+    this.frameRequest ||= requestAnimationFrame(() => {
+      try {
+        this.paint();
+      } catch (error) { // a tile with new kinds of cells needs another shader
+        if (!this.renderer?.gl.isContextLost()) {
+          showFailure(error);
+        }
+      }
+    });
   }
 
   paint() {
@@ -39,25 +67,26 @@ class Painter {
     if (!renderer || renderer.gl.isContextLost()) {
       return;
     }
-    const scale = Math.min(devicePixelRatio, 2) * (this.isMoving ? this.movingScale : 1);
+    renderer.gather(camera.view(), camera.settings, Math.max(canvas.clientHeight, 1));
+    const isLoading = renderer.stream.isBusy();
+    const scale = Math.min(devicePixelRatio, 2) * (this.isMoving || isLoading ? this.movingScale : 1);
     const [width, height] = [canvas.clientWidth, canvas.clientHeight]
       .map((side) => Math.max(Math.round(side * scale), 1));
     if (canvas.width !== width || canvas.height !== height) {
       Object.assign(canvas, { width, height });
     }
-    renderer.follow(camera.settings);
     const startMs = performance.now();
     renderer.draw(camera.view(), camera.settings, this.index++);
     renderer.finish();
     const frameMs = performance.now() - startMs;
     this.spentMs += frameMs;
     element('needle').style.transform = `rotate(${-camera.settings.heading}deg)`;
-    if (this.isMoving) {
+    if (this.isMoving || isLoading) {
       const fitting = this.movingScale * Math.sqrt(FRAME_BUDGET_MS / Math.max(frameMs, 1));
       this.movingScale = clamp(Math.floor(8 * fitting) / 8, 0.25, 0.75);
-      this.settleTimer = setTimeout(() => this.restart(false), SETTLE_MS);
+      this.settleTimer = this.isMoving ? setTimeout(() => this.restart(false), SETTLE_MS) : 0;
     } else if (this.index < MAX_SAMPLES && this.spentMs < REFINING_BUDGET_MS) {
-      this.frameRequest = requestAnimationFrame(() => this.paint());
+      this.requestFrame();
     } else {
       document.body.dataset.state = 'ready';
     }
@@ -66,6 +95,7 @@ class Painter {
 
 /** @param {HTMLCanvasElement} canvas @param {Painter} painter @param {Camera} camera @param {() => void} onMove */
 function connectGestures(canvas, painter, camera, onMove) {
+  const cursor = new Cursor(camera);
   let grabbed = [0, 0, 0];
   const pick = (/** @type {number[]} */ place) =>
     painter.renderer?.pick(camera.view(), camera.settings, place) ?? null;
@@ -86,10 +116,7 @@ function connectGestures(canvas, painter, camera, onMove) {
       camera.zoom(grabbed, factor);
       onMove();
     },
-    point(place) {
-      const point = pick(place);
-      showCursor(point && camera.toMap(point), camera.data.decimals);
-    },
+    point: (place) => cursor.pointAt(painter.renderer, place),
   });
 }
 
@@ -127,12 +154,19 @@ function start() {
     showSettings(settings);
     painter.restart(false);
   });
-  keepRenderer(canvas, data, {
+  keepRenderer(canvas, data, settings, {
     ready(renderer) {
-      const { width, height } = renderer.field;
+      const [width, height] = renderer.source.size;
       const isReduced = width * height < data.size[0] * data.size[1];
       element('unit').textContent = data.unit + (isReduced ? `; reduced to ${width} × ${height}` : '');
       showMessage('');
+      renderer.listener = {
+        changed: () => painter.showNewTiles(),
+        lost(error) {
+          showLostTiles(renderer.stream.lost.size, error);
+          painter.showNewTiles();
+        },
+      };
       painter.renderer = renderer;
       painter.restart(false);
     },

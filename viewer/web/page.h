@@ -1,4 +1,5 @@
-// One HTML file that shows the scene with WebGL 2, from the desktop's own shaders.
+// One HTML file that shows the scene with WebGL 2, from the desktop's own shaders. It holds a
+// single heightmap, and streams a pyramid from its folder.
 #pragma once
 
 #include "viewer/scene/framing.h"

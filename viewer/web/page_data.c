@@ -4,8 +4,10 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
+#include "common/format/labels.h"
 #include "viewer/render/shader_source.h"
 #include "viewer/scene/view_command.h"
+#include "viewer/terrain/coarser.h"
 #include "viewer/web/payload.h"
 
 #include <stdlib.h>
@@ -59,8 +61,7 @@ static json_object *describe_views(const hg_scene *scene, const hg_shot *shot) {
 }
 
 static json_object *describe_shaders(void) {
-    static const char *const names[] = {"screen.vert", "traits.frag", "soften.frag", "shade.frag",
-                                        "pick.frag"};
+    static const char *const names[] = {"screen.vert", "shade.frag", "pick.frag"};
     json_object *shaders = json_object_new_object();
     for (size_t i = 0; i < HG_COUNT(names); i++) {
         char *source = hg_shader_source(names[i]);
@@ -74,9 +75,8 @@ static json_object *add_map(json_object *json, const hg_scene *scene) {
     const hg_field *field = &scene->field;
     const hg_sidecar *sidecar = &field->sidecar;
     const char *unit = sidecar->height_kind == HG_ABOVE_GROUND ? "metres above ground" : "metres";
-    const size_t cells = hg_at(0, sidecar->height, sidecar->width);
     return HG_JSON_ADD(
-        json, {"title", hg_json_text(hg_base_name(scene->path))},
+        json, {"title", hg_json_text(scene->title)},
         {"credit", hg_json_text(sidecar->credit ? sidecar->credit : "")},
         {"unit", hg_json_text(unit)},
         {"size", hg_json_numbers((double[]){sidecar->width, sidecar->height}, 2)},
@@ -84,9 +84,34 @@ static json_object *add_map(json_object *json, const hg_scene *scene) {
         {"bbox", hg_json_numbers((double[]){HG_BOX_VALUES(sidecar->bbox)}, 4)},
         {"range", hg_json_numbers((double[]){sidecar->min_height_m, sidecar->max_height_m}, 2)},
         {"lowest", hg_json_number((double)scene->heights.min_m)},
-        {"decimals", hg_json_number(hg_coordinate_decimals(field))},
-        {"samples", hg_pack_samples(field->samples, sidecar->width, sidecar->height)},
-        {"mask", field->mask ? hg_pack_bytes(field->mask, cells) : NULL});
+        {"decimals", hg_json_number(hg_coordinate_decimals(field))});
+}
+
+static json_object *describe_cells(const hg_field *field) {
+    const hg_sidecar *map = &field->sidecar;
+    const size_t count = hg_at(0, map->height, map->width);
+    uint16_t *samples = hg_alloc(count, sizeof *samples);
+    uint8_t *kinds = hg_field_kinds(field) != 1U << HG_CLASS_NONE ? hg_alloc(count, 1) : NULL;
+    hg_field_copy(field, samples, kinds);
+    json_object *cells = HG_JSON({"samples", hg_pack_samples(samples, map->width, map->height)},
+                                 {"kinds", kinds ? hg_pack_bytes(kinds, count) : NULL});
+    free(kinds);
+    free(samples);
+    return cells;
+}
+
+/// The page has the index, so that it can ask for tiles at once.
+static json_object *describe_pyramid(const hg_pyramid *pyramid, const char *address) {
+    const hg_sidecar *map = &pyramid->map;
+    json_object *codes = json_object_new_array();
+    for (hg_class kind = 0; kind < HG_CLASS_COUNT; kind++) {
+        json_object_array_add(codes, hg_json_number(hg_classes[kind].code));
+    }
+    return HG_JSON(
+        {"address", hg_json_text(address)}, {"levels", hg_json_number(pyramid->levels)},
+        {"range", hg_json_numbers((double[]){map->min_height_m, map->max_height_m}, 2)},
+        {"codes", codes},
+        {"exists", hg_pack_bytes(pyramid->exists[0], hg_rect_cells(hg_level_tiles(pyramid, 0)))});
 }
 
 /// The image goes along as the file that it is, for the browser to decode.
@@ -100,24 +125,24 @@ static json_object *describe_drape(const hg_scene *scene, hg_error *error) {
     const bool is_known = hg_starts_with(bytes, "\x89PNG") || hg_starts_with(bytes, "\xFF\xD8") ||
                           hg_starts_with(bytes, "RIFF") ||
                           HG_FAIL(error, "%s: a drape for --html must be PNG, JPEG or WebP", path);
-    float repeats[2];
+    double repeats[2];
     hg_scene_drape_repeats(scene, repeats);
-    json_object *drape =
-        is_known ? HG_JSON({"image", hg_base64((const uint8_t *)bytes, size)},
-                           {"repeats",
-                            hg_json_numbers((double[]){(double)repeats[0], (double)repeats[1]}, 2)},
-                           {"top", hg_json_number(hg_scene_drape_top_m(scene))})
-                 : NULL;
+    json_object *drape = is_known ? HG_JSON({"image", hg_base64((const uint8_t *)bytes, size)},
+                                            {"repeats", hg_json_numbers(repeats, 2)},
+                                            {"top", hg_json_number(hg_scene_drape_top_m(scene))})
+                                  : NULL;
     free(bytes);
     return drape;
 }
 
-json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, hg_error *error) {
+json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, const char *address,
+                          hg_error *error) {
     json_object *drape = scene->settings.drape ? describe_drape(scene, error) : NULL;
     if (scene->settings.drape && !drape) {
         return NULL;
     }
     const hg_look *look = &scene->look;
+    json_object *pyramid = address ? describe_pyramid(&scene->field.pyramid, address) : NULL;
     json_object *json = HG_JSON(
         {"drape", drape},
         {"sun", hg_json_numbers((double[]){look->sun_azimuth_deg, look->sun_altitude_deg}, 2)},
@@ -125,7 +150,9 @@ json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, hg_error *
         {"noise", hg_json_number(look->noise)}, {"fov", hg_json_number(shot->fov_deg)},
         {"plinth", hg_json_number(hg_scene_plinth_thickness_m(scene))},
         {"haze", hg_json_number(hg_scene_haze_m(scene))},
-        {"showsTrees", json_object_new_boolean(hg_scene_can_show_trees(scene))},
+        {"showsCity", json_object_new_boolean(hg_scene_can_show_city(scene))},
+        {"guessesTrees", json_object_new_boolean(hg_can_guess_trees(&scene->field))},
+        {pyramid ? "pyramid" : "cells", pyramid ? pyramid : describe_cells(&scene->field)},
         {"ramps", describe_ramps(scene)}, {"views", describe_views(scene, shot)},
         {"shaders", describe_shaders()});
     return add_map(json, scene);

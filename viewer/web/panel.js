@@ -19,6 +19,13 @@ function showMessage(text) {
   element('message').hidden = !text;
 }
 
+/** @param {number} count @param {unknown} error Of the last. */
+function showLostTiles(count, error) {
+  console.warn(`${error instanceof Error ? error.message : error}; showing a coarser tile in its place`);
+  element('notice').textContent = `Missing or damaged tiles, shown coarser: ${count}`;
+  element('notice').hidden = false;
+}
+
 /** @param {Ramp} ramp */
 function showLegend({ span: [low, knee, high, kneePlace], colours }) {
   const bytes = fromBase64(colours);
@@ -45,10 +52,11 @@ function showSettings({ sun, exaggeration, ramp }) {
   showLegend(ramp);
 }
 
-/** @param {Vector | null} point In map coordinates. @param {number} decimals */
-function showCursor(point, decimals) {
+/** @param {Vector | null} point In map coordinates. @param {number} decimals @param {boolean} isCoarse */
+function showCursor(point, decimals, isCoarse) {
   element('cursor').textContent = point
-    ? `${point[0].toFixed(decimals + 1)}, ${point[1].toFixed(decimals + 1)} · height ${point[2].toFixed(2)} m`
+    ? `${point[0].toFixed(decimals + 1)}, ${point[1].toFixed(decimals + 1)} · ` +
+      `height ${isCoarse ? 'about ' : ''}${point[2].toFixed(2)} m`
     : 'Point at the map for its height';
 }
 

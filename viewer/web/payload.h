@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-/// A new JSON object that unpackSamples in maps.js reads: each sample less a guess from its
+/// A new JSON object that unpackSamples in payload.js reads: each sample less a guess from its
 /// neighbours, low bytes and then high bytes, in zlib and base64.
 json_object *hg_pack_samples(const uint16_t *samples, int width, int height);
 

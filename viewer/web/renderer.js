@@ -1,42 +1,36 @@
 // Draws and picks with the desktop's shaders. shaders/frame.glsl explains the uniforms.
 'use strict';
 
-const TRAIT_CELLS = 2;
+const SCREEN_PIXELS_A_TILE = 9000;
+const TILE_BUDGETS = [49, 144];
+const SUN_PATIENCE_MS = 100; // the shadows of a small map then move together
 
 class Renderer {
   /**
-   * @param {WebGL2RenderingContext} gl @param {PageData} data @param {Field} field
+   * @param {WebGL2RenderingContext} gl @param {PageData} data @param {TileSource} source
    * @param {ImageBitmap | null} drape
    */
-  constructor(gl, data, field, drape) {
-    const features = { WATER: field.mask, OUTLINE: field.mask?.includes(0), DRAPE: drape, NOISE: data.noise };
-    const defines = Object.entries(features).map(([name, on]) => (on ? `#define WITH_${name}\n` : ''));
-    const device = new Device(gl, data.shaders, defines.join(''));
+  constructor(gl, data, source, drape) {
+    const [fewest, most] = TILE_BUDGETS;
+    const budget = clamp(Math.ceil((screen.width * screen.height) / SCREEN_PIXELS_A_TILE), fewest, most);
     this.gl = gl;
     this.data = data;
-    this.field = field;
-    this.device = device;
-    this.shade = device.program('shade.frag');
-    this.traits = device.program('traits.frag');
-    this.soften = device.program('soften.frag');
-    this.picker = device.program('pick.frag');
-    this.made = { shadows: '', traits: NaN, ramp: '' };
-    device.learnUniforms(this.shade);
-
-    const pyramid = buildPyramid(field);
-    device.bind('u_cells', device.uploadGrid('u_heights', field));
-    device.uploadGrid('u_pyramid', pyramid);
-    if (field.mask) {
-      device.upload('u_mask', gl.R8, gl.LINEAR, [field.width, field.height], field.mask);
-    }
-    device.setUniforms({
-      map_cells: [field.width, field.height], cell_m: field.cell, pyramid_width: pyramid.width,
-      min_m: data.range[0], range_m: data.range[1] - data.range[0], has_mask: field.mask ? 1 : 0,
-      trait_cells: TRAIT_CELLS, shadow_cells: 1, noise: data.noise, haze_m: data.haze,
+    this.source = source;
+    this.drape = drape;
+    this.slotCount = source.levels === 1 ? source.count
+      : Math.min(source.count, budget, atlasCapacity(gl) - 1);
+    this.device = new Device(gl, data.shaders);
+    this.atlas = new Atlas(this.device, source.size, this.slotCount + Number(source.hasGaps));
+    /** @type {Leaf[]} */
+    this.leaves = [];
+    this.rampName = '';
+    /** @type {Omit<StreamHandlers, 'take'>} */
+    this.listener = { changed() {}, lost() {} };
+    this.stream = new Stream(source, this.slotCount, this.planeSettings(data), {
+      take: (plane, slot, texels) => this.atlas.take(plane, slot, texels),
+      changed: () => this.listener.changed(),
+      lost: (error) => this.listener.lost(error),
     });
-    if (drape && data.drape) {
-      this.uploadDrape(drape, data.drape.repeats, data.drape.top);
-    }
     this.pickTarget = gl.createFramebuffer();
     const pickBuffer = gl.createRenderbuffer();
     gl.bindRenderbuffer(gl.RENDERBUFFER, pickBuffer);
@@ -45,9 +39,42 @@ class Renderer {
     gl.framebufferRenderbuffer(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.RENDERBUFFER, pickBuffer);
   }
 
+  /** @param {{sun: number[], exaggeration: number}} settings @returns {PlaneSettings} */
+  planeSettings({ sun, exaggeration }) {
+    return { cell: this.source.cell, range: this.data.range[1] - this.data.range[0], exaggeration, sun };
+  }
+
+  /** Waits for the coarsest level, without which nothing can be drawn. @param {Settings} settings */
+  async open(settings) {
+    const { data, source, stream, device } = this;
+    await new Promise((resolve, reject) => {
+      this.listener = { changed: () => stream.isBusy() || resolve(null), lost: reject };
+      stream.want(tilesOfLevel(source.size, source.levels - 1), this.planeSettings(settings));
+    });
+    device.learnUniforms(this.program('shade.frag'));
+    device.setUniforms({
+      map_cells: source.size, last_page: this.atlas.pageCount.map((count) => count - 1), cell_m: source.cell,
+      min_m: data.range[0], range_m: data.range[1] - data.range[0], noise: data.noise, haze_m: data.haze,
+      guess_px_m: source.levels > 1 ? 2 * LARGEST_CELL_PX * source.cell[0] : 1e30,
+    });
+    if (this.drape && data.drape) {
+      this.uploadDrape(this.drape, data.drape.repeats, data.drape.top);
+    }
+  }
+
+  /** As hg_picture_defines. @param {string} fragment @returns {WebGLProgram} */
+  program(fragment) {
+    const { kindsSeen } = this.stream;
+    const has = (/** @type {number} */ kind) => kindsSeen & (1 << kind);
+    const features = { KINDS: kindsSeen !== has(KIND.unknown), OUTLINE: has(KIND.outside), WATER: has(KIND.water),
+      GUESS: has(KIND.unknown) && this.data.guessesTrees, NOISE: this.data.noise, DRAPE: this.drape };
+    const defines = Object.entries(features).map(([name, on]) => (on ? `#define WITH_${name}\n` : ''));
+    return this.device.program(fragment, defines.join(''));
+  }
+
   /** @param {ImageBitmap} image @param {number[]} repeats @param {number} top */
   uploadDrape(image, repeats, top) {
-    const { gl, field } = this;
+    const { gl, source } = this;
     this.device.upload('u_drape', gl.RGBA8, gl.LINEAR, [1, 1], null);
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, gl.RGBA, gl.UNSIGNED_BYTE, image);
     gl.generateMipmap(gl.TEXTURE_2D);
@@ -56,33 +83,55 @@ class Renderer {
       gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.REPEAT);
       gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_T, gl.REPEAT);
     }
-    const pixelsPerMetre = (repeats[0] * image.width) / (field.width * field.cell[0]);
-    this.device.setUniforms({ drape_repeats: repeats, drape_top_m: top, drape_px_per_m: pixelsPerMetre });
+    this.device.setUniforms({
+      drape_per_cell: repeats.map((count, axis) => count / source.size[axis]), drape_top_m: top,
+      drape_px_per_m: (repeats[0] * image.width) / (source.size[0] * source.cell[0]),
+    });
   }
 
-  /** Makes again what depends on a setting that has changed. @param {Settings} settings */
+  /**
+   * Gets the tiles that the view wants on their way.
+   * @param {View} view @param {Settings} settings @param {number} height Of the screen, in CSS pixels.
+   */
+  gather(view, settings, height) {
+    const { data, stream } = this;
+    const span = data.range.map((metres) => metres * settings.exaggeration);
+    const tiles = selectTiles(this.source, view, (2 * view.spread[1]) / height, span, settings.sun, this.slotCount);
+    if (stream.want(tiles, this.planeSettings(settings))) {
+      const endMs = performance.now() + SUN_PATIENCE_MS;
+      while (stream.makeNext() && performance.now() < endMs);
+    }
+  }
+
+  /** Shows the tiles that have come, and follows the settings. @param {Settings} settings */
   follow({ sun, exaggeration, ramp }) {
-    const { gl, data, field, device, made } = this;
-    const top = (data.range[1] - data.range[0]) * exaggeration;
+    const { gl, data, device } = this;
     const [east, north, up] = directionOf(sun[0], sun[1]);
+    const hasCity = data.showsCity || this.stream.kindsSeen & ((1 << KIND.building) | (1 << KIND.tree));
+    this.leaves = this.stream.leaves();
+    this.atlas.show(this.leaves);
     device.setUniforms({
-      top, sun: [east, -north, up], ramp_span: ramp.span,
+      top: (data.range[1] - data.range[0]) * exaggeration, sun: [east, -north, up], ramp_span: ramp.span,
       plinth: data.plinth - Math.max(data.lowest - data.range[0], 0) * exaggeration,
-      is_city: ramp.name === 'city' && data.showsTrees && !data.drape ? 1 : 0,
+      is_city: ramp.name === 'city' && hasCity && !data.drape ? 1 : 0,
     });
-    if (made.ramp !== ramp.name) {
+    if (this.rampName !== ramp.name) {
       const colours = fromBase64(ramp.colours);
       device.upload('u_ramp', gl.RGB8, gl.NEAREST, [colours.length / 3, 1], colours);
+      this.rampName = ramp.name;
     }
-    if (made.shadows !== `${sun},${top}`) {
-      device.uploadGrid('u_shadows', castShadows(field, sun, top));
-    }
-    if (made.traits !== top) {
-      const size = [field.width, field.height].map((side) => Math.ceil(side / TRAIT_CELLS));
-      device.bake(this.traits, 'u_source', size);
-      device.bake(this.soften, 'u_traits', size);
-    }
-    this.made = { shadows: `${sun},${top}`, traits: top, ramp: ramp.name };
+  }
+
+  /** @param {Vector} point In drawn metres. @returns {number[]} In cells from the north-west corner. */
+  inCells([east, north]) {
+    const { cell, size } = this.source;
+    return [east / cell[0], size[1] - north / cell[1]];
+  }
+
+  /** @param {Vector} point @returns {number} The level that is drawn there. */
+  levelAt(point) {
+    const [x, y] = this.inCells(point).map((cells, axis) => clamp(Math.floor(cells), 0, this.source.size[axis] - 1));
+    return this.leaves.find(({ square }) => overlap(squareOf(square), [x, y, x + 1, y + 1]))?.level ?? 0;
   }
 
   /**
@@ -90,11 +139,15 @@ class Renderer {
    * @param {View} view @param {number} exaggeration @param {number[]} corner @param {number[]} pixel
    */
   aim(view, exaggeration, corner, pixel) {
-    const { cell, height } = this.field;
+    const { cell, size } = this.source;
+    const eye = this.inCells(view.eye);
+    const anchor = eye.map((cells, axis) => Math.floor(clamp(cells, 0, size[axis] - 1) / TILE) * TILE);
     const inGrid = (/** @type {Vector} */ way) => [way[0] / cell[0], -way[1] / cell[1], way[2]];
     const zero = [0, 0, 0];
     this.device.setUniforms({
-      origin: along(inGrid(view.eye), [0.5, height + 0.5, -this.data.range[0] * exaggeration], 1),
+      map_corner: anchor.map((cells) => -cells),
+      drape_corner: anchor.map((cells, axis) => (((this.data.drape?.repeats[axis] ?? 0) * cells) / size[axis]) % 1),
+      origin: [...along(eye, anchor, -1), view.eye[2] - this.data.range[0] * exaggeration],
       ray: inGrid(rayThrough(view, corner)),
       ray_per_x: inGrid(along(zero, view.right, pixel[0] * view.spread[0])),
       ray_per_y: inGrid(along(zero, view.up, pixel[1] * view.spread[1])),
@@ -117,7 +170,7 @@ class Renderer {
     gl.enable(gl.BLEND);
     gl.blendColor(0, 0, 0, 1 / (index + 1));
     gl.blendFunc(gl.CONSTANT_ALPHA, gl.ONE_MINUS_CONSTANT_ALPHA);
-    this.device.draw(this.shade, null, size);
+    this.device.draw(this.program('shade.frag'), null, size);
     gl.disable(gl.BLEND);
   }
 
@@ -134,7 +187,7 @@ class Renderer {
     const { gl } = this;
     this.follow(settings);
     this.aim(view, settings.exaggeration, place, [0, 0]);
-    this.device.draw(this.picker, this.pickTarget, [1, 1]);
+    this.device.draw(this.program('pick.frag'), this.pickTarget, [1, 1]);
     const bits = new Uint32Array(4);
     gl.readPixels(0, 0, 1, 1, gl.RGBA_INTEGER, gl.UNSIGNED_INT, bits);
     const [depth, metres] = new Float32Array(bits.buffer);

@@ -1,11 +1,32 @@
 // What page_data.c writes, and what the page's scripts pass around.
 
 type Vector = number[];
+type Bytes = Uint8Array<ArrayBuffer>;
+
+/** Cells: west, north, east and south. */
+type Bounds = number[];
 
 interface PackedSamples {
   unit: number;
   guess: number;
   data: string;
+}
+
+interface PackedCells {
+  samples: PackedSamples;
+  kinds?: string;
+}
+
+interface PyramidIndex {
+  /** From the page to the folder: empty, or ending in a slash. */
+  address: string;
+  levels: number;
+  /** In metres, whatever range the page shows. */
+  range: number[];
+  /** The ASPRS code of each kind. */
+  codes: number[];
+  /** A byte for each tile of level 0, packed. */
+  exists: string;
 }
 
 interface Ramp {
@@ -33,8 +54,9 @@ interface PageData {
   range: number[];
   lowest: number;
   decimals: number;
-  samples: PackedSamples;
-  mask?: string;
+  /** It has one of these two. */
+  cells?: PackedCells;
+  pyramid?: PyramidIndex;
   drape?: { image: string; repeats: number[]; top: number };
   sun: number[];
   exaggeration: number;
@@ -42,7 +64,8 @@ interface PageData {
   fov: number;
   plinth: number;
   haze: number;
-  showsTrees: boolean;
+  showsCity: boolean;
+  guessesTrees: boolean;
   ramps: Ramp[];
   views: (Orbit & { aspect: number })[];
   shaders: Record<string, string>;
@@ -55,15 +78,100 @@ interface Settings extends Orbit {
   ramp: Ramp;
 }
 
-interface Grid {
-  width: number;
-  height: number;
-  samples: Uint16Array;
+interface Tile {
+  level: number;
+  x: number;
+  y: number;
 }
 
-interface Field extends Grid {
+interface TileSidecar {
+  min_height_m: number;
+  max_height_m: number;
+  bbox: number[];
+}
+
+interface CellWindow {
+  samples: Uint16Array;
+  kinds: Uint8Array;
+}
+
+interface TileSamples extends CellWindow {
+  tile: Tile;
+  width: number;
+  lowest: number;
+  highest: number;
+  /** A bit for each kind. */
+  kindsSeen: number;
+}
+
+interface TileSource {
+  /** Of level 0, in cells; and of one of those, in metres. */
+  size: number[];
   cell: number[];
-  mask: Uint8Array | null;
+  levels: number;
+  /** Of the tiles that exist. */
+  count: number;
+  hasGaps: boolean;
+  has: (tile: Tile) => boolean;
+  read(tile: Tile): Promise<TileSamples>;
+}
+
+/** Part of a row or a column of a level. */
+interface CellLine {
+  level: number;
+  isColumn: boolean;
+  at: number;
+  from: number;
+}
+
+interface PlaneSettings {
+  cell: number[];
+  range: number;
+  exaggeration: number;
+  sun: number[];
+}
+
+interface PlaneInput {
+  own: TileSamples;
+  neighbours: Neighbours;
+  settings: PlaneSettings;
+  /** The tile's cells with a margin; see windowAt. */
+  window(): CellWindow;
+}
+
+/** As hg_plane_facts. */
+interface Plane {
+  sampler: string;
+  size: number[];
+  texelBytes: 1 | 2 | 4;
+  make(input: PlaneInput): Uint8Array | Uint16Array;
+  /** Not for two bytes, which shaders blend by themselves. */
+  isFiltered?: boolean;
+  followsExaggeration?: boolean;
+  followsSun?: boolean;
+  reach?: (settings: PlaneSettings, tile: Tile, rise: number) => Bounds;
+}
+
+interface Slot {
+  tile: Tile;
+  index: number;
+  samples: TileSamples | null;
+  outdated: Set<Plane>;
+  isDrawable: boolean;
+  isReading: boolean;
+}
+
+/** As hg_leaf. */
+interface Leaf {
+  square: Tile;
+  level: number;
+  slot: number;
+}
+
+interface StreamHandlers {
+  take(plane: Plane, slot: number, texels: Uint8Array | Uint16Array): void;
+  changed(): void;
+  lost(error: unknown): void;
 }
 
 /** In metres from the map's south-west corner: east, north, up. */

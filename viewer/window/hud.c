@@ -2,7 +2,6 @@
 
 #include "common/base/numeric.h"
 #include "common/base/text.h"
-#include "viewer/scene/pick.h"
 #include "viewer/scene/view_command.h"
 #include "viewer/window/keys.h"
 
@@ -55,16 +54,17 @@ static char *describe_point(const hg_scene *scene, hg_vector point, const char *
 static void draw_readings(hg_overlay_pass *overlay, const hg_window_state *state) {
     const hg_scene *scene = state->scene;
     const hg_controls *controls = &state->controls;
-    hg_vector hit;
-    const bool has_hit = state->has_cursor && hg_pick(&scene->field, scene->look.exaggeration,
-                                                      hg_cursor_ray(state), &hit);
+    const hg_vector hit = state->pointed;
+    const bool is_coarse = state->is_pointing && hg_field_level_at(&scene->field, hit.x, hit.y) > 0;
     char *values[] = {
         describe_point(scene, controls->camera.eye, "altitude"),
         hg_format("heading %.0f°   pitch %.0f°   speed %.3g m/s", controls->camera.heading_deg,
                   controls->camera.pitch_deg, controls->speeds_m_s[controls->mode]),
-        has_hit ? describe_point(scene, hit, "height") : hg_copy_text("–"),
-        hg_format("%.0f ms at %.0f%%   %u triangles", 1000 * state->frame_s,
-                  100 * state->frame_scale, state->triangles),
+        state->is_pointing ? describe_point(scene, hit, is_coarse ? "height about" : "height")
+                           : hg_copy_text("–"),
+        hg_format("%.0f ms at %.0f%%   %u triangles%s", 1000 * state->frame_s,
+                  100 * state->frame_scale, state->triangles,
+                  state->is_loading ? "   loading" : ""),
     };
     const char *const rows[][2] = {{"camera", values[0]},
                                    {hg_camera_mode_names[controls->mode], values[1]},

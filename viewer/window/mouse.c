@@ -52,7 +52,7 @@ static void move(hg_window_state *state, const SDL_MouseMotionEvent *motion) {
 static void mark(hg_window_state *state) {
     const hg_scene *scene = state->scene;
     hg_vector hit;
-    if (!hg_pick(&scene->field, scene->look.exaggeration, hg_cursor_ray(state), &hit)) {
+    if (!hg_pick_exactly(&scene->field, scene->look.exaggeration, hg_cursor_ray(state), &hit)) {
         state->mark_count = 0;
         return;
     }

@@ -54,14 +54,15 @@ void hg_measure_window(hg_window_state *state) {
 }
 
 bool hg_show_scene(hg_window_state *state, hg_error *error) {
-    const bool ok = hg_renderer_load(state->renderer, state->scene, error);
+    const bool ok = hg_renderer_load(state->renderer, state->scene, true, error);
     const double aspect = (double)state->size_px[0] / state->size_px[1];
     state->controls =
         hg_controls_create(state->scene, hg_first_camera(state->scene, &state->shot, aspect, false),
                            state->shot.camera);
-    state->mark_count = 0;
-    state->has_changed = true;
-    char *title = hg_format("%s - Hoogte", hg_base_name(state->scene->path));
+    state->mark_count = state->lost_tiles = 0;
+    state->has_changed = state->is_new = true;
+    state->is_pointing = false;
+    char *title = hg_format("%s - Hoogte", state->scene->title);
     hg_make_printable(title);
     SDL_SetWindowTitle(state->context->window, title);
     free(title);
@@ -82,6 +83,7 @@ bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error) 
         hg_show_message(state, "%s", error->message);
         return true;
     }
+    hg_renderer_unload(state->renderer);
     hg_scene_free(state->scene);
     *state->scene = scene;
     state->shot = (hg_shot){.fov_deg = state->shot.fov_deg};

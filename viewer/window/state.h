@@ -18,6 +18,7 @@ typedef struct {
     // What has to be drawn next.
     bool has_moved;   ///< the camera or the sun: a quick frame will do for now
     bool has_changed; ///< anything else in the picture
+    bool is_new;      ///< the map has not been drawn yet
     bool needs_overlay;
     bool wants_screenshot, is_closing;
 
@@ -25,11 +26,15 @@ typedef struct {
     bool has_cursor, is_dragging;
     double cursor_px[2], pressed_px[2];
     hg_vector grabbed;
+    bool is_pointing; ///< the cursor is over the map
+    hg_vector pointed;
     hg_vector marks[2]; ///< of a measurement, in the viewer's space but with true heights
     int mark_count;
 
     // The overlay.
     bool hides_overlay, shows_help;
+    bool is_loading; ///< tiles are on their way
+    int lost_tiles;  ///< that it has told of
     char message[512];
     double message_until_s;
     double frame_s, frame_scale;

@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "viewer/scene/pick.h"
 #include "viewer/window/hud.h"
 #include "viewer/window/keys.h"
 #include "viewer/window/mouse.h"
@@ -11,6 +12,9 @@
 #define SETTLE_S 0.15 // without movement, before full quality returns
 #define LONGEST_STEP_S 0.25
 #define FIRST_STEP_S 0.016
+#define TILE_POLL_S 0.02
+#define OPENING_PATIENCE_S 0.3 // a small map then appears whole
+#define SUN_PATIENCE_S 0.1     // and its shadows move together
 
 typedef struct {
     hg_window_state state;
@@ -20,6 +24,7 @@ typedef struct {
     int next_index;    ///< of the next frame at rest; `samples` when the picture is finished
     double settles_s;  ///< when that frame is due
     double advanced_s; ///< when the camera last moved by itself or by a key; 0 while it does not
+    hg_look look;      ///< that tiles were last gathered for
 } loop;
 
 static void handle_window_event(hg_window_state *state, const SDL_WindowEvent *event) {
@@ -55,6 +60,7 @@ static bool take_events(loop *l, hg_error *error) {
     hg_window_state *state = &l->state;
     double due_s = l->next_index < l->samples ? l->settles_s : HUGE_VAL;
     due_s = state->message_until_s > 0 ? fmin(due_s, state->message_until_s) : due_s;
+    due_s = state->is_loading ? fmin(due_s, hg_seconds() + TILE_POLL_S) : due_s;
     due_s = l->advanced_s > 0 || state->has_changed ? 0 : due_s;
     const double wait_ms = ceil(1000 * (due_s - hg_seconds()));
     SDL_Event event;
@@ -81,6 +87,48 @@ static void advance(loop *l) {
     }
 }
 
+/// Takes in the tiles that have come, with the one under the cursor for its true height.
+static void gather(loop *l, double patience_s) {
+    hg_window_state *state = &l->state;
+    const hg_scene *scene = state->scene;
+    const hg_field *field = &scene->field;
+    const hg_view view = hg_window_view(state);
+    const hg_tile pointed = hg_field_tile_at(field, state->pointed.x, state->pointed.y);
+    const hg_stream_news news = hg_renderer_gather(
+        state->renderer, &view, state->is_pointing ? &pointed : NULL, patience_s);
+    l->look = scene->look;
+    if (news.has_changed) {
+        hg_controls_follow_ground(&state->controls, scene);
+        state->has_moved = true;
+    }
+    state->needs_overlay |= state->is_loading != news.is_busy;
+    state->is_loading = news.is_busy;
+    if (hg_field_lost_count(field) > state->lost_tiles) {
+        state->lost_tiles = hg_field_lost_count(field);
+        hg_show_message(state, "Missing or damaged tiles, shown coarser: %d", state->lost_tiles);
+    }
+}
+
+static double patience_s(const loop *l) {
+    const hg_look *now = &l->state.scene->look;
+    const bool has_light_changed = now->sun_azimuth_deg != l->look.sun_azimuth_deg ||
+                                   now->sun_altitude_deg != l->look.sun_altitude_deg ||
+                                   now->exaggeration != l->look.exaggeration;
+    if (l->state.is_new) {
+        return OPENING_PATIENCE_S;
+    }
+    return has_light_changed ? SUN_PATIENCE_S : 0;
+}
+
+static void point(hg_window_state *state) {
+    const hg_field *field = &state->scene->field;
+    state->is_pointing = state->has_cursor && hg_pick(field, state->scene->look.exaggeration,
+                                                      hg_cursor_ray(state), &state->pointed);
+    const hg_tile tile = hg_field_tile_at(field, state->pointed.x, state->pointed.y);
+    state->is_loading |=
+        state->is_pointing && hg_field_offers(field, tile) && !hg_field_tile(field, tile);
+}
+
 static bool draw_scene(loop *l, double scale, hg_error *error) {
     hg_window_state *state = &l->state;
     const double start_s = hg_seconds();
@@ -98,6 +146,7 @@ static bool draw_scene(loop *l, double scale, hg_error *error) {
 
 static bool present(loop *l, hg_error *error) {
     hg_window_state *state = &l->state;
+    point(state);
     hg_renderer_present(state->renderer);
     if (!hg_overlay_begin(&l->overlay, state->size_px[0], state->size_px[1], state->px_per_point,
                           error)) {
@@ -137,6 +186,8 @@ static bool save_screenshot(loop *l, hg_error *error) {
 
 static bool draw(loop *l, hg_error *error) {
     hg_window_state *state = &l->state;
+    gather(l, state->wants_screenshot ? HUGE_VAL : patience_s(l));
+    state->is_new = false;
     const bool is_moving = state->has_moved && !state->has_changed;
     if (state->has_moved || state->has_changed) {
         l->next_index = 0;

@@ -1,0 +1,56 @@
+// The tiles on the GPU. As viewer/render/atlas.c.
+'use strict';
+
+/** @param {WebGL2RenderingContext} gl @returns {number} The most tiles that its textures hold. */
+function atlasCapacity(gl) {
+  return Math.floor(gl.getParameter(gl.MAX_TEXTURE_SIZE) / Math.max(...PLANES.flatMap(({ size }) => size))) ** 2;
+}
+
+class Atlas {
+  /** @param {Device} device @param {number[]} mapSize @param {number} slotCount */
+  constructor(device, mapSize, slotCount) {
+    const { gl } = device;
+    this.device = device;
+    this.columns = Math.ceil(Math.sqrt(slotCount));
+    this.pageCount = mapSize.map((side) => Math.ceil(side / TILE));
+    /** @type {Set<string>} */
+    this.painted = new Set();
+    const counts = [this.columns, Math.ceil(slotCount / this.columns)];
+    for (const plane of PLANES) {
+      device.upload(plane.sampler, this.formatOf(plane), plane.isFiltered ? gl.LINEAR : gl.NEAREST,
+        plane.size.map((side, axis) => side * counts[axis]), null);
+    }
+    device.upload('u_pages', gl.RGBA8, gl.NEAREST, this.pageCount, null);
+  }
+
+  /** Sixteen bits go as two bytes. @param {Plane} plane @returns {GLenum} */
+  formatOf({ texelBytes }) {
+    const { gl } = this.device;
+    return { 1: gl.R8, 2: gl.RG8, 4: gl.RGBA8 }[texelBytes];
+  }
+
+  /** @param {number} slot @returns {number[]} Its column and row. */
+  placeOf(slot) {
+    return [slot % this.columns, Math.floor(slot / this.columns)];
+  }
+
+  /** @param {Plane} plane @param {number} slot @param {Uint8Array | Uint16Array} texels */
+  take(plane, slot, texels) {
+    const corner = this.placeOf(slot).map((count, axis) => count * plane.size[axis]);
+    this.device.update(plane.sampler, this.formatOf(plane), corner, plane.size, new Uint8Array(texels.buffer));
+  }
+
+  /** @param {Leaf[]} leaves */
+  show(leaves) {
+    const names = leaves.map((leaf) => JSON.stringify(leaf));
+    for (const { square, level, slot } of leaves.filter((_, i) => !this.painted.has(names[i]))) {
+      const [west, north, east, south] = squareOf(square)
+        .map((cells, i) => Math.min(cells / TILE, this.pageCount[i % 2]));
+      const [entry] = new Uint32Array(Uint8Array.of(...this.placeOf(slot), level, square.level).buffer);
+      const entries = new Uint32Array((east - west) * (south - north)).fill(entry);
+      this.device.update('u_pages', this.device.gl.RGBA8, [west, north], [east - west, south - north],
+        new Uint8Array(entries.buffer));
+    }
+    this.painted = new Set(names);
+  }
+}
