@@ -4,6 +4,7 @@ import subprocess
 import pytest
 
 from support.programs import PATIENCE_S
+from support.region import Region
 
 SEARCHES = 5
 
@@ -26,6 +27,11 @@ class Display:
             self.send(f"windowmove --sync {window} 0 0 windowfocus --sync {window}")
             return window
         pytest.fail(f"no window is named {title}")
+
+
+@pytest.fixture(scope="session")
+def region(tmp_path_factory):
+    return Region(tmp_path_factory.mktemp("region"))
 
 
 @pytest.fixture(scope="module")

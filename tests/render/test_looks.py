@@ -5,7 +5,7 @@ from PIL import Image
 
 from support import rasters
 from support.heightmap import OUTSIDE, WATER, write_heightmap
-from support.pictures import screenshot
+from support.pictures import read_elevations, screenshot
 from support.programs import viewer
 
 X, Y = 155000, 463000
@@ -102,6 +102,44 @@ def test_water_looks_like_water():
     write_heightmap("map.png", np.zeros((80, 80)), mask=mask)
     picture = screenshot("map.png", "--top")
     assert picture[40, 60, 2] > 1.5 * picture[40, 60, 0] and picture[40, 20, 2] < 1.1 * picture[40, 20, 0]
+
+
+def write_classed(codes, heights):
+    Image.fromarray(codes.astype(np.uint8), "P").save("map.png.classes.png", bits=8)
+    write_heightmap("map.png", heights, cell=0.5, classes="map.png.classes.png")
+
+
+def is_green(picture):
+    return picture[..., 1] > 1.05 * np.maximum(picture[..., 0], picture[..., 2])
+
+
+def test_classes_decide_the_colours_and_without_one_it_guesses():
+    """Blocks from west to east: rough ones and smooth ones, each with a class."""
+    blocks = [(5, 0), (6, 9), (0, 9), (0, 0), (6, 0), (17, 0), (1, 0)]
+    codes, heights = np.full((60, 60 * len(blocks) + 60), 2), np.zeros((60, 60 * len(blocks) + 60))
+    for i, (code, roughness) in enumerate(blocks):
+        codes[:, 60 * i : 60 * i + 60] = code if code == 0 else 2
+        codes[10:50, 60 * i + 10 : 60 * i + 50] = code
+        heights[10:50, 60 * i + 10 : 60 * i + 50] = 12 - np.random.default_rng(i).uniform(0, roughness, (40, 40))
+    codes[:, -50:] = 9
+    write_classed(codes, heights)
+    picture = screenshot("map.png", "--top", "--sun", "0,60")
+    tops = [picture[15:45, 60 * i + 15 : 60 * i + 45] for i in range(len(blocks) + 1)]
+    assert [round(is_green(top).mean(), 1) for top in tops[:-1]] == [1, 0, 1, 0, 0, 0, 0]
+    house, bridge, other, water = (top[..., 0].mean() / top[..., 2].mean() for top in tops[4:])
+    assert house > 1.5 and 0.9 < bridge < 1.15 and 0.85 < other < 1.15 and water < 0.7
+    assert not is_green(screenshot("map.png", "--top", "--ramp", "grey")).any()
+
+
+def test_a_tree_against_a_house_leaves_the_facade_alone():
+    codes, heights = np.full((80, 80), 2), np.zeros((80, 80))
+    codes[:40], heights[:40] = 6, 20
+    codes[40:50, 30:50], heights[40:50, 30:50] = 5, 8
+    write_classed(codes, heights)
+    call = ["map.png", "--eye", (X + 20, Y - 40, 12), "--look-at", (X + 20, Y + 20, 10), "--size", "200x200"]
+    green = is_green(screenshot(*call, "--fov", 25, "--elevations", "a.pfm"))
+    shown = read_elevations("a.pfm")
+    assert green[(shown > 1) & (shown < 7)].mean() > 0.2 and not green[shown > 8.5].any()
 
 
 @pytest.mark.parametrize("name", ["drape.png", "drape.jpg"])

@@ -5,7 +5,10 @@ import json
 import os
 import re
 import shutil
+import threading
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qs
 
@@ -18,7 +21,8 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from support import pictures, rasters
 from support.heightmap import WATER, write_heightmap
-from support.programs import PATIENCE_S, convert, viewer
+from support.programs import PATIENCE_S, ROOT, convert, prep, viewer
+from support.region import SOUTH, WEST, at, hills
 
 X, Y = 155000, 463000
 SIZE = (720, 520)
@@ -52,17 +56,17 @@ def launch(*flags):
 
 
 class Page:
-    def __init__(self, driver):
-        self.driver = driver
+    def __init__(self, driver, host=None):
+        self.driver, self.host = driver, host
 
-    def open(self, heightmap, *options, size=SIZE, is_phone=False, fragment=""):
-        viewer(heightmap, "--html", "map.html", *options)
+    def open(self, heightmap, *options, size=SIZE, is_phone=False, fragment="", path="map.html"):
+        viewer(heightmap, "--html", path, *options)
         self.driver.get("about:blank")
         self.driver.execute_cdp_cmd(
             "Emulation.setDeviceMetricsOverride",
             {"width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": is_phone},
         )
-        self.driver.get(Path("map.html").resolve().as_uri() + fragment)
+        self.driver.get((f"{self.host}/{path}" if self.host else Path(path).resolve().as_uri()) + fragment)
         self.wait("document.body.dataset.state === 'ready' || document.body.dataset.state === 'failed'")
 
     def wait(self, condition):
@@ -333,3 +337,86 @@ def test_a_clear_message_without_webgl_2():
     with launch("--disable-3d-apis") as browser:
         Page(browser).open("map.png")
         assert "needs WebGL 2" in browser.find_element("id", "message").text
+
+
+@pytest.fixture
+def hosted(driver):
+    """A page from a static host that serves the test's folder. `sent` has the files that it gave."""
+    sent = []
+
+    class Files(SimpleHTTPRequestHandler):
+        def copyfile(self, source, output):
+            sent.append(Path(source.name))
+            super().copyfile(source, output)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Files, directory=os.getcwd())) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        page = Page(driver, f"http://127.0.0.1:{server.server_port}")
+        page.sent = sent
+        yield page
+        driver.get("about:blank")
+        server.shutdown()
+    driver.get_log("performance")
+    assert [entry for entry in driver.get_log("browser") if "GL_INVALID" in entry["message"]] == []
+
+
+def true_pick(page, x, y):
+    page.pick(x, y)
+    page.wait("!document.getElementById('cursor').textContent.includes('about')")
+    return [float(number) for number in re.findall(r"-?\d+\.\d+", page.element("cursor").text)]
+
+
+def test_a_pyramid_streams_from_afar_to_close_by_with_true_heights(hosted, region):
+    hosted.open(region.copy("tiles/a #1?%é"), path="site/map.html")
+    assert sum(path.stat().st_size for path in hosted.sent) < 5e6
+    assert not [path for path in hosted.sent if path.parent.name in ("0", "1")]
+    zoom = partial(hosted.mouse, "Wheel", 360, 250, deltaX=0, deltaY=-500)
+    for action in (lambda: None, lambda: hosted.view_after(lambda: [zoom() for _ in range(4)])):
+        action()
+        for place in ((360, 250), (300, 200), (430, 280)):
+            east, north, height_m = true_pick(hosted, *place)
+            assert height_m == pytest.approx(hills(east - WEST, north - SOUTH), abs=0.012)
+    assert len(hosted.sent) < 60 and not hosted.element("notice").is_displayed()
+
+
+def test_a_streamed_town_looks_like_the_desktop(hosted, town):
+    prep(town.tiles, "--bbox", "80850,454700,81300,455150", "--pyramid", "-o", "town")
+    view = ["--eye", "81050,454750,70", "--look-at", "81100,454880,0", "--sun", "300,15"]
+    hosted.open("town", *view, size=(320, 240), path="town/index.html")
+    desktop = pictures.screenshot("town", *view, "--size", "320x240", "--samples", 8)
+    assert np.abs(hosted.picture() - desktop).mean() < 2
+
+
+def test_a_gap_in_a_pyramid_is_not_asked_for_or_drawn(hosted):
+    shutil.copytree(ROOT / "tests/fixtures/pyramid-v1", "map")
+    view = ["--eye", "81250,454940,60", "--look-at", "81256,454988,10"]
+    hosted.open("map", *view, size=(240, 180))
+    desktop = pictures.screenshot("map", *view, "--size", "240x180", "--samples", 8)
+    assert np.abs(hosted.picture() - desktop).mean() < 1 and not hosted.element("notice").is_displayed()
+
+
+def test_bad_tiles_show_coarser_ones_with_a_notice(hosted, region):
+    folder = Path(region.copy("region"))
+    view = ["--eye", at(2560, 700, 250), "--look-at", at(2560, 850, 40), "--ramp", "grey", "--sun", "250,4"]
+    for name in ("0/5_7", "0/4_7", "1/2_3"):
+        (folder / f"{name}.png").unlink()
+    (folder / "0/4_7.png").write_bytes((region.folder / "0/4_7.png").read_bytes()[:-900])
+    (folder / "1/2_3.png").write_bytes((region.folder / "1/1_1.png").read_bytes())
+    hosted.open(folder, *view, size=(320, 240))
+    assert hosted.element("notice").text.endswith("coarser: 3")
+    desktop = pictures.screenshot(region.folder, *view, "--size", "320x240", "--samples", 8)
+    assert np.abs(hosted.picture() - desktop).mean() < 2
+    hosted.pick(200, 110)
+    assert "about" in hosted.element("cursor").text
+
+
+def test_a_pyramids_page_says_what_it_needs(hosted, region):
+    folder = Path(region.copy("region"))
+    Page(hosted.driver).open(folder)
+    assert "web server" in hosted.element("message").text
+    (folder / "4/0_0.png").unlink()
+    hosted.open(folder)
+    assert "region/4/0_0.png: the host answers 404" in hosted.element("message").text

@@ -1,4 +1,5 @@
 """The real window, under Xvfb and xdotool."""
+import os
 import queue
 import re
 import shlex
@@ -15,6 +16,7 @@ from PIL import Image, ImageGrab
 from support import pictures
 from support.heightmap import write_heightmap
 from support.programs import PATIENCE_S, started
+from support.region import BLOCK, SOUTH, WEST, at, hills
 
 X, Y = 155000, 463000
 
@@ -101,8 +103,8 @@ def open_window(display):
     heights[20:60, 20:60] = 24
     heightmap, windows = write_heightmap("my map.png", heights), []
 
-    def open_one(*options, **env):
-        call = ["hoogte-viewer", "my map.png", "--size", "480x320", "--samples", 2, *options]
+    def open_one(*options, path="my map.png", **env):
+        call = ["hoogte-viewer", path, "--size", "480x320", "--samples", 2, *options]
         process = started(*call, env={"DISPLAY": display.name, **env}, stdout=subprocess.PIPE, text=True)
         windows.append(Window(display, processes.enter_context(process)))
         windows[-1].heightmap = heightmap
@@ -204,3 +206,40 @@ def test_a_dense_screen_gets_a_larger_overlay(open_window):
     window = open_window("--size", "800x600", GDK_SCALE="2")
     is_dark = window.grab()[:, 28].mean(axis=1) < 110
     assert not is_dark[22] and is_dark[25:195].all()
+
+
+def test_a_pyramid_is_measured_at_full_detail_and_walked_on(open_window, region):
+    """From so high that a cell of the level that is drawn is as wide as the block."""
+    east, north, side, top = BLOCK
+    above = ["--eye", at(east + 2, north + 2, 7000), "--look-at", at(east + 2, north + 2.001, 0)]
+    window = open_window(*above, "--size", "481x321", path=region.copy("my map"))
+    line = window.ask("mousemove 240 160 click 1 mousemove 300 160 click 1")
+    distance_m, rise_m = map(float, re.findall(r"[-+]?\d+\.\d+", line))
+    ground_m = hills(east + 2 + distance_m, north + 2)
+    assert distance_m == pytest.approx((7000 - ground_m) * 120 / 321 * np.tan(np.radians(22.5)), abs=0.02)
+    assert rise_m == pytest.approx(ground_m - top, abs=0.02)
+
+    window.send("key Escape key 3")
+    start = window.view()[0]
+    window.send("click --repeat 25 --delay 5 4")
+    window.hold("w", until=lambda now: now[1] > start[1] + 1200)
+    eye = window.view()[0]
+    assert eye[2] == pytest.approx(hills(eye[0] - WEST, eye[1] - SOUTH) + 1.7, abs=0.01)
+    saved = np.array(Image.open(window.ask("key F12")), float)
+    assert np.abs(saved - pictures.screenshot(*shlex.split(window.ask("key p"))[1:], "--samples", 2)).mean() < 0.5
+
+
+def test_the_window_goes_on_while_a_tile_does_not_come(display, region):
+    tile = Path(region.copy("my map")) / "1/2_3.png"
+    tile.rename("late.png")
+    os.mkfifo(tile)
+    call = ["my map", "--size", "320x200", "--eye", at(2800, 700, 250), "--look-at", at(2800, 850, 40)]
+    with started("hoogte-viewer", *call, env={"DISPLAY": display.name}, stdout=subprocess.PIPE) as process:
+        display.focus_on("my.map")
+        with open(tile, "wb"):  # returns when the viewer is reading it
+            display.send("mousemove 100 100 mousedown 1 mousemove 150 100 mouseup 1 key p")
+            assert b"--eye 652800.000," not in process.stdout.readline()
+            assert np.array(ImageGrab.grab(xdisplay=display.name))[150:190, 200:300].mean() > 50
+            Path("late.png").replace(tile)
+        display.send("key ctrl+q")
+        assert process.wait(PATIENCE_S) == 0
