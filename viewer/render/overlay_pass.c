@@ -64,7 +64,7 @@ void hg_overlay_pass_destroy(hg_overlay_pass *pass) {
 
 /// `shape` is a corner and two sides.
 static void draw(hg_overlay_pass *pass, const double shape[6], hg_texture_shape image,
-                 const void *pixels, hg_colour tint) {
+                 const void *pixels, hg_tint tint) {
     hg_upload_texture(&pass->texture, HG_UNIT_SOURCE, image, pixels);
     float clip[6];
     for (int i = 0; i < 6; i++) {
@@ -78,13 +78,13 @@ static void draw(hg_overlay_pass *pass, const double shape[6], hg_texture_shape 
 }
 
 void hg_overlay_box(hg_overlay_pass *pass, double x, double y, double width, double height,
-                    hg_colour colour) {
+                    hg_tint colour) {
     draw(pass, (double[]){x, y, width, 0, 0, height}, (hg_texture_shape){GL_RGBA8, GL_LINEAR, 1, 1},
          (uint8_t[]){255, 255, 255, 255}, colour);
 }
 
 void hg_overlay_line(hg_overlay_pass *pass, const double from[2], const double to[2], double width,
-                     hg_colour colour) {
+                     hg_tint colour) {
     const double along[2] = {to[0] - from[0], to[1] - from[1]};
     const double widen = 2 * width / fmax(hypot(along[0], along[1]), 1e-6);
     const double across[2] = {-along[1] * widen, along[0] * widen};
@@ -99,11 +99,10 @@ void hg_overlay_line(hg_overlay_pass *pass, const double from[2], const double t
 
 void hg_overlay_strip(hg_overlay_pass *pass, const double box[4], const uint8_t *rgb, int count) {
     draw(pass, (double[]){box[0], box[1], box[2], 0, 0, box[3]},
-         (hg_texture_shape){GL_RGB8, GL_LINEAR, count, 1}, rgb, (hg_colour){1, 1, 1, 1});
+         (hg_texture_shape){GL_RGB8, GL_LINEAR, count, 1}, rgb, (hg_tint){1, 1, 1, 1});
 }
 
-void hg_overlay_text(hg_overlay_pass *pass, double x, double y, const char *text,
-                     hg_colour colour) {
+void hg_overlay_text(hg_overlay_pass *pass, double x, double y, const char *text, hg_tint colour) {
     SDL_Surface *glyphs =
         pass->font ? TTF_RenderUTF8_Blended(pass->font, text, (SDL_Color){255, 255, 255, 255})
                    : NULL;

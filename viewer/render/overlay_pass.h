@@ -7,7 +7,7 @@
 
 typedef struct {
     float red, green, blue, alpha;
-} hg_colour;
+} hg_tint;
 
 typedef struct {
     GLuint program, texture;
@@ -22,13 +22,13 @@ void hg_overlay_end(void);
 void hg_overlay_pass_destroy(hg_overlay_pass *pass);
 
 void hg_overlay_box(hg_overlay_pass *pass, double x, double y, double width, double height,
-                    hg_colour colour);
+                    hg_tint colour);
 void hg_overlay_line(hg_overlay_pass *pass, const double from[2], const double to[2], double width,
-                     hg_colour colour);
+                     hg_tint colour);
 
 /// A row of `count` RGB colours, stretched over a box.
 void hg_overlay_strip(hg_overlay_pass *pass, const double box[4], const uint8_t *rgb, int count);
 
 /// From its top left.
-void hg_overlay_text(hg_overlay_pass *pass, double x, double y, const char *text, hg_colour colour);
+void hg_overlay_text(hg_overlay_pass *pass, double x, double y, const char *text, hg_tint colour);
 double hg_overlay_text_width(const hg_overlay_pass *pass, const char *text);

@@ -12,10 +12,10 @@
 #define COMPASS 64.0
 enum { LEGEND_LABELS = 5 };
 
-static const hg_colour panel = {0.07F, 0.09F, 0.12F, 0.74F};
-static const hg_colour bright = {1, 1, 1, 1};
-static const hg_colour dim = {0.70F, 0.76F, 0.83F, 1};
-static const hg_colour accent = {1, 0.80F, 0.25F, 1};
+static const hg_tint panel = {0.07F, 0.09F, 0.12F, 0.74F};
+static const hg_tint bright = {1, 1, 1, 1};
+static const hg_tint dim = {0.70F, 0.76F, 0.83F, 1};
+static const hg_tint accent = {1, 0.80F, 0.25F, 1};
 
 /// A panel of labels and values, which ends with NULL. `anchor` says which point of it lies at
 /// (x, y): 0 is left or top, 1 right or bottom.
