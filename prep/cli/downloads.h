@@ -11,9 +11,9 @@
 bool hg_open_source(const char *option, const char *name, bool is_for_photo, hg_provider *provider,
                     hg_error *error);
 
-/// Fetches all that the outputs for these areas draw on. `crs` is that of the outputs, or NULL when
-/// the source decides it. An area that has no place is passed over, unless all are such. Release
-/// the paths whether or not this succeeds.
+/// Fetches all that the outputs for one or more areas draw on. `crs` is that of the outputs, or
+/// NULL when the source decides it. An area that has no place is passed over, unless all are such.
+/// Release the paths whether or not this succeeds.
 bool hg_download_heights(const hg_prep_options *options, const hg_provider *provider,
                          const hg_area_list *areas, const hg_crs *crs, hg_downloads *paths,
                          hg_error *error);

@@ -45,7 +45,7 @@ def ask(text, query):
         )
         environment = {"MAPSERVER_CONFIG_FILE": f"{folder}/test.conf", "REQUEST_METHOD": "GET"}
         output = subprocess.run(
-            ["/usr/bin/mapserv"],
+            ["/usr/lib/cgi-bin/mapserv"],
             env={**environment, "QUERY_STRING": query},
             capture_output=True,
             timeout=PATIENCE_S,

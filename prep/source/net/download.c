@@ -1,5 +1,6 @@
 #include "prep/source/net/download.h"
 
+#include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -295,7 +296,7 @@ bool hg_download(const hg_provider *provider, hg_download_plan plan, hg_download
                  bool *has_nothing, hg_error *error) {
     *paths = (hg_downloads){0};
     *has_nothing = false;
-    char *folder = hg_shelf_folder(error);
+    char *folder = hg_cache_folder(error);
     if (!folder) {
         return false;
     }

@@ -15,19 +15,6 @@
 #define NOTE_SUFFIX ".tif.outside"
 enum { NOTE_LIFE_S = 7 * 24 * 3600 };
 
-char *hg_shelf_folder(hg_error *error) {
-    const char *cache = getenv("XDG_CACHE_HOME");
-    const char *home = getenv("HOME");
-    if (cache && *cache) {
-        return hg_format("%s/hoogte", cache);
-    }
-    if (home && *home) {
-        return hg_format("%s/.cache/hoogte", home);
-    }
-    hg_set_error(error, HG_EXIT_FAILED, "no place for downloads; set XDG_CACHE_HOME");
-    return NULL;
-}
-
 char *hg_stem_of_file(const char *prefix, const char *name) {
     const char *base = hg_base_name(name);
     const char *dot = strrchr(base, '.');

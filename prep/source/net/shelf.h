@@ -7,9 +7,6 @@
 #include "common/base/text.h"
 #include "common/raster/grid.h"
 
-/// NULL on failure.
-char *hg_shelf_folder(hg_error *error);
-
 /// For a remote file, whose own name it keeps. `prefix` starts with the folder.
 char *hg_stem_of_file(const char *prefix, const char *name);
 

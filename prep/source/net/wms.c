@@ -203,7 +203,7 @@ static bool collect_paths(const photo *p, hg_text_list *paths, hg_error *error) 
 bool hg_download_photo(const hg_provider *provider, hg_download_plan plan, hg_text_list *paths,
                        hg_error *error) {
     *paths = (hg_text_list){0};
-    char *folder = hg_shelf_folder(error);
+    char *folder = hg_cache_folder(error);
     if (!folder) {
         return false;
     }
