@@ -28,6 +28,8 @@ layout(std140) uniform Frame {
     float u_drape_px_per_m;
     float u_drape_top_m;  // the drape covers nothing higher
     float u_detail;
+    float u_cell_per_m;   // the largest cell that is wanted, in those of level 0, for each metre from the eye
+    float u_dither;       // from 0 to 1, and another for each frame of a picture
 };
 
 struct Ray {

@@ -67,8 +67,8 @@ void main() {
     vec3 point = ray.origin + hit.x * ray.direction;
     float pixel_m = u_pixel_m.x + u_pixel_m.y * hit.x;
 
-    Place place = place_at(point);
-    Surface surface = surface_at(place, hit.y, pixel_m, view);
+    Place place = place_at(point, hit.y, hit.x * length(ray.direction * vec3(u_cell_m, 1.0)));
+    Surface surface = surface_at(place, pixel_m, view);
     float sun = sunlit(place, surface);
     vec2 inset = inset_of(point.xy);
     bool is_edge = min(inset.x, inset.y) < 0.02 + 0.01 * pixel_m / u_cell_m.x && view.z > -0.9999;
@@ -79,7 +79,7 @@ void main() {
     vec3 colour = light(surface, view, sun);
 #ifdef WITH_WATER
     float water = hit.x < 0.0 || is_edge ? 0.0 : water_share(place, surface);
-    colour = mix(colour, water_colour(point, surface, view, sun, pixel_m, water > 0.0), water);
+    colour = mix(colour, water_colour(place.point, surface, view, sun, pixel_m, water > 0.0), water);
 #endif
     float haze = u_pixel_m.y > 0.0 ? hit.x / (hit.x + u_haze_m) : 0.0;
     colour = mix(colour, haze_colour(), haze * (1.0 + view.z) * (1.0 + min(view.z, 0.0)) * 0.7);

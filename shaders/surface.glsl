@@ -3,6 +3,7 @@
 
 uniform Image u_traits;
 
+const float BLEND_FROM = 0.6; // of the distance at which the coarser level may begin
 const vec3 PLASTER = vec3(0.70, 0.68, 0.62);
 const vec3 DECK = vec3(0.42, 0.41, 0.40);
 const vec3 CLUTTER = vec3(0.42, 0.44, 0.45);
@@ -11,15 +12,28 @@ const vec3 PLINTH = vec3(0.075, 0.075, 0.085);
 // A point, and where the planes have it.
 struct Place {
     vec3 point;
+    float metres;
     vec2 texel;
     float cell; // the side of its tile's cells, in those of level 0
     Cover cover;
 };
 
-Place place_at(vec3 point) {
+// A coarser level has other shadows and colours, which would show as a seam. So on the way there, more
+// and more pixels are shaded as that level has them.
+Place place_at(vec3 point, float metres, float distance_m) {
     Tile tile = tile_at(point.xy);
+#ifdef WITH_LEVELS
+    float chance = fract(u_dither + dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403)));
+    bool is_coarser = u_cell_per_m * distance_m > 2.0 * tile.cell * mix(BLEND_FROM, 1.0, chance);
+    tile = find_tile(point.xy, is_coarser);
+#endif
     vec2 texel = in_atlas(tile, point.xy);
-    return Place(point, texel, tile.cell, cover_at(texel));
+#ifdef WITH_LEVELS
+    float value = filtered(u_heights, texel);
+    point.z = is_coarser ? u_top * value : point.z;
+    metres = is_coarser ? metres_of(value) : metres;
+#endif
+    return Place(point, metres, texel, tile.cell, cover_at(texel));
 }
 
 vec4 traits_at(vec2 texel) {
@@ -46,7 +60,8 @@ struct Surface {
     float gloss;
 };
 
-Surface surface_at(Place place, float metres, float pixel_m, vec3 view) {
+Surface surface_at(Place place, float pixel_m, vec3 view) {
+    float metres = place.metres;
     // From afar a pixel covers several cells, and their mean slope glitters less than one of them.
     vec2 cell_m = u_cell_m * place.cell;
     float reach = clamp(0.4 * pixel_m / cell_m.x, 0.5, 1.5);

@@ -2,7 +2,8 @@
 #include "image.glsl"
 
 // For each tile of level 0: the column and row of the slot that shows it, the level of the tile in
-// that slot, and the level of the leaf, all over which that holds.
+// that slot, and the level of the leaf, all over which that holds. Below those rows
+// the same again, for the next coarser tile.
 uniform Image u_pages;
 
 const float TILE = 512.0;
@@ -19,13 +20,17 @@ struct Tile {
 };
 
 // Off the map, the nearest.
-Tile tile_at(vec2 point) {
+Tile find_tile(vec2 point, bool is_coarser) {
     vec2 page = clamp(floor(point / TILE) - u_map_corner / TILE, vec2(0.0), u_last_page);
-    vec4 entry = floor(texel_of(u_pages, ivec2(page)) * 255.0 + 0.5);
+    vec4 entry = floor(texel_of(u_pages, ivec2(page.x, is_coarser ? page.y + u_last_page.y + 1.0 : page.y)) * 255.0 + 0.5);
     ivec2 levels = ivec2(entry.zw);
     vec2 sides = vec2(ivec2(1) << levels);
     vec4 corners = vec4((ivec2(page).xyxy >> levels.xxyy) << levels.xxyy) * TILE + u_map_corner.xyxy;
     return Tile(entry.xy, corners.xy, corners.zw, TILE * sides.y, sides.x, 1.0 / sides.x);
+}
+
+Tile tile_at(vec2 point) {
+    return find_tile(point, false);
 }
 
 // In its cells, from its corner.

@@ -102,10 +102,12 @@ Walk trace(Ray ray, vec2 span, float size) {
         vec3 from = origin + t * ray.direction;
         Tile tile = tile_at(from.xy + sign(ray.direction.xy) * (1e-4 + 4e-7 * (abs(origin.xy) + abs(from.xy))));
         vec2 exits = (tile.leaf_corner + step(0.0, pace.xy) * tile.leaf_side - from.xy) * pace.xy;
+        float leave = min(min(exits.x, exits.y), end - t);
         walk = cross_tile(tile, vec3(in_tile(tile, from.xy), from.z),
                           ray.direction * vec3(tile.per_cell, tile.per_cell, 1.0), pace * vec3(tile.cell, tile.cell, 1.0),
-                          clamp(min(min(exits.x, exits.y), end - t), 0.0, 1e30), walk.size, walk.turns);
-        t = walk.hit < 0.0 ? max(t + walk.t, t * 1.000001) : t + walk.hit;
+                          max(leave, 0.0), walk.size, walk.turns);
+        // Only a ray that rounding has put off the map can have a leaf behind it.
+        t = walk.hit >= 0.0 ? t + walk.hit : (leave > 0.0 ? max(t + walk.t, t * 1.000001) : end);
     } while (walk.hit < 0.0 && walk.turns < MAX_TURNS && t < end);
     bool has_hit = walk.hit >= 0.0;
     return Walk(span.x + t, has_hit ? span.x + t : -1.0, walk.value, walk.size, walk.turns, !has_hit && t < end);

@@ -74,7 +74,7 @@ static const hg_leaf *leaf_at(const hg_stream *stream, int x, int y) {
 
 /// Of a plane with a texel for each cell of level 0. `x` and `y` may lie in the leaf's apron.
 static int texel_at(const holder *h, const hg_leaf *leaf, hg_plane plane, int x, int y) {
-    const uint16_t *texels = h->texels[leaf->slot][plane];
+    const uint16_t *texels = h->texels[leaf->shown.slot][plane];
     return texels[hg_rect_at(hg_rect_grown(hg_tile_square(leaf->square), HG_APRON), x, y)];
 }
 
@@ -91,8 +91,8 @@ TEST(slots_go_round_and_each_leaf_shows_its_own_tile) {
             const int x = other % 3 * HG_TILE + 100;
             const int y = other / 3 * HG_TILE + 63;
             const hg_leaf *leaf = leaf_at(stream, x, y);
-            assert_int_equal(leaf->level == 0, other == i % 6);
-            assert_true(leaf->level > 0 ||
+            assert_int_equal(leaf->shown.level == 0, other == i % 6);
+            assert_true(leaf->shown.level > 0 ||
                         texel_at(&h, leaf, HG_PLANE_HEIGHTS, x, y) == sample_at(x, y));
         }
     }

@@ -44,7 +44,7 @@ void hg_atlas_reset(hg_atlas *atlas, const hg_field *field, int slots, hg_plane_
     const hg_rect count = atlas->page_count = hg_level_tiles(&field->pyramid, 0);
     hg_upload_texture(
         &atlas->pages, HG_UNIT_PAGES,
-        (hg_texture_shape){GL_RGBA8, GL_NEAREST, odd_side(count.width), odd_side(count.height)},
+        (hg_texture_shape){GL_RGBA8, GL_NEAREST, odd_side(count.width), odd_side(2 * count.height)},
         NULL);
 }
 
@@ -60,34 +60,39 @@ void hg_atlas_take(void *context, hg_plane plane, int slot, const void *texels) 
                       slot / atlas->columns * shape.height, shape, texels);
 }
 
+static bool is_same(hg_placed_tile a, hg_placed_tile b) {
+    return a.level == b.level && a.slot == b.slot;
+}
+
 static bool is_painted(const hg_atlas *atlas, const hg_leaf *leaf) {
     for (const hg_leaf *old = atlas->painted; old < atlas->painted + atlas->painted_count; old++) {
         if (hg_is_same_tile(old->square, leaf->square)) {
-            return old->slot == leaf->slot && old->level == leaf->level;
+            return is_same(old->shown, leaf->shown) && is_same(old->coarser, leaf->coarser);
         }
     }
     return false;
 }
 
-static void paint(const hg_atlas *atlas, const hg_leaf *leaf) {
+static void paint(const hg_atlas *atlas, hg_tile square, hg_placed_tile tile, int first_row) {
     const hg_rect pages = hg_rect_intersection(
-        hg_rect_tiles(hg_tile_square(leaf->square), HG_TILE, HG_TILE), atlas->page_count);
-    const uint8_t entry[] = {(uint8_t)(leaf->slot % atlas->columns),
-                             (uint8_t)(leaf->slot / atlas->columns), (uint8_t)leaf->level,
-                             (uint8_t)leaf->square.level};
+        hg_rect_tiles(hg_tile_square(square), HG_TILE, HG_TILE), atlas->page_count);
+    const uint8_t entry[] = {(uint8_t)(tile.slot % atlas->columns),
+                             (uint8_t)(tile.slot / atlas->columns), (uint8_t)tile.level,
+                             (uint8_t)square.level};
     uint8_t(*entries)[sizeof entry] = hg_alloc(hg_rect_cells(pages), sizeof entry);
     for (size_t i = 0; i < hg_rect_cells(pages); i++) {
         memcpy(entries[i], entry, sizeof entry);
     }
-    hg_update_texture(HG_UNIT_PAGES, pages.x, pages.y,
+    hg_update_texture(HG_UNIT_PAGES, pages.x, first_row + pages.y,
                       (hg_texture_shape){GL_RGBA8, GL_NEAREST, pages.width, pages.height}, entries);
     free(entries);
 }
 
 void hg_atlas_show(hg_atlas *atlas, hg_leaves leaves) {
-    for (int i = 0; i < leaves.count; i++) {
-        if (atlas->painted_count == 0 || !is_painted(atlas, &leaves.items[i])) {
-            paint(atlas, &leaves.items[i]);
+    for (const hg_leaf *leaf = leaves.items; leaf < leaves.items + leaves.count; leaf++) {
+        if (atlas->painted_count == 0 || !is_painted(atlas, leaf)) {
+            paint(atlas, leaf->square, leaf->shown, 0);
+            paint(atlas, leaf->square, leaf->coarser, atlas->page_count.height);
         }
     }
     atlas->painted = hg_resize(atlas->painted, (size_t)leaves.count, sizeof *atlas->painted);

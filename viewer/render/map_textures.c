@@ -77,6 +77,7 @@ hg_stream_news hg_map_textures_update(hg_map_textures *textures, const hg_scene 
                               patience_s};
     const hg_stream_news news = hg_stream_follow(textures->stream, &wishes);
     hg_atlas_show(&textures->atlas, hg_stream_leaves(textures->stream));
+    textures->cell_per_m = selection.cell_per_m;
     free(selection.tiles);
     return news;
 }

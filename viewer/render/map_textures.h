@@ -14,6 +14,7 @@ typedef struct {
     hg_plane_set planes;
     hg_atlas atlas;
     int slots;
+    double cell_per_m; ///< of the last selection
     hg_stream *stream; ///< NULL until the first view
 } hg_map_textures;
 

@@ -13,8 +13,7 @@ enum { SIDE = 5, PICTURE_PX = 15 }; // a power of two would be compiled as a spe
 static void label(const char *path, const hg_cells *cells) {
     hg_png_image image = {0};
     hg_error ignored;
-    const bool has_classes =
-        hg_is_pyramid(path) || (hg_png_read_header(path, &image, &ignored) && image.has_inner);
+    const bool has_classes = hg_png_read_header(path, &image, &ignored) && image.has_inner;
     hg_png_image_free(&image);
     char *mask_path = hg_format("%s" HG_MASK_SUFFIX, path);
     memset(cells->classes, has_classes ? HG_CLASS_GROUND : HG_CLASS_NONE,
@@ -43,6 +42,9 @@ static hg_field stand_in(const char *path) {
 }
 
 void hg_rehearse(hg_renderer *renderer, const hg_scene_settings *settings, bool needs_picture) {
+    if (hg_is_pyramid(settings->path)) {
+        return; // it opens at once
+    }
     hg_scene scene = {.field = stand_in(settings->path), .look = settings->look};
     const hg_camera camera = {.eye = {2, 2, 10}, .pitch_deg = -90, .fov_deg = 45};
     const hg_view view = hg_view_of(&camera, PICTURE_PX, PICTURE_PX);

@@ -33,7 +33,7 @@ const char *hg_surface_defines(const hg_scene *scene) {
                : "";
 }
 
-char *hg_picture_defines(const hg_scene *scene) {
+char *hg_picture_defines(const hg_scene *scene, bool is_whole) {
     const hg_kinds kinds = hg_field_kinds(&scene->field);
     const struct {
         const char *name;
@@ -41,7 +41,8 @@ char *hg_picture_defines(const hg_scene *scene) {
     } features[] = {
         {"KINDS", kinds & ~(1U << HG_CLASS_NONE)}, {"OUTLINE", kinds & 1U << HG_KIND_OUTSIDE},
         {"WATER", kinds & 1U << HG_CLASS_WATER},   {"GUESS", hg_scene_guesses_trees(scene)},
-        {"NOISE", scene->look.noise > 0},          {"DRAPE", scene->drape.rgba != NULL}};
+        {"LEVELS", !is_whole},
+{"NOISE", scene->look.noise > 0},          {"DRAPE", scene->drape.rgba != NULL}};
     char *defines = hg_copy_text("");
     for (size_t i = 0; i < HG_COUNT(features); i++) {
         if (features[i].is_used) {

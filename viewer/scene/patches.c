@@ -36,22 +36,22 @@ static float choose_spacing(const shaper *s, const hg_leaf *leaf, const plan *p)
     const double cell_m = fmin(field->sidecar.cell_size_m[0], field->sidecar.cell_size_m[1]);
     const double sample_m = hg_field_range_m(field) * s->look->exaggeration / UINT16_MAX;
     const float *tops = p->block->mean_top;
-    int level = HG_BLOCK_LEVEL - (leaf->level - leaf->square.level); // of the tile that is shown
+    int level = HG_BLOCK_LEVEL - (leaf->shown.level - leaf->square.level); // of the tile that is shown
     // A vertex sees 2 x 2 nodes, and so lies about as high as a node of the next level.
     while (level > HG_FINEST_HULL_LEVEL &&
            (double)(tops[hg_min(level + 1, HG_BLOCK_LEVEL)] - tops[HG_FINEST_HULL_LEVEL]) *
                    sample_m >
                ALLOWED_SLACK_PX * pixel_m &&
-           (1 << (level - 1 + leaf->level)) * cell_m > SHORTEST_EDGE_PX * pixel_m) {
+           (1 << (level - 1 + leaf->shown.level)) * cell_m > SHORTEST_EDGE_PX * pixel_m) {
         level--;
     }
-    return (float)(1 << (level + leaf->level));
+    return (float)(1 << (level + leaf->shown.level));
 }
 
 /// `column` and `row` count patches of the leaf's size over the whole map.
 static plan plan_of(const shaper *s, const hg_leaf *leaf, int column, int row) {
     const int side = HG_BLOCK << leaf->square.level;
-    const int up = leaf->level - leaf->square.level;
+    const int up = leaf->shown.level - leaf->square.level;
     plan p = {{column * side, row * side, side, side}};
     if (hg_rects_overlap(p.cells, hg_level_cells(&s->field->pyramid, 0))) {
         p.block = &leaf->bounds->blocks[(row >> up) % HG_BLOCKS][(column >> up) % HG_BLOCKS];

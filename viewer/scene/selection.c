@@ -72,14 +72,18 @@ static bool matters(const search *s, hg_tile tile) {
                         hg_along(box[1], (hg_vector){fmax(away.x, 0), fmax(away.y, 0), 0}, 1));
 }
 
-static bool wants(const search *s, candidate child) {
+/// In cells of level 0.
+static double largest_cell(const search *s, double distance_m) {
     const double *cell_m = s->field->sidecar.cell_size_m;
     const hg_view *view = s->view;
     const double pixel_m =
-        hg_view_pixel_m(view, child.distance_m) * fmin(view->pixel[0] / view->pixel[1], 1);
-    const double parent_cell_m = fmax(cell_m[0], cell_m[1]) * (2 << child.tile.level);
+        hg_view_pixel_m(view, distance_m) * fmin(view->pixel[0] / view->pixel[1], 1);
+    return s->largest_cell_px * pixel_m / fmax(cell_m[0], cell_m[1]);
+}
+
+static bool wants(const search *s, candidate child) {
     return s->largest_cell_px == 0 ||
-           (parent_cell_m > s->largest_cell_px * pixel_m && matters(s, child.tile));
+           (2 << child.tile.level > largest_cell(s, child.distance_m) && matters(s, child.tile));
 }
 
 /// False when that takes more tiles than the budget.
@@ -127,7 +131,7 @@ hg_selection hg_select_tiles(const hg_field *field, const hg_view *view, const h
         s.largest_cell_px *= COARSER_FACTOR;
     }
     qsort(s.chosen, (size_t)s.count, sizeof *s.chosen, compare_urgency);
-    const hg_selection selection = {hg_alloc((size_t)s.count, sizeof *selection.tiles), s.count};
+    const hg_selection selection = {hg_alloc((size_t)s.count, sizeof *selection.tiles), s.count, largest_cell(&s, 1) - largest_cell(&s, 0)};
     for (int i = 0; i < s.count; i++) {
         selection.tiles[i] = s.chosen[i].tile;
     }

@@ -15,6 +15,9 @@ int hg_tile_budget(double pixels);
 typedef struct {
     hg_tile *tiles; ///< coarse before fine, and near before far; the caller frees them
     int count;
+    /// The largest cell that it accepted, in those of level 0, for each metre from the eye. 0 when
+    /// the level does not change with distance.
+    double cell_per_m;
 } hg_selection;
 
 /// With `is_whole` it wants every tile. Otherwise cells grow as far as `budget` needs.

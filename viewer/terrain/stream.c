@@ -256,31 +256,37 @@ static const slot *find_wanted(const hg_stream *stream, hg_tile tile) {
     return found && found->wanted_round == stream->round ? found : NULL;
 }
 
+static hg_placed_tile placed(const hg_stream *stream, const slot *s) {
+    return (hg_placed_tile){s->tile.level, (int)(s - stream->slots)};
+}
+
 // NOLINTNEXTLINE(misc-no-recursion): once for each level
-static void add_leaves(hg_stream *stream, hg_tile square, const slot *shown) {
+static void add_leaves(hg_stream *stream, hg_tile square, const slot *shown, const slot *coarser) {
     const hg_rect map = hg_level_cells(&stream->field->pyramid, 0);
     if (!hg_rects_overlap(hg_tile_square(square), map)) {
         return;
     }
     if (!hg_pyramid_has(&stream->field->pyramid, square)) {
         static const hg_tile_bounds flat;
-        const hg_leaf blank = {square, square.level, stream->slot_count, &flat};
-        HG_APPEND(stream->leaves, stream->leaf_count, blank);
+        const hg_placed_tile blank = {square.level, stream->slot_count};
+        HG_APPEND(stream->leaves, stream->leaf_count, ((hg_leaf){square, blank, blank, &flat}));
         return;
     }
     const slot *own = find_wanted(stream, square);
-    shown = own && own->is_drawable ? own : shown;
+    if (own && own->is_drawable) {
+        coarser = shown ? shown : own;
+        shown = own;
+    }
     assert(shown);
     bool splits = false;
     for (int i = 0; own && square.level > 0 && i < 4; i++) {
         splits |= find_wanted(stream, hg_tile_child(square, i)) != NULL;
     }
     for (int i = 0; splits && i < 4; i++) {
-        add_leaves(stream, hg_tile_child(square, i), shown);
+        add_leaves(stream, hg_tile_child(square, i), shown, coarser);
     }
     if (!splits) {
-        const hg_leaf leaf = {square, shown->tile.level, (int)(shown - stream->slots),
-                              &shown->bounds};
+        const hg_leaf leaf = {square, placed(stream, shown), placed(stream, coarser), &shown->bounds};
         HG_APPEND(stream->leaves, stream->leaf_count, leaf);
     }
 }
@@ -290,7 +296,7 @@ static void find_leaves(hg_stream *stream) {
     const hg_rect tiles = hg_level_tiles(&stream->field->pyramid, last);
     stream->leaf_count = 0;
     for (int i = 0; i < tiles.width * tiles.height; i++) {
-        add_leaves(stream, (hg_tile){last, i % tiles.width, i / tiles.width}, NULL);
+        add_leaves(stream, (hg_tile){last, i % tiles.width, i / tiles.width}, NULL, NULL);
     }
 }
 

@@ -10,12 +10,17 @@
 #include "viewer/terrain/maxima.h"
 #include "viewer/terrain/planes.h"
 
+typedef struct {
+    int level, slot;
+} hg_placed_tile;
+
 /// A square of the map, and the tile that shows it: its own, or a coarser one. The leaves cover the
 /// map once. Those where the pyramid has no tile share one more slot, after all others.
 typedef struct {
     hg_tile square;
-    int level, slot;
-    const hg_tile_bounds *bounds;
+    hg_placed_tile shown;
+    hg_placed_tile coarser;       ///< to blend with; the same when there is none
+    const hg_tile_bounds *bounds; ///< of the one that is shown
 } hg_leaf;
 
 typedef struct {

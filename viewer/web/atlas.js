@@ -20,7 +20,7 @@ class Atlas {
       device.upload(plane.sampler, this.formatOf(plane), plane.isFiltered ? gl.LINEAR : gl.NEAREST,
         plane.size.map((side, axis) => side * counts[axis]), null);
     }
-    device.upload('u_pages', gl.RGBA8, gl.NEAREST, this.pageCount, null);
+    device.upload('u_pages', gl.RGBA8, gl.NEAREST, [this.pageCount[0], 2 * this.pageCount[1]], null);
   }
 
   /** Sixteen bits go as two bytes. @param {Plane} plane @returns {GLenum} */
@@ -40,16 +40,22 @@ class Atlas {
     this.device.update(plane.sampler, this.formatOf(plane), corner, plane.size, new Uint8Array(texels.buffer));
   }
 
+  /** @param {Tile} square @param {PlacedTile} tile @param {number} firstRow */
+  paint(square, { level, slot }, firstRow) {
+    const [west, north, east, south] = squareOf(square)
+      .map((cells, i) => Math.min(cells / TILE, this.pageCount[i % 2]));
+    const [entry] = new Uint32Array(Uint8Array.of(...this.placeOf(slot), level, square.level).buffer);
+    const entries = new Uint32Array((east - west) * (south - north)).fill(entry);
+    this.device.update('u_pages', this.device.gl.RGBA8, [west, firstRow + north], [east - west, south - north],
+      new Uint8Array(entries.buffer));
+  }
+
   /** @param {Leaf[]} leaves */
   show(leaves) {
     const names = leaves.map((leaf) => JSON.stringify(leaf));
-    for (const { square, level, slot } of leaves.filter((_, i) => !this.painted.has(names[i]))) {
-      const [west, north, east, south] = squareOf(square)
-        .map((cells, i) => Math.min(cells / TILE, this.pageCount[i % 2]));
-      const [entry] = new Uint32Array(Uint8Array.of(...this.placeOf(slot), level, square.level).buffer);
-      const entries = new Uint32Array((east - west) * (south - north)).fill(entry);
-      this.device.update('u_pages', this.device.gl.RGBA8, [west, north], [east - west, south - north],
-        new Uint8Array(entries.buffer));
+    for (const { square, shown, coarser } of leaves.filter((_, i) => !this.painted.has(names[i]))) {
+      this.paint(square, shown, 0);
+      this.paint(square, coarser, this.pageCount[1]);
     }
     this.painted = new Set(names);
   }

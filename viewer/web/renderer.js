@@ -67,7 +67,8 @@ class Renderer {
     const { kindsSeen } = this.stream;
     const has = (/** @type {number} */ kind) => kindsSeen & (1 << kind);
     const features = { KINDS: kindsSeen !== has(KIND.unknown), OUTLINE: has(KIND.outside), WATER: has(KIND.water),
-      GUESS: has(KIND.unknown) && this.data.guessesTrees, NOISE: this.data.noise, DRAPE: this.drape };
+      GUESS: has(KIND.unknown) && this.data.guessesTrees, LEVELS: this.source.levels > 1,
+      NOISE: this.data.noise, DRAPE: this.drape };
     const defines = Object.entries(features).map(([name, on]) => (on ? `#define WITH_${name}\n` : ''));
     return this.device.program(fragment, defines.join(''));
   }
@@ -96,7 +97,9 @@ class Renderer {
   gather(view, settings, height) {
     const { data, stream } = this;
     const span = data.range.map((metres) => metres * settings.exaggeration);
-    const tiles = selectTiles(this.source, view, (2 * view.spread[1]) / height, span, settings.sun, this.slotCount);
+    const { tiles, cellPerMetre } =
+      selectTiles(this.source, view, (2 * view.spread[1]) / height, span, settings.sun, this.slotCount);
+    this.device.setUniforms({ cell_per_m: cellPerMetre });
     if (stream.want(tiles, this.planeSettings(settings))) {
       const endMs = performance.now() + SUN_PATIENCE_MS;
       while (stream.makeNext() && performance.now() < endMs);
@@ -131,7 +134,7 @@ class Renderer {
   /** @param {Vector} point @returns {number} The level that is drawn there. */
   levelAt(point) {
     const [x, y] = this.inCells(point).map((cells, axis) => clamp(Math.floor(cells), 0, this.source.size[axis] - 1));
-    return this.leaves.find(({ square }) => overlap(squareOf(square), [x, y, x + 1, y + 1]))?.level ?? 0;
+    return this.leaves.find(({ square }) => overlap(squareOf(square), [x, y, x + 1, y + 1]))?.shown.level ?? 0;
   }
 
   /**
@@ -167,6 +170,7 @@ class Renderer {
       -1 + pixel[axis] * (((0.5 + index * step) % 1) - 0.5));
     this.follow(settings);
     this.aim(view, settings.exaggeration, corner, pixel);
+    this.device.setUniforms({ dither: (index * 0.6180339887) % 1 });
     gl.enable(gl.BLEND);
     gl.blendColor(0, 0, 0, 1 / (index + 1));
     gl.blendFunc(gl.CONSTANT_ALPHA, gl.ONE_MINUS_CONSTANT_ALPHA);

@@ -27,7 +27,7 @@ function boxOf({ size, cell }, tile, margin, span) {
 /**
  * @param {TileSource} source @param {View} view @param {number} pixel Its size at a depth of 1 m.
  * @param {number[]} span Of drawn heights. @param {number[]} sun @param {number} budget
- * @returns {Tile[]} Coarse before fine, and near before far.
+ * @returns {{tiles: Tile[], cellPerMetre: number}} As hg_selection.
  */
 function selectTiles(source, view, pixel, span, sun, budget) {
   const matters = (/** @type {Tile} */ tile) => {
@@ -52,10 +52,13 @@ function selectTiles(source, view, pixel, span, sun, budget) {
     }
     return chosen;
   };
-  let chosen = choose(LARGEST_CELL_PX);
+  let largest = LARGEST_CELL_PX;
+  let chosen = choose(largest);
   for (let i = 1; i < MOST_TRIES && chosen.length > budget; i++) {
-    chosen = choose(LARGEST_CELL_PX * COARSER_FACTOR ** i);
+    largest *= COARSER_FACTOR;
+    chosen = choose(largest);
   }
-  return chosen.sort((a, b) => b.tile.level - a.tile.level || a.distance - b.distance).slice(0, budget)
-    .map(({ tile }) => tile);
+  chosen.sort((a, b) => b.tile.level - a.tile.level || a.distance - b.distance);
+  const tiles = chosen.slice(0, budget).map(({ tile }) => tile);
+  return { tiles, cellPerMetre: (largest * pixel) / Math.max(...source.cell) };
 }

@@ -152,24 +152,24 @@ class Stream {
     return slot && this.wanted.has(slot) ? slot : undefined;
   }
 
-  /** @param {Tile} square @param {Slot} [coarser] @returns {Leaf[]} */
-  leavesOf(square, coarser) {
+  /** @param {Tile} square @param {PlacedTile[]} above The finest first. @returns {Leaf[]} */
+  leavesOf(square, above) {
     const own = this.findWanted(square);
-    const shown = own?.isDrawable ? own : coarser;
-    if (!shown || !overlap(squareOf(square), [0, 0, ...this.source.size])) {
+    const drawable = own?.isDrawable ? [{ level: square.level, slot: own.index }, ...above] : above;
+    if (drawable.length === 0 || !overlap(squareOf(square), [0, 0, ...this.source.size])) {
       return [];
     }
-    if (!this.source.has(square)) {
-      return [{ square, level: square.level, slot: this.slotCount }];
-    }
     const children = childrenOf(square);
-    return children.some((child) => this.findWanted(child))
-      ? children.flatMap((child) => this.leavesOf(child, shown))
-      : [{ square, level: shown.tile.level, slot: shown.index }];
+    if (children.some((child) => this.findWanted(child))) {
+      return children.flatMap((child) => this.leavesOf(child, drawable));
+    }
+    const [shown, coarser = shown] =
+      this.source.has(square) ? drawable : [{ level: square.level, slot: this.slotCount }];
+    return [{ square, shown, coarser }];
   }
 
   /** @returns {Leaf[]} They cover the map once. */
   leaves() {
-    return tilesOfLevel(this.source.size, this.source.levels - 1).flatMap((tile) => this.leavesOf(tile));
+    return tilesOfLevel(this.source.size, this.source.levels - 1).flatMap((tile) => this.leavesOf(tile, []));
   }
 }

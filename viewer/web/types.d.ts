@@ -161,11 +161,16 @@ interface Slot {
   isReading: boolean;
 }
 
+interface PlacedTile {
+  level: number;
+  slot: number;
+}
+
 /** As hg_leaf. */
 interface Leaf {
   square: Tile;
-  level: number;
-  slot: number;
+  shown: PlacedTile;
+  coarser: PlacedTile;
 }
 
 interface StreamHandlers {
