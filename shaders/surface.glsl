@@ -80,6 +80,11 @@ Surface surface_at(Place place, float pixel_m, vec3 view) {
     // takes the direction of the wall as a whole, unless that is lost among others.
     Surface surface;
     float upright = steepness * min(u_range_m / max(u_top, 1e-6), 1.0);
+#ifdef WITH_LEVELS
+    // A coarser level leans its walls over.
+    float is_built = u_is_city * step(0.1, share_of(place.cover, BUILDING) + share_of(place.cover, UNKNOWN));
+    upright *= mix(1.0, sqrt(min(place.cell, 16.0)), is_built);
+#endif
     surface.wall = smoothstep(1.8, 4.0, upright);
     float trust = smoothstep(0.01, 0.07, length(facing)) * (1.0 - smoothstep(0.0, 0.09, dot(facing, view.xy)));
     vec3 wall_normal = vec3(mix(own, facing / (length(facing) + 1e-4), trust), 0.08);

@@ -14,7 +14,7 @@ const int MAX_TURNS = 262144; // the page has one pass, so this must cross the l
 const int MAX_TURNS = 4000;
 #endif
 
-const int CELLS_AT_ONCE = 2; // close to the surface, the maxima seldom help
+const int CELLS_AT_ONCE = 3; // close to the surface, the maxima seldom help
 
 struct Walk {
     float t; // how far the ray is known to be clear

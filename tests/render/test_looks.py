@@ -120,7 +120,8 @@ def test_classes_decide_the_colours_and_without_one_it_guesses():
     for i, (code, roughness) in enumerate(blocks):
         codes[:, 60 * i : 60 * i + 60] = code if code == 0 else 2
         codes[10:50, 60 * i + 10 : 60 * i + 50] = code
-        heights[10:50, 60 * i + 10 : 60 * i + 50] = 12 - np.random.default_rng(i).uniform(0, roughness, (40, 40))
+        pits = np.random.default_rng(i).uniform(0, roughness, (40, 40))
+        heights[10:50, 60 * i + 10 : 60 * i + 50] = 12 - pits
     codes[:, -50:] = 9
     write_classed(codes, heights)
     picture = screenshot("map.png", "--top", "--sun", "0,60")

@@ -58,7 +58,19 @@ def test_the_hull_hides_nothing_from_an_eye_under_it(region):
     traced = elevations(*call, "--renderer", "trace")
     assert 0.3 < np.isfinite(traced).mean() < 0.9
     for detail in (0.125, 8):
-        assert np.isclose(elevations(*call, "--detail", detail), traced, atol=0.05, equal_nan=True).mean() > 0.999
+        shown = elevations(*call, "--detail", detail)
+        assert np.isclose(shown, traced, atol=0.05, equal_nan=True).mean() > 0.999
+
+
+def test_shading_fades_from_one_level_into_the_next():
+    """Stripes of a cell, which the next level lacks. That may begin at 966 m, 65 rows from the top."""
+    write_heightmap("long.png", np.tile([0.0, 1.0], (40, 34000)))
+    eye = (155000 + 30000, 463020, 300)
+    call = ["long.png", *view(eye, (eye[0] + 750, eye[1], 0), "9x160"), "--fov", 19, "--ramp", "grey"]
+    green = screenshot(*call, "--samples", 1, "--sun", "0,80")[..., 1]
+    contrast = np.abs(np.diff(green, axis=0)).mean(axis=1)
+    far, middle, near = (contrast[rows].mean() for rows in np.s_[:40, 85:115, 140:])
+    assert far < 1 and 0.2 * near < middle < 0.9 * near
 
 
 def test_classic_draws_a_pyramid_too(region):

@@ -226,7 +226,8 @@ def test_a_pyramid_is_measured_at_full_detail_and_walked_on(open_window, region)
     eye = window.view()[0]
     assert eye[2] == pytest.approx(hills(eye[0] - WEST, eye[1] - SOUTH) + 1.7, abs=0.01)
     saved = np.array(Image.open(window.ask("key F12")), float)
-    assert np.abs(saved - pictures.screenshot(*shlex.split(window.ask("key p"))[1:], "--samples", 2)).mean() < 0.5
+    again = pictures.screenshot(*shlex.split(window.ask("key p"))[1:], "--samples", 2)
+    assert np.abs(saved - again).mean() < 0.5
 
 
 def test_the_window_goes_on_while_a_tile_does_not_come(display, region):

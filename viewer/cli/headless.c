@@ -14,8 +14,11 @@ void hg_picture_size(const hg_viewer_options *options, const hg_field *field, in
     size_px[0] = options->size_px[0] ? options->size_px[0] : 1280;
     size_px[1] = options->size_px[0] ? options->size_px[1] : 720;
     if (field && options->shot.is_top && !options->size_px[0]) {
-        const int stride =
+        int stride =
             hg_ceil_div(hg_max(field->sidecar.width, field->sidecar.height), MAX_TOP_SIDE_PX);
+        while (field->pyramid.folder && stride & (stride - 1)) { // a pixel is a cell of some level
+            stride++;
+        }
         size_px[0] = hg_ceil_div(field->sidecar.width, stride);
         size_px[1] = hg_ceil_div(field->sidecar.height, stride);
     }

@@ -67,7 +67,8 @@ static void upload_uniforms(const hg_renderer *renderer, const hg_view *view, in
     // Roberts's sequence spreads any number of frames evenly over the pixel, from its centre.
     const double jitter_px[2] = {fmod(0.5 + index * 0.7548776662, 1) - 0.5,
                                  fmod(0.5 + index * 0.5698402910, 1) - 0.5};
-    hg_frame_uniforms frame = {.cell_per_m = (float)renderer->textures.cell_per_m, .dither = (float)fmod(index * 0.6180339887, 1)};
+    hg_frame_uniforms frame = {.cell_per_m = (float)renderer->textures.cell_per_m,
+                               .dither = (float)fmod(index * 0.6180339887, 1)};
     hg_describe_scene(renderer->scene, renderer->textures.is_whole, &frame);
     hg_describe_view(renderer->scene, view, jitter_px, &frame);
     glBufferData(GL_UNIFORM_BUFFER, sizeof frame, &frame, GL_STREAM_DRAW);
@@ -90,7 +91,8 @@ bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_r
         return has_hits;
     }
     const bool ok =
-        has_hits && hg_shade_pass_draw(&renderer->shaded, scene, renderer->textures.is_whole, &view, error) &&
+        has_hits &&
+        hg_shade_pass_draw(&renderer->shaded, scene, renderer->textures.is_whole, &view, error) &&
         (!scene->look.shows_wireframe || hg_hits_pass_draw_wires(&renderer->hits, scene, error)) &&
         hg_resolve_pass_draw(&renderer->resolve, &renderer->shaded, request.width_px,
                              request.height_px, request.index, error);

@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-bool hg_shade_pass_draw(hg_target *shaded, const hg_scene *scene, bool is_whole, const hg_view *view,
-                        hg_error *error) {
+bool hg_shade_pass_draw(hg_target *shaded, const hg_scene *scene, bool is_whole,
+                        const hg_view *view, hg_error *error) {
     const hg_texture_shape shape = {GL_RGBA8, GL_LINEAR, (int)view->width_px, (int)view->height_px};
     hg_draw_to(shaded, HG_UNIT_SOURCE, shape, scene->look.shows_wireframe);
     char *defines = hg_picture_defines(scene, is_whole);

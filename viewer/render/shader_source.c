@@ -38,11 +38,13 @@ char *hg_picture_defines(const hg_scene *scene, bool is_whole) {
     const struct {
         const char *name;
         bool is_used;
-    } features[] = {
-        {"KINDS", kinds & ~(1U << HG_CLASS_NONE)}, {"OUTLINE", kinds & 1U << HG_KIND_OUTSIDE},
-        {"WATER", kinds & 1U << HG_CLASS_WATER},   {"GUESS", hg_scene_guesses_trees(scene)},
-        {"LEVELS", !is_whole},
-{"NOISE", scene->look.noise > 0},          {"DRAPE", scene->drape.rgba != NULL}};
+    } features[] = {{"KINDS", kinds & ~(1U << HG_CLASS_NONE)},
+                    {"OUTLINE", kinds & 1U << HG_KIND_OUTSIDE},
+                    {"WATER", kinds & 1U << HG_CLASS_WATER},
+                    {"GUESS", hg_scene_guesses_trees(scene)},
+                    {"LEVELS", !is_whole},
+                    {"NOISE", scene->look.noise > 0},
+                    {"DRAPE", scene->drape.rgba != NULL}};
     char *defines = hg_copy_text("");
     for (size_t i = 0; i < HG_COUNT(features); i++) {
         if (features[i].is_used) {

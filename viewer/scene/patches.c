@@ -36,7 +36,8 @@ static float choose_spacing(const shaper *s, const hg_leaf *leaf, const plan *p)
     const double cell_m = fmin(field->sidecar.cell_size_m[0], field->sidecar.cell_size_m[1]);
     const double sample_m = hg_field_range_m(field) * s->look->exaggeration / UINT16_MAX;
     const float *tops = p->block->mean_top;
-    int level = HG_BLOCK_LEVEL - (leaf->shown.level - leaf->square.level); // of the tile that is shown
+    int level =
+        HG_BLOCK_LEVEL - (leaf->shown.level - leaf->square.level); // of the tile that is shown
     // A vertex sees 2 x 2 nodes, and so lies about as high as a node of the next level.
     while (level > HG_FINEST_HULL_LEVEL &&
            (double)(tops[hg_min(level + 1, HG_BLOCK_LEVEL)] - tops[HG_FINEST_HULL_LEVEL]) *

@@ -131,7 +131,8 @@ hg_selection hg_select_tiles(const hg_field *field, const hg_view *view, const h
         s.largest_cell_px *= COARSER_FACTOR;
     }
     qsort(s.chosen, (size_t)s.count, sizeof *s.chosen, compare_urgency);
-    const hg_selection selection = {hg_alloc((size_t)s.count, sizeof *selection.tiles), s.count, largest_cell(&s, 1) - largest_cell(&s, 0)};
+    const hg_selection selection = {hg_alloc((size_t)s.count, sizeof *selection.tiles), s.count,
+                                    largest_cell(&s, 1) - largest_cell(&s, 0)};
     for (int i = 0; i < s.count; i++) {
         selection.tiles[i] = s.chosen[i].tile;
     }

@@ -54,7 +54,8 @@ bool hg_add_coarser_levels(hg_field *field, int most_tiles) {
     for (; field->levels < field->pyramid.levels; field->levels++) {
         const hg_rect tiles = hg_level_tiles(&field->pyramid, field->levels);
         const int count = tiles.width * tiles.height;
-        hg_tile_samples **made = (hg_tile_samples **)hg_alloc((size_t)count, sizeof *made);
+        hg_tile_samples **made =
+            (hg_tile_samples **)hg_alloc((size_t)count, sizeof(hg_tile_samples *));
 #pragma omp parallel for schedule(dynamic)
         for (int i = 0; i < count; i++) {
             made[i] =

@@ -44,7 +44,8 @@ static void keep_row(const hg_cells *row, bool is_last, hg_tile_samples **band, 
 static bool read_rows(const hg_raster *raster, hg_field *field, float *found_m, hg_error *error) {
     const hg_sidecar *map = &field->pyramid.map;
     const int columns = hg_level_tiles(&field->pyramid, 0).width;
-    hg_tile_samples **band = (hg_tile_samples **)hg_alloc_zero((size_t)columns, sizeof *band);
+    hg_tile_samples **band =
+        (hg_tile_samples **)hg_alloc_zero((size_t)columns, sizeof(hg_tile_samples *));
     hg_cells *row = hg_cells_create(hg_raster_rows(raster, 0, 1), raster->bands);
     bool ok = true;
     for (int i = 0; ok && i < map->height; i++) {

@@ -27,7 +27,7 @@ HG_VECTORIZED static void make_kinds_row(const uint16_t *restrict samples,
     for (int x = 0; x < HG_SLOT; x++) {
         const bool stands = (kinds[x] == HG_CLASS_TREE) | (kinds[x] == HG_CLASS_OTHER);
         const bool is_below = hg_max(hg_max(eaves[x], eaves[x + 1]), eaves[x + 2]) > samples[x];
-        shown[x] = stands & is_below ? HG_CLASS_BUILDING : kinds[x];
+        shown[x] = (stands & is_below) ? HG_CLASS_BUILDING : kinds[x];
     }
 }
 
@@ -40,13 +40,15 @@ static void make_kinds(const hg_plane_input *input, void *texels) {
 }
 
 const hg_plane_facts hg_planes[HG_PLANE_COUNT] = {
-    [HG_PLANE_HEIGHTS] = {"u_heights", HG_SLOT, HG_SLOT, 2, true, make_heights},
-    [HG_PLANE_MAXIMA] = {"u_maxima", HG_TILE, HG_TILE / 2, 2, false, hg_make_maxima},
-    [HG_PLANE_KINDS] = {"u_kinds", HG_SLOT, HG_SLOT, 1, false, make_kinds},
-    [HG_PLANE_TRAITS] = {"u_traits", HG_TRAITS_SIDE, HG_TRAITS_SIDE, 4, true, hg_make_traits,
-                         .follows_exaggeration = true},
-    [HG_PLANE_SHADOWS] = {"u_shadows", HG_SLOT, HG_SLOT, 2, true, hg_make_shadows,
-                          .follows_exaggeration = true, .follows_sun = true, hg_shadow_reach},
+    [HG_PLANE_HEIGHTS] = {"u_heights", HG_SLOT, HG_SLOT, 2, .is_filtered = true,
+                          .make = make_heights},
+    [HG_PLANE_MAXIMA] = {"u_maxima", HG_TILE, HG_TILE / 2, 2, .make = hg_make_maxima},
+    [HG_PLANE_KINDS] = {"u_kinds", HG_SLOT, HG_SLOT, 1, .make = make_kinds},
+    [HG_PLANE_TRAITS] = {"u_traits", HG_TRAITS_SIDE, HG_TRAITS_SIDE, 4, .is_filtered = true,
+                         .follows_exaggeration = true, .make = hg_make_traits},
+    [HG_PLANE_SHADOWS] = {"u_shadows", HG_SLOT, HG_SLOT, 2, .is_filtered = true,
+                          .follows_exaggeration = true, .follows_sun = true,
+                          .make = hg_make_shadows, .reach = hg_shadow_reach},
 };
 
 hg_rect hg_plane_reach(hg_plane plane, const hg_plane_settings *settings,

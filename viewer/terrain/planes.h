@@ -24,10 +24,9 @@ typedef struct {
     const char *sampler;
     int width, height; ///< in texels, for one tile
     int texel_bytes;   ///< 1, 2 for one sample of 16 bits, or 4 for RGBA
-    bool is_filtered;
+    bool is_filtered, follows_exaggeration, follows_sun;
     /// Runs on any thread.
     void (*make)(const hg_plane_input *input, void *texels);
-    bool follows_exaggeration, follows_sun;
     /// Of a plane that reads its neighbours by itself, and not the window: the cells of level 0 in
     /// which something that rises so far above the tile's lowest sample has an effect.
     hg_rect (*reach)(const hg_plane_settings *settings, hg_tile tile, int rise);

@@ -108,10 +108,11 @@ static hg_plane_set planes_reached(const hg_stream *stream, const slot *user, hg
 }
 
 static void receive(hg_stream *stream, slot *own, hg_tile_samples *samples) {
+    const int highest = samples->highest;
     own->samples = hg_field_hold(stream->field, samples);
     for (slot *s = stream->slots; s < stream->slots + stream->slot_count; s++) {
         if (s->samples && s->outdated != stream->planes) {
-            s->outdated |= planes_reached(stream, s, own->tile, own->samples->highest);
+            s->outdated |= planes_reached(stream, s, own->tile, highest);
         }
     }
 }
@@ -286,7 +287,8 @@ static void add_leaves(hg_stream *stream, hg_tile square, const slot *shown, con
         add_leaves(stream, hg_tile_child(square, i), shown, coarser);
     }
     if (!splits) {
-        const hg_leaf leaf = {square, placed(stream, shown), placed(stream, coarser), &shown->bounds};
+        const hg_leaf leaf = {square, placed(stream, shown), placed(stream, coarser),
+                              &shown->bounds};
         HG_APPEND(stream->leaves, stream->leaf_count, leaf);
     }
 }
