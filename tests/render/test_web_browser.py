@@ -383,8 +383,9 @@ def test_a_pyramid_streams_from_afar_to_close_by_with_true_heights(hosted, regio
 
 
 def test_a_streamed_town_looks_like_the_desktop(hosted, town):
+    """Through a lens so long that the page, too, takes level 0 for all that it sees."""
     prep(town.tiles, "--bbox", "80850,454700,81300,455150", "--pyramid", "-o", "town")
-    view = ["--eye", "81050,454750,70", "--look-at", "81100,454880,0", "--sun", "300,15"]
+    view = ["--eye", "81050,454750,70", "--look-at", "81100,454880,0", "--sun", "300,15", "--fov", 12]
     hosted.open("town", *view, size=(320, 240), path="town/index.html")
     desktop = pictures.screenshot("town", *view, "--size", "320x240", "--samples", 8)
     assert np.abs(hosted.picture() - desktop).mean() < 2
