@@ -70,13 +70,24 @@ static hg_class class_of_code(int code) {
     return class;
 }
 
+/// An editor may have put the palette in another order.
+static int code_of_index(int index, const uint8_t (*palette)[3], int colours) {
+    for (hg_class class = 0; index < colours && class < HG_CLASS_COUNT; class ++) {
+        if (memcmp(palette[index], hg_classes[class].colour, sizeof *palette) == 0) {
+            return hg_classes[class].code;
+        }
+    }
+    return index;
+}
+
 hg_label_key hg_read_label_key(hg_label_image image, const uint8_t (*palette)[3], int colours) {
     hg_label_key key = {.bands = hg_label_bands(image)};
     const bool is_inner = image == HG_INNER_IMAGE;
     for (int i = 0; i < (is_inner ? colours : HG_MAX_PALETTE); i++) {
         const int mark = is_inner ? palette[i][0] : i;
         key.marks[i] = (uint8_t)(mark < HG_MARK_COUNT ? mark : HG_MEASURED);
-        key.classes[i] = (uint8_t)class_of_code(is_inner ? palette[i][1] : i);
+        key.classes[i] =
+            (uint8_t)class_of_code(is_inner ? palette[i][1] : code_of_index(i, palette, colours));
     }
     return key;
 }

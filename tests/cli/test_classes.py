@@ -123,7 +123,7 @@ def test_ships_are_no_houses(has_terrain):
     ships, house = [np.s_[100:116, 20:110], np.s_[160:184, 40:200]], np.s_[70:99, 140:220]
     surface[ships[0]], surface[ships[1]], surface[house] = 3.5, 9, 12
     terrain[100:220] = terrain[house] = np.nan
-    pair = rasters.write_pair(surface, terrain, west=80896, north=455040)
+    pair = rasters.write_pair(surface, terrain, west=80870, north=455040)
     result = classify(*pair[:4 if has_terrain else 2], "--height", "surface")
     assert all((result.classes[ship] == OTHER).all() for ship in ships)
     assert (result.classes[house] == BUILDING).all()
@@ -145,10 +145,34 @@ def test_a_house_on_a_mountain(has_terrain):
     assert np.mean(classes == GROUND) > 0.99
 
 
+@pytest.mark.parametrize("slope", [0.35, 1.7])
+def test_a_bare_slope_is_ground_and_stays_as_it_is(slope):
+    heights = slope * np.mgrid[:300, :400][1] / 2 + level_land(300, 400)
+    result = classify(rasters.write("dsm.tif", heights), "--tidy", "--without", "buildings")
+    assert np.mean(result.classes == GROUND) > 0.99
+    result.assert_equals(heights, result.classes == GROUND, slack=0.5)
+
+
+def test_a_podium_a_shed_and_a_crop():
+    terrain = level_land(250, 250)
+    surface = terrain.copy()
+    podium, shed, crop = np.s_[20:100, 100:180], np.s_[120:130, 20:32], np.s_[150:240, 60:160]
+    surface[podium] += 3
+    surface[50:62, 30:100] += np.linspace(0, 3, 70)
+    surface[shed] += 3
+    surface[crop] += 2.5
+    terrain[podium] = terrain[shed] = terrain[50:62, 32:100] = np.nan
+    classes = classify(*rasters.write_pair(surface, terrain, west=80896, north=455040)).classes
+    assert (classes[podium] == BUILDING).all() and (classes[shed] == BUILDING).all()
+    assert (classes[crop] == TREE).all()
+
+
 def test_the_png_travels_alone(town):
     beside = classify(town.tiles, "--bbox", CENTRE)
     prep(town.tiles, "--bbox", CENTRE, "-o", "plain/town.png")
-    assert {path.name for path in Path("plain").iterdir()} == {"town.png", "town.png.json", "town.png.aux.xml"}
+    assert {file.name for file in Path("plain").iterdir()} == {
+        "town.png", "town.png.json", "town.png.aux.xml"
+    }
     mask, classes = inner_labels("plain/town.png")
     assert (mask == beside.mask).all() and (classes == beside.classes).all()
     for source in ("plain/town.png", "out.png"):
@@ -171,7 +195,8 @@ def test_damaged_labels_cost_no_height(town):
     data[next(at for kind, at, _ in chunks_of("out.png") if kind == b"hgLB") + 999] ^= 1
     Path("damaged.png").write_bytes(data)
     back = convert("damaged.png", output="back.png")
-    assert "damaged.png: damaged PNG; going on without" in back.stderr and (back.samples == first.samples).all()
+    assert "damaged.png: damaged PNG; going on without" in back.stderr
+    assert (back.samples == first.samples).all()
 
 
 @pytest.mark.parametrize("name, more", [("a.png", []), ("a.tif", []), ("a.raw", ["--preset", "unity"])])
@@ -183,6 +208,15 @@ def test_edited_classes_win(town, name, more):
     image.point(lambda code: TREE if code == BUILDING else code).save(f"{name}.classes.png")
     back = convert(name, "--without", "trees").heights
     assert (first == BUILDING).sum() > 9999 and np.abs(back[first == BUILDING]).max() < 0.01
+
+
+def test_classes_beside_a_tiff_bring_their_water_in_any_order_of_the_palette(town):
+    prep(town.tiles, "--bbox", CENTRE, "--classes", "-o", "a.tif")
+    image = Image.open("a.tif.classes.png")
+    image.remap_palette([BRIDGE, OPEN_WATER, BUILDING, TREE, GROUND, OTHER]).save("a.tif.classes.png")
+    assert (classify("a.tif").classes == np.array(image)).all()
+    image.convert("RGB").save("a.tif.classes.png")
+    assert "save it as indexed" in classify("a.tif").stderr
 
 
 def test_resuming_wants_its_classes(town):
@@ -211,7 +245,8 @@ def test_without_trees(town, form):
 
 def test_a_canopy_is_zero_elsewhere(town):
     before = classify(town.tiles, "--bbox", CENTRE, output="before.png")
-    prep(town.tiles, "--bbox", CENTRE, "--without", "buildings, bridges", "--without", "other,ground", "-o", "a.tif")
+    prep(town.tiles, "--bbox", CENTRE, "--without", "buildings, bridges",
+         "--without", "other,ground", "-o", "a.tif")
     canopy, is_tree = rasters.read("a.tif"), before.classes == TREE
     assert (canopy[~is_tree] == 0).all()
     before.assert_equals(canopy, is_tree)

@@ -40,7 +40,9 @@ def test_water_is_where_the_map_has_it_and_lies_low(real_data, site):
     assert np.mean(np.abs(result.heights[is_mapped]) > 0.25) < 0.01
 
 
-@pytest.mark.parametrize("form, least", [("pair", (0.993, 0.96)), ("filled", (0.99, 0.95)), ("alone", (0.99, 0.95))])
+@pytest.mark.parametrize(
+    "form, least", [("pair", (0.993, 0.96)), ("filled", (0.99, 0.95)), ("alone", (0.99, 0.95))]
+)
 def test_buildings_and_trees_are_where_the_maps_have_them(real_data, form, least):
     """The two lowest bits of a truth file are set in buildings and in trees."""
     shares = {BUILDING: [], TREE: []}

@@ -1,8 +1,5 @@
-// Estimates the ground from a surface alone, on coarse cells that hold its lowest points.
-//
-// Openings of growing size cut away what stands out, after Pingel, Clarke and McBride (2013): a
-// building drops away at once, and a hill bit by bit. What can be reached from the rest without a
-// step is ground again, such as a dike or a ramp. The gaps are then interpolated.
+// Estimates the ground from a surface alone, on coarse cells that hold its lowest points. Those
+// that stand out are left out, and the gaps are interpolated.
 #pragma once
 
 #include "common/raster/cache.h"

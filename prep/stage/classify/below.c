@@ -14,12 +14,11 @@ typedef struct {
 } front;
 
 static void advance(front *f, const hg_scene *scene, float *ground_m, uint8_t *below) {
-    static const int steps[] = {-1, 1, -HG_WINDOW, HG_WINDOW};
     for (const int end = f->count; f->next < end; f->next++) {
         const int from = f->cells[f->next];
         const bool is_water = below[from] == HG_CLASS_WATER;
-        for (size_t j = 0; j < HG_COUNT(steps); j++) {
-            const int at = from + steps[j];
+        for (size_t j = 0; j < HG_COUNT(hg_steps_aside); j++) {
+            const int at = from + hg_steps_aside[j];
             if (below[at] == HG_CLASS_NONE && (is_water || !(scene->facts[at] & HG_FACT_AFLOAT))) {
                 below[at] = below[from];
                 ground_m[at] = is_water ? ground_m[from] : ground_m[at];

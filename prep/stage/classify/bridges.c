@@ -11,21 +11,22 @@
 enum { CLEARANCE_CM = 100, RAILING_CM = 150 };
 
 /// The rest of a deck is as good as measured ground.
-HG_VECTORIZED static bool keep_raised(hg_scene *scene) {
+HG_VECTORIZED static bool keep_raised(const int16_t *restrict above_cm, uint8_t *restrict facts,
+                                      uint8_t *restrict is_deck) {
     uint8_t any = 0;
     for (size_t i = 0; i < HG_WINDOW_CELLS; i++) {
-        const uint8_t is_raised = scene->above_cm[i] > HG_RAISED_CM;
-        scene->facts[i] |= (uint8_t)((scene->masks[0][i] & ~is_raised) * HG_FACT_SEEN);
-        scene->masks[0][i] &= is_raised;
-        any |= scene->masks[0][i];
+        const uint8_t is_raised = above_cm[i] > HG_RAISED_CM;
+        facts[i] |= (uint8_t)((is_deck[i] & ~is_raised) * HG_FACT_SEEN);
+        is_deck[i] &= is_raised;
+        any |= is_deck[i];
     }
     return any;
 }
 
 /// Leaves out what is only a hole in the terrain at the edge of a quay. Returns the cells that are
 /// left.
-static int list_decks(hg_scene *scene, int *cells) {
-    hg_regions regions = hg_find_regions(scene->masks[0], HG_WINDOW, HG_WINDOW);
+static int list_decks(const hg_scene *scene, const uint8_t *is_deck, int *cells) {
+    hg_regions regions = hg_find_regions(is_deck, HG_WINDOW, HG_WINDOW);
     int *high_cells = hg_alloc_zero((size_t)regions.count, sizeof *high_cells);
     for (int i = 0; i < regions.run_count; i++) {
         const hg_stretch run = regions.runs[i];
@@ -37,12 +38,11 @@ static int list_decks(hg_scene *scene, int *cells) {
     int count = 0;
     for (int i = 0; i < regions.run_count; i++) {
         const hg_stretch run = regions.runs[i];
-        const bool is_deck =
+        const bool is_clear =
             (float)high_cells[regions.region_of[i]] * scene->cell_m * scene->cell_m >= LEAST_M2;
         for (int at = run.y * HG_WINDOW + run.from; at < run.y * HG_WINDOW + run.to; at++) {
-            scene->masks[0][at] = is_deck;
             cells[count] = at;
-            count += is_deck;
+            count += is_clear;
         }
     }
     free(high_cells);
@@ -52,7 +52,6 @@ static int list_decks(hg_scene *scene, int *cells) {
 
 /// Goes outward over what is raised, but hardly higher than the deck.
 static void add_railings(hg_scene *scene, int *queue, int count) {
-    static const int steps[] = {-1, 1, -HG_WINDOW, HG_WINDOW};
     int16_t *deck_cm = scene->votes[0];
     for (int i = 0; i < count; i++) {
         deck_cm[queue[i]] = scene->surface_cm[queue[i]];
@@ -60,8 +59,8 @@ static void add_railings(hg_scene *scene, int *queue, int count) {
     }
     for (int distance = 0, next = 0; distance < hg_scene_cells(scene, RAILING_M); distance++) {
         for (const int end = count; next < end; next++) {
-            for (size_t j = 0; j < HG_COUNT(steps); j++) {
-                const int at = queue[next] + steps[j];
+            for (size_t j = 0; j < HG_COUNT(hg_steps_aside); j++) {
+                const int at = queue[next] + hg_steps_aside[j];
                 const bool is_low =
                     !(scene->facts[at] & HG_FACT_MEASURED) ||
                     hg_rise_cm(deck_cm[queue[next]], scene->surface_cm[at]) < RAILING_CM;
@@ -95,12 +94,12 @@ HG_VECTORIZED static void add_traffic(hg_scene *scene) {
     }
 }
 
-void hg_label_bridges(hg_scene *scene) {
-    if (!keep_raised(scene)) {
+void hg_label_bridges(hg_scene *scene, uint8_t *is_deck) {
+    if (!keep_raised(scene->above_cm, scene->facts, is_deck)) {
         return;
     }
     int *queue = hg_alloc(HG_WINDOW_CELLS, sizeof *queue);
-    const int count = list_decks(scene, queue);
+    const int count = list_decks(scene, is_deck, queue);
     if (count > 0) {
         add_railings(scene, queue, count);
         add_traffic(scene);

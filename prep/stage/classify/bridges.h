@@ -3,5 +3,5 @@
 
 #include "prep/stage/classify/scene.h"
 
-/// The scene's first mask holds the decks; see decks.h.
-void hg_label_bridges(hg_scene *scene);
+/// `is_deck` is one of the scene's first two masks, as decks.h sets it.
+void hg_label_bridges(hg_scene *scene, uint8_t *is_deck);

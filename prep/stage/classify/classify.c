@@ -47,10 +47,11 @@ static bool find_ground(const hg_raster *raster, hg_block_id block, hg_fill_wind
 static bool apply_rules(const classifier *c, hg_block_id block, hg_scene *scene, hg_error *error) {
     hg_vote_on_classes(scene);
     if (c->decks) {
-        if (!hg_find_decks(c->decks, block, scene->masks[0], error)) {
+        uint8_t *is_deck = scene->masks[0];
+        if (!hg_find_decks(c->decks, c->fill.cell_m, block, is_deck, error)) {
             return false;
         }
-        hg_label_bridges(scene);
+        hg_label_bridges(scene, is_deck);
     }
     hg_judge_objects(scene);
     return true;
@@ -62,32 +63,31 @@ static void keep_known_classes(const hg_fill_window *w, uint8_t *classes) {
     }
 }
 
-/// The marks say where water and the outside are. Without `found`, all else is ground.
+/// Without `found`, all that is dry is ground.
 HG_VECTORIZED static void put_classes(const uint8_t *restrict found, const uint8_t *restrict marks,
                                       uint8_t *restrict classes) {
     static const uint8_t nothing[HG_BLOCK] = {0};
     for (int y = 0; y < HG_BLOCK; y++) {
         const uint8_t *row = found ? found + hg_window_at(0, y) : nothing;
         for (size_t x = 0, i = hg_at(0, y, HG_BLOCK); x < HG_BLOCK; x++, i++) {
-            const uint8_t dry =
-                (row[x] == HG_CLASS_NONE) | (row[x] == HG_CLASS_WATER) ? HG_CLASS_GROUND : row[x];
-            const uint8_t inside = marks[i] == HG_WATER ? HG_CLASS_WATER : dry;
-            classes[i] = marks[i] == HG_OUTSIDE ? HG_CLASS_NONE : inside;
+            classes[i] = hg_class_within(row[x], marks[i]);
         }
     }
 }
 
-/// Without `ground_m`, nothing stands on the ground.
+/// Without `ground_m`, nothing stands on the ground. An estimate of it is too rough to stand in for
+/// bare ground, or to lie above anything.
 static void put_ground(const float *ground_m, const uint8_t *below, bool is_above_ground,
-                       const hg_cells *cells) {
+                       bool is_estimate, const hg_cells *cells) {
     for (int i = 0; cells->ground_m && i < HG_BLOCK_CELLS; i++) {
         const size_t at = hg_window_at(i % HG_BLOCK, i / HG_BLOCK);
-        const bool is_bare =
-            !ground_m || cells->classes[i] == HG_CLASS_NONE || cells->classes[i] == HG_CLASS_WATER;
-        cells->ground_m[i] = is_bare ? cells->heights_m[i] : (is_above_ground ? 0 : ground_m[at]);
+        const hg_class class = cells->classes[i];
+        const bool is_bare = !ground_m || class == HG_CLASS_NONE || class == HG_CLASS_WATER ||
+                             (is_estimate && class == HG_CLASS_GROUND);
+        const float under_m = is_bare ? cells->heights_m[i] : (is_above_ground ? 0 : ground_m[at]);
+        cells->ground_m[i] = is_estimate ? hg_minf(under_m, cells->heights_m[i]) : under_m;
         if (cells->below) {
-            cells->below[i] =
-                is_bare || cells->classes[i] == HG_CLASS_GROUND ? cells->classes[i] : below[at];
+            cells->below[i] = is_bare || class == HG_CLASS_GROUND ? cells->classes[i] : below[at];
         }
     }
 }
@@ -112,8 +112,10 @@ static bool label_objects(const hg_raster *raster, hg_fill_window *w, const hg_c
         keep_known_classes(w, scene->classes);
         put_classes(scene->classes, cells->marks, cells->classes);
         if (cells->ground_m) {
-            hg_find_below(scene, w->surface_m, w->ground_m, scene->masks[0]);
-            put_ground(w->ground_m, scene->masks[0], settings->is_above_ground, cells);
+            uint8_t *below = scene->masks[0];
+            hg_find_below(scene, w->surface_m, w->ground_m, below);
+            put_ground(w->ground_m, below, settings->is_above_ground,
+                       !w->has_ground && !settings->is_above_ground, cells);
         }
     }
     free(scene);
@@ -130,7 +132,7 @@ static bool read_block(const hg_raster *raster, const hg_cells *cells, hg_error 
     } else if (ok) {
         const bool is_known = hg_has_band(w->labels, HG_CLASSES) && c->fill.kind != HG_TERRAIN;
         put_classes(is_known ? w->classes : NULL, cells->marks, cells->classes);
-        put_ground(NULL, NULL, false, cells);
+        put_ground(NULL, NULL, false, false, cells);
     }
     free(w);
     return ok;

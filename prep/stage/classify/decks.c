@@ -12,6 +12,8 @@
 #define ON_GROUND_M 0.3F
 #define LANDING_M 2.0F // the least width along which a deck meets the ground
 #define LEAST_M2 4.0F
+#define ONE_LINE_M 0.6F    // the spread of a landing that is one line
+#define RIBBON_LENGTHS 5.0 // in widths
 enum {
     MAX_FOLLOWED = 24,
     CACHE_BYTES = 8 << 20,
@@ -20,18 +22,23 @@ enum {
     NO_PIECE = -1
 };
 
-/// A block's pieces of smooth surface off the terrain. One allocation.
+/// Of smooth surface off the terrain. Places are cells of the map.
+typedef struct {
+    hg_rect bounds;
+    double cells;
+    double landing[6]; ///< over its cells beside the ground, the sums of 1, x, y, xx, xy and yy
+} patch;
+
+/// A block's patches. One allocation.
 typedef struct {
     int16_t edges[SIDE_COUNT]
                  [HG_BLOCK]; ///< the piece in each cell of the west, east, north and south edge
     int count, run_count;
-    struct {
-        bool lands, goes_on;
-    } * pieces;
+    patch *pieces;
     struct {
         hg_stretch cells;
         int16_t piece;
-    } runs[];
+    } * runs;
 } block_pieces;
 
 static inline bool is_on_ground(float surface_m, float terrain_m) {
@@ -59,10 +66,6 @@ HG_VECTORIZED static void flag_row(const float *restrict surface_m, const float 
     }
 }
 
-static bool reaches_edge(hg_stretch run) {
-    return run.from == 0 || run.to == HG_BLOCK || run.y == 0 || run.y == HG_BLOCK - 1;
-}
-
 static void note_edges(block_pieces *b, hg_stretch run, int16_t piece) {
     if (run.from == 0) {
         b->edges[0][run.y] = piece;
@@ -75,51 +78,77 @@ static void note_edges(block_pieces *b, hg_stretch run, int16_t piece) {
     }
 }
 
-typedef struct {
-    int cells, landing_cells, piece;
-    bool goes_on;
-} tally;
+static void add_patch(patch *whole, const patch *part) {
+    whole->bounds = hg_rect_union(whole->bounds, part->bounds);
+    whole->cells += part->cells;
+    for (size_t i = 0; i < HG_COUNT(whole->landing); i++) {
+        whole->landing[i] += part->landing[i];
+    }
+}
 
-/// Keeps the regions that may be a deck.
-static block_pieces *collect(const hg_regions *regions, const uint8_t *lands, float cell_m,
-                             size_t *bytes) {
-    tally *tallies = hg_alloc_zero((size_t)regions->count, sizeof *tallies);
-    for (int i = 0; i < regions->run_count; i++) {
-        const hg_stretch run = regions->runs[i];
-        tally *t = &tallies[regions->region_of[i]];
-        t->cells += run.to - run.from;
-        t->goes_on |= reaches_edge(run);
-        const uint8_t *row = lands + hg_at(0, run.y, HG_BLOCK);
-        for (int x = run.from; x < run.to; x++) {
-            t->landing_cells += row[x];
+static bool is_a_deck(const patch *p, double cell_m) {
+    const double *sums = p->landing;
+    if (sums[0] * cell_m < (double)LANDING_M || p->cells * cell_m * cell_m < (double)LEAST_M2) {
+        return false;
+    }
+    const double xx = sums[3] / sums[0] - sums[1] * sums[1] / (sums[0] * sums[0]);
+    const double xy = sums[4] / sums[0] - sums[1] * sums[2] / (sums[0] * sums[0]);
+    const double yy = sums[5] / sums[0] - sums[2] * sums[2] / (sums[0] * sums[0]);
+    const double least_variance = (xx + yy) / 2 - hypot((xx - yy) / 2, xy);
+    const double length = hg_max(p->bounds.width, p->bounds.height);
+    return least_variance > pow(fmax((double)ONE_LINE_M / cell_m, 0.5), 2) ||
+           length * length > RIBBON_LENGTHS * p->cells;
+}
+
+static patch patch_of(hg_stretch run, const uint8_t *lands, hg_rect block) {
+    patch p = {{block.x + run.from, block.y + run.y, run.to - run.from, 1}, run.to - run.from};
+    const uint8_t *row = lands + hg_at(0, run.y, HG_BLOCK);
+    for (int i = run.from; i < run.to; i++) {
+        if (row[i]) {
+            const double x = block.x + i;
+            const double y = p.bounds.y;
+            add_patch(&p, &(patch){.landing = {1, x, y, x * x, x * y, y * y}});
         }
+    }
+    return p;
+}
+
+/// Keeps the regions that are a deck, or may be part of one.
+static block_pieces *collect(const hg_regions *regions, const uint8_t *lands, hg_rect block,
+                             double cell_m, size_t *bytes) {
+    patch *patches = hg_alloc_zero((size_t)regions->count, sizeof *patches);
+    for (int i = 0; i < regions->run_count; i++) {
+        const patch part = patch_of(regions->runs[i], lands, block);
+        add_patch(&patches[regions->region_of[i]], &part);
+    }
+    int16_t *numbers = hg_alloc((size_t)regions->count, sizeof *numbers);
+    int count = 0;
+    for (int i = 0; i < regions->count; i++) {
+        const bool is_kept = !hg_rect_contains(hg_rect_grown(block, -1), patches[i].bounds) ||
+                             is_a_deck(&patches[i], cell_m);
+        numbers[i] = (int16_t)(is_kept ? count : NO_PIECE);
+        patches[count] = patches[i];
+        count += is_kept;
     }
     block_pieces *b = NULL;
-    const size_t run_bytes = (size_t)regions->run_count * sizeof *b->runs;
-    *bytes = sizeof *b + run_bytes + (size_t)regions->count * sizeof *b->pieces;
+    *bytes =
+        sizeof *b + (size_t)count * sizeof *patches + (size_t)regions->run_count * sizeof *b->runs;
     b = hg_alloc(*bytes, 1);
+    b->pieces = memcpy(b + 1, patches, (size_t)count * sizeof *patches);
+    b->runs = (void *)(b->pieces + count);
+    b->count = count;
+    b->run_count = 0;
     memset(b->edges, NO_PIECE, sizeof b->edges);
-    b->count = b->run_count = 0;
-    b->pieces = (void *)((char *)b->runs + run_bytes);
-    for (tally *t = tallies; t < tallies + regions->count; t++) {
-        const bool has_landing = (float)t->landing_cells * cell_m >= LANDING_M;
-        const bool is_kept =
-            t->goes_on || (has_landing && (float)t->cells * cell_m * cell_m >= LEAST_M2);
-        t->piece = is_kept ? b->count++ : NO_PIECE;
-        if (is_kept) {
-            b->pieces[t->piece].lands = has_landing;
-            b->pieces[t->piece].goes_on = t->goes_on;
-        }
-    }
     for (int i = 0; i < regions->run_count; i++) {
-        const int16_t piece = (int16_t)tallies[regions->region_of[i]].piece;
+        const int16_t piece = numbers[regions->region_of[i]];
         if (piece != NO_PIECE) {
             b->runs[b->run_count].cells = regions->runs[i];
             b->runs[b->run_count++].piece = piece;
             note_edges(b, regions->runs[i], piece);
         }
     }
-    free(tallies);
+    free(numbers);
+    free(patches);
     return b;
 }
 
@@ -140,7 +169,8 @@ static void *survey_block(void *context, hg_key key, size_t *bytes, hg_error *er
                      w->lands + to);
         }
         hg_regions regions = hg_find_regions(w->is_off, HG_BLOCK, HG_BLOCK);
-        pieces = collect(&regions, w->lands, source->cell_m, bytes);
+        pieces =
+            collect(&regions, w->lands, hg_rect_grown(rect, -1), (double)source->cell_m, bytes);
         hg_regions_free(&regions);
     }
     free(w);
@@ -157,7 +187,6 @@ typedef struct {
         int x, y, piece;
     } found[MAX_FOLLOWED];
     int count;
-    bool lands;
 } search;
 
 static void add_piece(search *s, int x, int y, int piece) {
@@ -187,7 +216,6 @@ static bool cross_side(search *s, int index, const block_pieces *own, int side, 
         const block_pieces *other = hg_cached_value(entry);
         const int piece = other->edges[side ^ 1][i];
         if (piece != NO_PIECE && piece != last) {
-            s->lands |= other->pieces[piece].lands;
             add_piece(s, key.x, key.y, piece);
         }
         last = piece;
@@ -196,57 +224,74 @@ static bool cross_side(search *s, int index, const block_pieces *own, int side, 
     return true;
 }
 
-static bool follow(search *s, hg_error *error) {
+/// Sums up the pieces that are found.
+static bool follow(search *s, patch *whole, hg_error *error) {
     bool ok = true;
-    for (int i = 0; ok && !s->lands && i < s->count; i++) {
+    for (int i = 0; ok && i < s->count; i++) {
         hg_cached *entry = hg_cache_get(s->cache, (hg_key){0, s->found[i].x, s->found[i].y}, error);
-        ok = entry != NULL;
-        for (int side = 0; ok && !s->lands && side < SIDE_COUNT; side++) {
-            ok = cross_side(s, i, hg_cached_value(entry), side, error);
+        if (!entry) {
+            return false;
+        }
+        const block_pieces *b = hg_cached_value(entry);
+        const patch *own = &b->pieces[s->found[i].piece];
+        const hg_rect inner =
+            hg_rect_grown(hg_block_rect((hg_block_id){s->found[i].x, s->found[i].y}), -1);
+        add_patch(whole, own);
+        const bool goes_on[SIDE_COUNT] = {
+            own->bounds.x<inner.x, own->bounds.x + own->bounds.width> inner.x + inner.width,
+            own->bounds.y<inner.y, own->bounds.y + own->bounds.height> inner.y + inner.height};
+        for (int side = 0; ok && side < SIDE_COUNT; side++) {
+            ok = !goes_on[side] || cross_side(s, i, b, side, error);
         }
         hg_cache_release(entry);
     }
     return ok;
 }
 
-static bool draw_block(hg_cache *decks, hg_block_id block, hg_rect wanted, hg_rect window,
-                       uint8_t *is_deck, hg_error *error) {
-    enum { UNKNOWN, DECK, ROOF };
+static bool draw_block(hg_cache *decks, double cell_m, hg_block_id block, hg_rect wanted,
+                       hg_rect window, uint8_t *is_deck, hg_error *error) {
     hg_cached *entry = hg_cache_get(decks, (hg_key){0, block.x, block.y}, error);
     if (!entry) {
         return false;
     }
     const block_pieces *b = hg_cached_value(entry);
     const hg_rect own = hg_block_rect(block);
-    uint8_t *verdicts = hg_alloc_zero((size_t)b->count, 1);
+    bool *is_drawn = hg_alloc_zero((size_t)b->count, sizeof *is_drawn);
+    bool has_deck = false;
     bool ok = true;
-    for (int i = 0; ok && i < b->run_count; i++) {
+    for (int i = 0; ok && i < b->count; i++) {
+        patch whole = {0};
+        ok = !hg_rects_overlap(b->pieces[i].bounds, wanted) ||
+             follow(&(search){decks, {{block.x, block.y, i}}, 1}, &whole, error);
+        is_drawn[i] = is_a_deck(&whole, cell_m);
+        has_deck |= is_drawn[i];
+    }
+    for (int i = 0; has_deck && i < b->run_count; i++) {
         const hg_stretch run = b->runs[i].cells;
-        const int piece = b->runs[i].piece;
-        const hg_rect part = hg_rect_intersection(
-            (hg_rect){own.x + run.from, own.y + run.y, run.to - run.from, 1}, wanted);
-        if (!hg_rect_is_empty(part) && verdicts[piece] == UNKNOWN) {
-            search s = {decks, {{block.x, block.y, piece}}, 1, b->pieces[piece].lands};
-            ok = follow(&s, error);
-            verdicts[piece] = s.lands ? DECK : ROOF;
-        }
-        if (!hg_rect_is_empty(part) && verdicts[piece] == DECK) {
+        const hg_rect part =
+            is_drawn[b->runs[i].piece]
+                ? hg_rect_intersection(
+                      (hg_rect){own.x + run.from, own.y + run.y, run.to - run.from, 1}, wanted)
+                : (hg_rect){0};
+        if (!hg_rect_is_empty(part)) {
             memset(is_deck + hg_rect_at(window, part.x, part.y), 1, (size_t)part.width);
         }
     }
-    free(verdicts);
+    free(is_drawn);
     hg_cache_release(entry);
     return ok;
 }
 
-bool hg_find_decks(hg_cache *decks, hg_block_id block, uint8_t *is_deck, hg_error *error) {
+bool hg_find_decks(hg_cache *decks, float cell_m, hg_block_id block, uint8_t *is_deck,
+                   hg_error *error) {
     const hg_rect blocks = hg_blocks_around(block, 1);
     const hg_rect wanted = hg_rect_grown(hg_block_rect(block), HG_HALO / 2);
     memset(is_deck, 0, HG_WINDOW_CELLS);
     bool ok = true;
     for (int i = 0; ok && i < blocks.width * blocks.height; i++) {
         const hg_block_id other = {blocks.x + i % blocks.width, blocks.y + i / blocks.width};
-        ok = draw_block(decks, other, wanted, hg_window_rect(block), is_deck, error);
+        ok =
+            draw_block(decks, (double)cell_m, other, wanted, hg_window_rect(block), is_deck, error);
     }
     return ok;
 }

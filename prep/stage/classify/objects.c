@@ -13,8 +13,11 @@
 #define STRIP_ROOF_SHARE 0.3F // this much
 #define SPIRE_M2 120.0F       // or this size, if most of it is very high
 #define SPIRE_HIGH_SHARE 0.5F
-#define WALL_SHARE 0.1F // a mound with less is a bush
-#define VEHICLE_WIDTH_M 3.2F
+#define WALL_SHARE 0.1F      // a mound with less is a bush
+#define SEEN_SHARE 0.75F     // and with this much measured terrain under it, a hedge or a crop
+#define VEHICLE_WIDTH_M 4.2F // with its fringe
+#define VEHICLE_LENGTHS 1.8F // in widths, at least
+#define END_SHARE 0.25F      // of its rim: a window that cuts less cuts it across
 #define VEHICLE_M2 70.0F
 #define BOAT_WET_SHARE 0.35F
 #define SHIP_WET_SHARE 0.52F // a house has half of its rim on the bank
@@ -24,20 +27,22 @@
 enum { VEHICLE_CM = 450, SPIRE_CM = 2200, WALL_CM = 150, MARGIN = HG_SCENE_FIRST / HG_WINDOW };
 
 /// Bits of the traits of a cell.
-enum { ON_RIM, BESIDE, HIGH, ON_WALL, TRAIT_COUNT };
-enum { COUNT_BITS = 16 };
+enum { ON_RIM, BESIDE, HIGH, ON_WALL, SEEN, TRAIT_COUNT };
+enum { COUNT_BITS = 12 };
 
 typedef struct {
     float area_m2, width_m;
     float beside_share; ///< of its rim: beside water for a building, beside a roof for a tree
     float high_share;   ///< of its cells, higher than a vehicle, or for a tree than most trees
     float wall_share;   ///< cells on a wall, for each on its rim
+    float seen_share;   ///< of its cells
     bool is_cut;        ///< by the window
 } object;
 
 HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t class,
                                       uint8_t *restrict is_inside, uint8_t *restrict traits) {
     const bool is_tree = class == HG_CLASS_TREE;
+    const uint8_t seen = scene->terrain_lacks_roofs ? HG_FACT_SEEN : 0;
     const int16_t high_cm = is_tree ? SPIRE_CM : VEHICLE_CM;
     for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
         const uint8_t *at = scene->classes + i;
@@ -54,7 +59,8 @@ HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t cl
             (is_tree & is_by_roof) | (!is_tree & ((scene->facts[i] & HG_FACT_SHORE) != 0));
         is_inside[i] = *at == class;
         traits[i] = (uint8_t)(is_rim << ON_RIM | (is_rim & is_beside) << BESIDE |
-                              (*at_cm > high_cm) << HIGH | is_wall << ON_WALL);
+                              (*at_cm > high_cm) << HIGH | is_wall << ON_WALL |
+                              ((scene->facts[i] & seen) != 0) << SEEN);
     }
 }
 
@@ -80,21 +86,30 @@ static tally *count_traits(const hg_regions *regions, const uint8_t *traits) {
         }
         tally *t = &tallies[regions->region_of[i]];
         for (int trait = 0; trait < TRAIT_COUNT; trait++) {
-            t->traits[trait] += (uint16_t)(sum >> (trait * COUNT_BITS));
+            t->traits[trait] += (int)(sum >> (trait * COUNT_BITS) & ((1 << COUNT_BITS) - 1));
         }
         t->cells += run.to - run.from;
-        t->cut_cells += (run.from == 0) + (run.to == HG_WINDOW) +
-                        (run.y == 0 || run.y == HG_WINDOW - 2 * MARGIN - 1);
+        const bool is_along_edge = run.y == 0 || run.y == HG_WINDOW - 2 * MARGIN - 1;
+        t->cut_cells += is_along_edge ? run.to - run.from : (run.from == 0) + (run.to == HG_WINDOW);
     }
     return tallies;
 }
 
+/// Its width is that of a rectangle with as many cells, and as many on its rim.
 static object describe(tally t, float cell_m) {
     const float cells = (float)t.cells;
     const float rim = (float)hg_max(t.traits[ON_RIM], 1);
-    return (object){cells * cell_m * cell_m,        2 * cells * cell_m / rim,
-                    (float)t.traits[BESIDE] / rim,  (float)t.traits[HIGH] / cells,
-                    (float)t.traits[ON_WALL] / rim, t.cut_cells > 0};
+    const float side = rim / 4 + 1;
+    const float width = side * side > cells ? side - sqrtf(side * side - cells) : sqrtf(cells);
+    // So that the two halves of a ship are judged alike.
+    const float true_rim = (float)t.cut_cells < END_SHARE * rim ? rim - (float)t.cut_cells : rim;
+    return (object){.area_m2 = cells * cell_m * cell_m,
+                    .width_m = width * cell_m,
+                    .beside_share = (float)t.traits[BESIDE] / true_rim,
+                    .high_share = (float)t.traits[HIGH] / cells,
+                    .wall_share = (float)t.traits[ON_WALL] / rim,
+                    .seen_share = (float)t.traits[SEEN] / cells,
+                    .is_cut = t.cut_cells > 0};
 }
 
 static hg_class judge_tree(object o) {
@@ -113,10 +128,11 @@ static hg_class judge_building(object o) {
         (o.beside_share > SHIP_WET_SHARE && o.width_m < SHIP_WIDTH_M)) {
         return HG_CLASS_WATER;
     }
-    if (o.wall_share < WALL_SHARE && !o.is_cut) {
+    const bool is_vehicle = is_low && o.width_m < VEHICLE_WIDTH_M && o.area_m2 < VEHICLE_M2 &&
+                            o.area_m2 > VEHICLE_LENGTHS * o.width_m * o.width_m;
+    if ((o.wall_share < WALL_SHARE && !o.is_cut) || (o.seen_share > SEEN_SHARE && !is_vehicle)) {
         return HG_CLASS_TREE;
     }
-    const bool is_vehicle = is_low && o.width_m < VEHICLE_WIDTH_M && o.area_m2 < VEHICLE_M2;
     return is_vehicle || o.area_m2 < POST_M2 ? HG_CLASS_OTHER : HG_CLASS_BUILDING;
 }
 

@@ -1,6 +1,7 @@
 #include "prep/stage/classify/refine.h"
 
 #include "common/base/memory.h"
+#include "prep/stage/classify/scene.h"
 
 #include <stdlib.h>
 
@@ -23,11 +24,7 @@ static size_t most_alike(const hg_cells *coarse, int factor, int x, int y, float
 
 static void refine_cell(const hg_cells *coarse, size_t from, const hg_cells *cells, size_t i) {
     const hg_class found = coarse->classes[from];
-    const bool is_object =
-        found != HG_CLASS_NONE && found != HG_CLASS_WATER && found != HG_CLASS_GROUND;
-    const hg_class dry = is_object ? found : HG_CLASS_GROUND;
-    const hg_class inside = cells->marks[i] == HG_WATER ? HG_CLASS_WATER : dry;
-    const hg_class class = cells->marks[i] == HG_OUTSIDE ? HG_CLASS_NONE : inside;
+    const hg_class class = hg_class_within((uint8_t)found, cells->marks[i]);
     cells->classes[i] = (uint8_t) class;
     if (cells->ground_m) {
         cells->ground_m[i] = class == found && class != HG_CLASS_WATER && class != HG_CLASS_NONE

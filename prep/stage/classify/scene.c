@@ -65,6 +65,7 @@ HG_VECTORIZED static void measure_holes(const hg_fill_window *restrict w,
 }
 
 /// A terrain that was filled beforehand has ground under flat roofs too, which then says nothing.
+/// A hole under one counts for several, as a crop is flat too.
 HG_VECTORIZED static void judge_terrain(hg_scene *s) {
     enum { FLAT_CM = 8 };
     int16_t highest_cm = 0;
@@ -78,7 +79,7 @@ HG_VECTORIZED static void judge_terrain(hg_scene *s) {
                 (uint16_t)(at_cm[-HG_WINDOW] + at_cm[HG_WINDOW] - 2 * *at_cm + FLAT_CM);
             const uint16_t bend_cm = across_cm > down_cm ? across_cm : down_cm;
             const int16_t above_cm = (int16_t)(s->above_cm[i] * (s->facts[i] & HG_FACT_MEASURED));
-            const int16_t vote = (int16_t)((s->facts[i] & HG_FACT_HIDDEN) - HG_FACT_HIDDEN / 2);
+            const int16_t vote = (int16_t)((s->facts[i] & HG_FACT_HIDDEN) - 1);
             const int16_t flat_vote = (int16_t)(bend_cm < 2 * FLAT_CM ? vote : 0);
             row_balance = (int16_t)(row_balance + (above_cm > HG_TALL_CM ? flat_vote : 0));
             highest_cm = (int16_t)(s->above_cm[i] > highest_cm ? s->above_cm[i] : highest_cm);

@@ -21,6 +21,7 @@ typedef struct {
     cue ridge;     ///< the least of those
     cue smooth;    ///< the same, on a coarser scale
     cue no_dome;   ///< how far it bulges, in the direction in which it does so least
+    cue round;     ///< the same, against the votes for a plane: a smooth crown has no more bend
     cue low;       ///< the height: what is low is more often a shrub than a shed
     float bias;
     float seen, hidden;      ///< by the terrain model, if that lacks the roofs
@@ -33,9 +34,21 @@ typedef struct {
 // Fitted to five sites at each size of cell; see docs/classes.md.
 // clang-format off
 static const rules all_rules[] = {
-    {0.7F, {2.9F, 53}, {3.1F, 80},  {5.4F, 55},  {0.4F, 11}, {1.0F, 130}, {0.7F, 17}, {-1.9F, 540}, -1.92F, -1.5F, 0.22F, 95, {1, 2, 3, 1}, true,  3},
-    {1.4F, {3.8F, 77}, {1.9F, 110}, {0.9F, 110}, {1.2F, 7},  {1.0F, 160}, {0.0F, 17}, {-1.5F, 500}, -1.12F, -1.5F, 0.20F, 70, {1, 2, 1},    true,  2},
-    {9.9F, {3.3F, 74}, {1.8F, 400}, {2.4F, 220}, {2.4F, 14}, {1.0F, 220}, {0.0F, 17}, {0.0F, 500},  -1.20F, -1.7F, 1.25F, 60, {1, 1},       false, 1},
+    {.largest_cell_m = 0.7F,
+     .line = {2.9F, 53}, .long_line = {3.1F, 80}, .plane = {5.4F, 55}, .ridge = {0.4F, 11},
+     .smooth = {1.0F, 130}, .no_dome = {0.7F, 17}, .round = {2, 24}, .low = {-1.9F, 540},
+     .bias = -1.92F, .seen = -1.5F, .hidden = 0.27F,
+     .step_cm = 95, .strides = {1, 2, 3, 1}, .has_facades = true, .majority_cells = 3},
+    {.largest_cell_m = 1.4F,
+     .line = {3.8F, 77}, .long_line = {1.9F, 110}, .plane = {0.9F, 110}, .ridge = {1.2F, 7},
+     .smooth = {1.0F, 160}, .no_dome = {0, 17}, .round = {2, MAX_BEND_CM}, .low = {-1.5F, 500},
+     .bias = -1.12F, .seen = -1.5F, .hidden = 0.2F,
+     .step_cm = 70, .strides = {1, 2, 1}, .has_facades = true, .majority_cells = 2},
+    {.largest_cell_m = INFINITY,
+     .line = {3.3F, 74}, .long_line = {1.8F, 400}, .plane = {2.4F, 220}, .ridge = {2.4F, 14},
+     .smooth = {1.0F, 220}, .no_dome = {0, 17}, .round = {2, MAX_BEND_CM}, .low = {0, 500},
+     .bias = -1.2F, .seen = -1.7F, .hidden = 1.25F,
+     .step_cm = 60, .strides = {1, 1}, .has_facades = false, .majority_cells = 1},
 };
 // clang-format on
 
@@ -90,7 +103,7 @@ HG_VECTORIZED static void cast_votes(const hg_scene *restrict scene, const rules
     const ramp line = ramp_of(r->line), long_line = ramp_of(r->long_line),
                plane = ramp_of(r->plane);
     const ramp ridge = ramp_of(r->ridge), smooth = ramp_of(r->smooth);
-    const ramp no_dome = ramp_of(r->no_dome), low = ramp_of(r->low);
+    const ramp no_dome = ramp_of(r->no_dome), low = ramp_of(r->low), round = ramp_of(r->round);
     const int16_t bias = (int16_t)(r->bias * VOTE);
     const int16_t seen = (int16_t)(scene->terrain_lacks_roofs ? r->seen * VOTE : 0);
     const int16_t hidden = (int16_t)(scene->terrain_lacks_roofs ? r->hidden * VOTE : 0);
@@ -104,10 +117,14 @@ HG_VECTORIZED static void cast_votes(const hg_scene *restrict scene, const rules
         const int16_t is_hidden = (int16_t)(facts & (HG_FACT_HIDDEN | HG_FACT_SHORE));
         const int16_t by_terrain = (int16_t)((facts & HG_FACT_SEEN) / HG_FACT_SEEN * seen +
                                              (is_hidden == HG_FACT_HIDDEN ? hidden : 0));
+        const int16_t dome = most(s.dome, 0);
+        const int16_t planar = (int16_t)(vote_of(line, s.line) + vote_of(long_line, s.long_line) +
+                                         vote_of(plane, s.plane));
+        const int16_t trust = least(vote_of(round, dome), VOTE);
         const int16_t vote =
-            (int16_t)(bias + by_terrain + vote_of(line, s.line) + vote_of(long_line, s.long_line) +
-                      vote_of(plane, s.plane) + vote_of(ridge, s.ridge) + vote_of(smooth, s.ridge) +
-                      vote_of(no_dome, most(s.dome, 0)) + vote_of(low, scene->above_cm[i]));
+            (int16_t)(bias + by_terrain + (int16_t)((int16_t)((planar >> 1) * trust) / (VOTE / 2)) +
+                      vote_of(ridge, s.ridge) + vote_of(smooth, s.ridge) + vote_of(no_dome, dome) +
+                      vote_of(low, scene->above_cm[i]));
         const int16_t above_cm = (int16_t)(scene->above_cm[i] * (facts & HG_FACT_MEASURED));
         votes[i] = (int16_t)(above_cm > HG_TALL_CM ? vote : 0);
         is_tall[i] = above_cm > HG_TALL_CM;
@@ -183,7 +200,8 @@ void hg_vote_on_classes(hg_scene *scene) {
     }
     uint8_t *is_tall = scene->masks[0];
     int8_t *sides = (int8_t *)scene->masks[1];
-    int8_t *majority = (int8_t *)scene->masks[0];
+    int8_t *across = (int8_t *)scene->masks[2];
+    int8_t *majority = (int8_t *)is_tall; // which is done with by then
     if (scene->has_tall) {
         cast_votes(scene, r, scene->votes[0], is_tall);
         for (const int *stride = r->strides; stride < r->strides + MAX_ROUNDS && *stride;
@@ -194,8 +212,8 @@ void hg_vote_on_classes(hg_scene *scene) {
                          scene->votes[0]);
         }
         take_sides(scene, is_tall, scene->votes[0], r->has_facades, sides);
-        add_along(sides, 1, r->majority_cells, (int8_t *)scene->masks[2]);
-        add_along((int8_t *)scene->masks[2], HG_WINDOW, r->majority_cells, majority);
+        add_along(sides, 1, r->majority_cells, across);
+        add_along(across, HG_WINDOW, r->majority_cells, majority);
     } else {
         memset(scene->masks, 0, sizeof scene->masks);
     }
