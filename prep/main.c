@@ -10,6 +10,7 @@
 #include "prep/cli/inspect.h"
 #include "prep/cli/option_rules.h"
 #include "prep/cli/report.h"
+#include "prep/cli/setup.h"
 #include "prep/cli/summary.h"
 #include "prep/cli/view.h"
 #include "prep/source/geo/gdal.h"

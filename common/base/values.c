@@ -110,7 +110,7 @@ bool hg_parse_choice(const char *text, const char *const *choices, unsigned *cho
     }
     char *listed = NULL;
     for (int i = 0; choices[i]; i++) {
-        hg_append_text(&listed, "%s%s", listed && *listed ? ", " : "", choices[i]);
+        hg_append_text(&listed, "%s%s", listed && *listed && *choices[i] ? ", " : "", choices[i]);
     }
     hg_set_error(error, HG_EXIT_USAGE, "'%s' is not one of: %s", text, listed);
     free(listed);

@@ -151,13 +151,15 @@ static void find_labels(hg_heightmap *map, hg_label_image kind, char *path) {
     if ((is_inner ? hg_png_read_inner_header : hg_png_read_header)(path, &image, &error) &&
         ((image.width == sidecar->width && image.height == sidecar->height) ||
          HG_FAIL(&error, "%s: not the size of the heightmap", path)) &&
+        (!image.is_rgb ||
+         HG_FAIL(&error, "%s: it has colours, not a palette; save it as indexed", path)) &&
         (!image.mask_of || !sidecar->heights_id ||
          strcmp(image.mask_of, sidecar->heights_id) == 0 ||
          HG_FAIL(&error, "%s belongs to another heightmap", path)) &&
         ((is_inner ? hg_has_whole_inner_png : hg_is_whole_png)(path) ||
          HG_FAIL(&error, "%s: damaged PNG", path))) {
         map->label_paths[kind] = path;
-        map->labels |= hg_label_bands(kind);
+        map->labels |= hg_label_bands(kind) | 1U << HG_MARKS; // the classes tell of water too
     } else {
         hg_warn("%s; going on without the %s", error.message, names[kind]);
         free(path);

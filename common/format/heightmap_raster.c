@@ -72,6 +72,18 @@ static void apply_labels(const hg_label_key *key, const uint32_t *indices, size_
     }
 }
 
+/// Classes beside the heightmap may be all that it has, or an edit.
+static void settle_water(const hg_label_key *key, const uint32_t *indices, int count,
+                         uint8_t *marks) {
+    for (int x = 0; x < count; x++) {
+        const hg_class class = key->classes[indices[x]];
+        if (marks[x] != HG_OUTSIDE && class != HG_CLASS_NONE &&
+            (class == HG_CLASS_WATER) != (marks[x] == HG_WATER)) {
+            marks[x] = class == HG_CLASS_WATER ? HG_WATER : HG_FILLED;
+        }
+    }
+}
+
 static bool read_row(const reader *r, int stored_y, hg_rect row, const hg_cells *cells,
                      hg_error *error) {
     const size_t at = hg_rect_at(cells->rect, row.x, row.y);
@@ -84,12 +96,21 @@ static bool read_row(const reader *r, int stored_y, hg_rect row, const hg_cells 
         }
         to_metres(samples + row.x, row.width, hg_sidecar_scale(&r->map->sidecar), heights_m);
     }
-    for (const label_reader *l = r->labels; l < r->labels + HG_LABEL_IMAGE_COUNT; l++) {
+    if (cells->marks) {
+        memset(cells->marks + at, HG_MEASURED, (size_t)row.width);
+    }
+    static const hg_label_image order[] = {HG_INNER_IMAGE, HG_MASK_IMAGE, HG_CLASS_IMAGE};
+    for (size_t i = 0; i < HG_COUNT(order); i++) {
+        const label_reader *l = &r->labels[order[i]];
         const uint32_t *indices = l->png ? hg_png_row(l->png, stored_y, error) : NULL;
+        if (l->png && !indices) {
+            return false;
+        }
         if (indices) {
             apply_labels(&l->key, indices + row.x, at, row.width, cells);
-        } else if (l->png) {
-            return false;
+        }
+        if (indices && order[i] == HG_CLASS_IMAGE && cells->marks) {
+            settle_water(&l->key, indices + row.x, row.width, cells->marks + at);
         }
     }
     return true;

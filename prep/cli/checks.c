@@ -1,6 +1,7 @@
 #include "prep/cli/checks.h"
 
 #include "common/base/log.h"
+#include "prep/cli/earlier.h"
 #include "prep/stage/despike.h"
 
 #include <inttypes.h>
@@ -13,6 +14,7 @@
 #define GAP_PER_CELL 2.0F
 #define WHOLE_PHOTO_SHARE 0.99
 #define LARGE_OFFSET_M 0.25
+#define COARSE_LEEWAY 8 // times, as coarse cells mix streets with roofs
 enum { WIDEST_SPREAD = 8, CELLS_PER_OUTSIDE = 4 };
 
 /// Whether the first cell of `chunk` that has that height is gone from `clean`.
@@ -150,7 +152,9 @@ void hg_check_product(const hg_run *run, const hg_target *target, const hg_produ
         hg_note("%s: the photo covers %.0f%% of the map; the rest keeps its plain colours",
                 target->path, 100 * product->photo.covered);
     }
-    if (hg_subtracts_survey(run->job) && fabs(product->offset_m) > LARGE_OFFSET_M) {
+    if (hg_subtracts_survey(run->job) &&
+        fabs(product->offset_m) >
+            LARGE_OFFSET_M * (hg_is_earlier_coarser(run->job) ? COARSE_LEEWAY : 1)) {
         hg_warn("%s: the two surveys differ by %+.2f m throughout, which shows as change; they may "
                 "have other datums or units",
                 target->path, product->offset_m);

@@ -2,10 +2,13 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "prep/cli/downloads.h"
 #include "prep/source/align.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+#define COARSER 1.5 // times
 
 static void warn_of_datums(const hg_catalog *later, const hg_catalog *earlier) {
     if (later->vertical && earlier->vertical && later->kind != HG_ABOVE_GROUND &&
@@ -17,55 +20,100 @@ static void warn_of_datums(const hg_catalog *later, const hg_catalog *earlier) {
     }
 }
 
-bool hg_open_earlier(hg_job *job, hg_error *error) {
-    const hg_text_list *paths = &job->options->earlier;
+bool hg_settle_kind(hg_job *job, hg_error *error) {
+    const hg_prep_options *options = job->options;
     hg_catalog *later = &job->catalog;
-    job->kind = paths->count > 0 ? HG_CHANGE : later->kind;
-    if (paths->count == 0) {
-        return true;
+    const bool subtracts = options->earlier.count > 0 || options->earlier_source;
+    job->kind = subtracts ? HG_CHANGE : later->kind;
+    if (subtracts && !options->has_kind && later->fill_kind == HG_ABOVE_GROUND) {
+        // Above ground, what was dug or washed away is lost.
+        later->kind = later->fill_kind = HG_SURFACE;
     }
-    if (later->kind == HG_CHANGE) {
-        return HG_MISUSE(error, "--minus: %s holds a change already",
-                         later->surface.items[0]->label);
+    return later->kind != HG_CHANGE || !(subtracts || options->lowered_classes) ||
+           HG_MISUSE(error, "%s holds a change, which takes no --minus, --without or --tidy",
+                     later->surface.items[0]->label);
+}
+
+static bool download(hg_job *job, hg_error *error) {
+    if (!job->placement.crs) {
+        return HG_FAIL(error, "--minus-source: the input has no CRS; state it with --src-crs");
     }
-    if (!job->options->has_kind && later->fill_kind == HG_ABOVE_GROUND) {
-        later->kind = later->fill_kind =
-            HG_SURFACE; // above ground, what was dug or washed away is lost
+    hg_area whole = {.box = job->placement.extent, .crs = job->placement.crs};
+    hg_prep_options options = *job->options;
+    options.has_kind = true;
+    options.kind = job->catalog.kind;
+    hg_provider provider;
+    const bool ok =
+        hg_open_source("--minus-source", options.earlier_source, false, &provider, error) &&
+        hg_download_heights(&options, &provider,
+                            job->areas.count > 0 ? &job->areas : &(hg_area_list){&whole, 1},
+                            job->placement.crs, &job->earlier.downloads, error);
+    hg_provider_free(&provider);
+    return ok;
+}
+
+static bool open_catalog(hg_job *job, hg_error *error) {
+    const hg_text_list *lists[] = {[HG_MODEL_UNKNOWN] = &job->options->earlier,
+                                   [HG_MODEL_SURFACE] = &job->earlier.downloads.surface,
+                                   [HG_MODEL_TERRAIN] = &job->earlier.downloads.terrain};
+    hg_input *inputs = NULL;
+    int count = 0;
+    for (hg_model model = 0; model < HG_COUNT(lists); model++) {
+        for (int i = 0; lists[model] && i < lists[model]->count; i++) {
+            HG_APPEND(inputs, count, ((hg_input){lists[model]->items[i], model}));
+        }
     }
-    hg_input *inputs = hg_alloc_zero((size_t)paths->count, sizeof *inputs);
-    for (int i = 0; i < paths->count; i++) {
-        inputs[i].path = paths->items[i];
-    }
-    const bool ok = hg_catalog_open(inputs, paths->count, &job->overrides, &later->kind,
+    // What the user says of the files does not hold for a service.
+    const hg_source_overrides overrides =
+        job->options->earlier.count > 0 ? job->overrides : (hg_source_overrides){0};
+    const bool ok = hg_catalog_open(inputs, count, &overrides, &job->catalog.kind,
                                     &job->earlier.catalog, error);
     free(inputs);
-    if (!ok) {
+    if (ok) {
+        hg_align_datums(&job->earlier.catalog);
+        hg_wrap_longitudes(&job->earlier.catalog, &overrides);
+    }
+    return ok;
+}
+
+static bool place(hg_job *job, hg_error *error) {
+    const hg_box later = job->placement.extent;
+    const bool has_areas = job->areas.count > 0;
+    hg_placement *earlier = &job->earlier.placement;
+    return hg_place_sources_on(&job->earlier.catalog, &job->placement,
+                               has_areas ? job->boxes : &later, has_areas ? job->areas.count : 1,
+                               earlier, error) &&
+           (hg_boxes_overlap(later, earlier->extent) ||
+            HG_FAIL(error,
+                    "the surveys do not overlap: %s covers " HG_BOX_FORMAT
+                    " and the later one " HG_BOX_FORMAT,
+                    earlier->main->items[0].source->label, HG_BOX_VALUES(earlier->extent),
+                    HG_BOX_VALUES(later)));
+}
+
+bool hg_open_earlier(hg_job *job, hg_error *error) {
+    if (job->options->earlier.count == 0 && !job->options->earlier_source) {
+        return true;
+    }
+    if (job->options->earlier_source && !download(job, error)) {
+        return false;
+    }
+    if (!open_catalog(job, error) || !place(job, error)) {
         hg_prefix_error(error, "--minus");
         return false;
     }
-    hg_align_datums(&job->earlier.catalog);
-    hg_wrap_longitudes(&job->earlier.catalog, &job->overrides);
-    warn_of_datums(later, &job->earlier.catalog);
+    warn_of_datums(&job->catalog, &job->earlier.catalog);
+    const double cell_m = job->earlier.placement.main->items[0].cell_m;
+    if (hg_is_earlier_coarser(job) &&
+        (job->options->resolution_m < cell_m || job->options->lowered_classes)) {
+        hg_warn("--minus: its cells of %.3g m are coarser than the later ones, so the edges of "
+                "roofs and crowns show as change%s; see --resolution",
+                cell_m,
+                job->options->lowered_classes ? ", and its classes are not to be trusted" : "");
+    }
     return true;
 }
 
-bool hg_place_earlier(hg_job *job, hg_error *error) {
-    if (!hg_subtracts_survey(job)) {
-        return true;
-    }
-    const hg_box later = job->placement.extent;
-    const bool has_areas = job->areas.count > 0;
-    if (!hg_place_sources_on(&job->earlier.catalog, &job->placement,
-                             has_areas ? job->boxes : &later, has_areas ? job->areas.count : 1,
-                             &job->earlier.placement, error)) {
-        hg_prefix_error(error, "--minus");
-        return false;
-    }
-    const hg_box earlier = job->earlier.placement.extent;
-    return hg_boxes_overlap(later, earlier) ||
-           HG_FAIL(error,
-                   "--minus: the surveys do not overlap: %s covers " HG_BOX_FORMAT
-                   " and the later one " HG_BOX_FORMAT,
-                   job->earlier.placement.main->items[0].source->label, HG_BOX_VALUES(earlier),
-                   HG_BOX_VALUES(later));
+bool hg_is_earlier_coarser(const hg_job *job) {
+    return job->earlier.placement.main->items[0].cell_m > COARSER * job->placement.cell_m;
 }

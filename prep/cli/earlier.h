@@ -1,10 +1,13 @@
-// The earlier survey of --minus.
+// The earlier survey of --minus and --minus-source.
 #pragma once
 
 #include "prep/cli/job.h"
 
-/// Before the job's own sources are placed: it may settle which of their models counts.
+/// Sets the job's kind, before its own sources are placed: it may settle which of their models
+/// counts.
+bool hg_settle_kind(hg_job *job, hg_error *error);
+
+/// After. Without such a survey it does nothing.
 bool hg_open_earlier(hg_job *job, hg_error *error);
 
-/// After.
-bool hg_place_earlier(hg_job *job, hg_error *error);
+bool hg_is_earlier_coarser(const hg_job *job);

@@ -30,8 +30,8 @@ void hg_warn_of_idle_options(const hg_job *job) {
         bool is_idle;
         const char *option, *reason;
     } rules[] = {
-        {o->has_max_download && !o->downloads && !o->downloads_photo, "--max-download",
-         "nothing is downloaded"},
+        {o->has_max_download && !o->downloads && !o->downloads_photo && !o->earlier_source,
+         "--max-download", "nothing is downloaded"},
         {o->overrides.cell_size > 0 && !needs_cell_size, "--src-cell-size",
          "every file has a position; --resolution resamples"},
         {o->has_size && !has_point, "--size", "it is for points, and every area has its own box"},
@@ -41,6 +41,10 @@ void hg_warn_of_idle_options(const hg_job *job) {
          "above ground, all water is at 0; see --height"},
         {o->lowered_classes && is_bare, o->tidies ? "--tidy" : "--without",
          "only a surface with cells of 1 cm to 2 m tells buildings and trees apart"},
+        {(o->photos.count > 0 || o->downloads_photo) && hg_is_mesh(o->format) &&
+             o->format != HG_FORMAT_GLB,
+         o->photos.count > 0 ? "--photo" : "--download-photo",
+         "of the models only a .glb holds a photo, so it is only written beside it"},
         {o->has_bits && !hg_samples_need_range(o), "--bits", "only grey samples have a choice"},
         {o->writes_pyramid && o->writes_mask, "--mask", "a pyramid's tiles hold their mask"},
         {o->writes_pyramid && o->writes_classes, "--classes", "a pyramid's tiles hold theirs"},

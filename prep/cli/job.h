@@ -1,4 +1,4 @@
-// Everything that the outputs of one run share: options -> sources -> areas -> grid.
+// Everything that the outputs of one run share.
 #pragma once
 
 #include "prep/cli/collect_areas.h"
@@ -17,6 +17,7 @@ typedef struct {
     hg_height_kind kind; ///< of the outputs
     /// The survey to subtract, on the same cells. Without one, its catalog is empty.
     struct {
+        hg_downloads downloads;
         hg_catalog catalog;
         hg_placement placement;
     } earlier;
@@ -26,7 +27,3 @@ typedef struct {
 static inline bool hg_subtracts_survey(const hg_job *job) {
     return job->earlier.catalog.all.count > 0;
 }
-
-/// Finds, fetches and indexes the input, once. Release the job whether or not this succeeds.
-bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error);
-void hg_job_close(hg_job *job);

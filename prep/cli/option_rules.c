@@ -30,7 +30,7 @@ static bool check_area(const hg_prep_options *o, hg_error *error) {
         {ways > 1, "give only one of --bbox, --center, --place and --areas"},
         {o->input_count == 0 && !o->downloads,
          "no input: name files or a folder, or use --download or --place"},
-        {(o->downloads || o->downloads_photo) && o->inspects,
+        {(o->downloads || o->downloads_photo || o->earlier_source) && o->inspects,
          "--inspect writes nothing, so it cannot download"},
         {o->has_sea_level && o->edge_holes != HG_EDGE_SEA, "--sea-level needs --edge-holes sea"},
         {o->edge_holes == HG_EDGE_SEA && !o->finds_water, "a sea does not go with --water off"},
@@ -94,7 +94,7 @@ static bool check_output(const hg_prep_options *o, hg_error *error) {
         {shapes_mesh && !hg_is_mesh(o->format),
          "--max-error, --max-triangles, --base, --print-size and --exaggeration need a .stl, .obj, "
          ".glb or .3mf output"},
-        {o->earlier.count > 0 && o->format == HG_FORMAT_3MF,
+        {(o->earlier.count > 0 || o->earlier_source) && o->format == HG_FORMAT_3MF,
          "a .3mf has buildings and trees, and --minus gives none; use .stl"},
         {o->preview && !hg_ends_with(o->preview, ".png"), "--preview must name a .png file"},
         {o->preset && (is_packed || o->bits != 16),

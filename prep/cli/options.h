@@ -13,7 +13,7 @@ typedef struct {
     int max_download_km2;
     hg_text_list photos, earlier; ///< paths
     const char *source;           ///< of the heights that are downloaded
-    const char *photo_source;
+    const char *photo_source, *earlier_source;
     const char *source_crs;
     hg_source_overrides overrides; ///< but for its CRS
 
@@ -46,9 +46,9 @@ typedef struct {
     bool writes_pyramid;           ///< `output` is its folder, and `format` that of its tiles
 
     bool has_max_error, has_exaggeration;
+    int max_triangles; ///< 0 for no budget
     double max_error_m, exaggeration;
     double base_m;        ///< 0 for none
-    int max_triangles;    ///< 0 for no budget
     double print_size_mm; ///< 0 keeps metres
 
     int threads; ///< 0 for all cores

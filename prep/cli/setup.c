@@ -1,4 +1,4 @@
-#include "prep/cli/job.h"
+#include "prep/cli/setup.h"
 
 #include "common/base/memory.h"
 #include "prep/cli/downloads.h"
@@ -130,7 +130,7 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     if (!parse_crs_option("--src-crs", options->source_crs, &job->overrides.crs, error) ||
         !parse_crs_option("--crs", options->crs, &crs, error) ||
         (options->downloads && !download(job, crs, error)) || !open_catalog(job, error) ||
-        !hg_open_earlier(job, error)) {
+        !hg_settle_kind(job, error)) {
         return false;
     }
     const hg_crs *input_crs = hg_catalog_main(&job->catalog)->items[0]->crs;
@@ -158,7 +158,7 @@ bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     return hg_place_clips(options, crs, &job->areas, error) && find_boxes(job, crs, error) &&
            hg_place_sources(&job->catalog, crs, is_crs_fixed, job->boxes, job->areas.count,
                             &job->placement, error) &&
-           hg_place_earlier(job, error) && hg_open_photos(job, error);
+           hg_open_earlier(job, error) && hg_open_photos(job, error);
 }
 
 void hg_job_close(hg_job *job) {
@@ -168,6 +168,7 @@ void hg_job_close(hg_job *job) {
     hg_catalog_close(&job->catalog);
     hg_placement_free(&job->earlier.placement);
     hg_catalog_close(&job->earlier.catalog);
+    hg_downloads_free(&job->earlier.downloads);
     hg_picture_list_free(&job->pictures);
     hg_downloads_free(&job->downloads);
 }

@@ -15,7 +15,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define WHITE_SHARE 0.995 // of the samples of a deep image, which uses little of its range
+#define WHITE_SHARE 0.995     // of the samples of a deep image, which uses little of its range
+#define FULL_RANGE_SHARE 0.5F // past this, it was stretched already
 enum { SAMPLE_SIDE = 64, SAMPLES = 3 * SAMPLE_SIDE * SAMPLE_SIDE, MAX_SAMPLED_FILES = 16 };
 
 /// False for what is no picture, such as heights.
@@ -44,7 +45,8 @@ static bool choose_bands(GDALDatasetH dataset, bool is_named, hg_colouring *c) {
     const bool has_bytes = GDALGetRasterDataType(first) == GDT_Byte;
     c->white = has_bytes ? UINT8_MAX : 0;
     // In a folder, a grey file is more often a mask or a shaded map.
-    return count >= 3 || (has_bytes && (is_named || c->has_palette));
+    const bool is_whole = has_bytes || GDALGetRasterDataType(first) == GDT_UInt16;
+    return count >= 3 || (is_whole && (is_named || c->has_palette));
 }
 
 static float find_white(GDALDatasetH dataset, const hg_colouring *c) {
@@ -74,6 +76,7 @@ static void settle_white(hg_picture *pictures, int count) {
             hg_return_handle(&handle);
         }
     }
+    white = white > FULL_RANGE_SHARE * UINT16_MAX ? hg_maxf(white, UINT16_MAX) : white;
     for (int i = 0; i < count; i++) {
         if (pictures[i].colouring.white == 0) {
             pictures[i].colouring.white = white > 1 || white == 0 ? hg_maxf(white, UINT8_MAX) : 1;

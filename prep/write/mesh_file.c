@@ -75,10 +75,11 @@ static hg_mesh_plan plan_mesh(const hg_product *product, const hg_mesh_map *map)
 static bool check_mesh(const char *path, hg_mesh_settings settings, const hg_built_mesh *built,
                        hg_error *error) {
     if (built->misses_cells && built->triangle_count == 0) {
-        return HG_FAIL(error,
-                       "%s: --max-triangles %d is too few to follow the outline; allow more, or "
-                       "use a coarser --resolution",
-                       path, settings.max_triangles);
+        return HG_FAIL(
+            error,
+            "%s: --max-triangles %d is too few for its outline or its parts; allow more, or "
+            "use a coarser --resolution",
+            path, settings.max_triangles);
     }
     if (built->misses_cells) {
         hg_warn("%s: --max-triangles stops short of the outline: some cells lie on its wrong side, "

@@ -7,10 +7,12 @@ from PIL import Image
 
 from support import rasters
 from support.heightmap import FILLED, MEASURED, OUTSIDE, WATER
+from support.pdok import Pdok
 from support.programs import convert, json_lines, prep, refusal, run
 from support.town import Town
 
-BUILT, FELLED, POND, GAP = np.s_[20:50, 30:70], np.s_[100:120, 150:170], np.s_[140:190, 20:90], np.s_[70:72, 9:11]
+BUILT, FELLED = np.s_[20:50, 30:70], np.s_[100:120, 150:170]
+POND, GAP = np.s_[140:190, 20:90], np.s_[70:72, 9:11]
 
 
 def land(x, y):
@@ -89,4 +91,19 @@ def test_what_cannot_be_compared_is_refused(surveys):
     assert "--minus: " in refusal("new", "--minus", rasters.write("dtm.tif", flat), status=2)
     assert "also an input" in prep("new", "--minus", "old", "-o", "old/dsm.tif", status=(1, 2)).stderr
     assert json.loads(prep("new", "--minus", "old", "--inspect", "--json").stdout)["height_kind"] == "change"
+    prep("new", "--minus", "old", "-o", "change.png")
+    assert "holds a change" in refusal("change.png", "--tidy", status=2)
     prep("new", "--height", "change", "-o", "a.png", status=2)
+
+
+def test_the_earlier_survey_is_downloaded(town, monkeypatch):
+    box = (81000, 454900, 81100, 455000)
+    later = town.read("R", box)
+    server = Pdok(town)
+    monkeypatch.setenv("HOOGTE_WCS_URL", f"{server.url}/wcs")
+    try:
+        result = convert(rasters.write("dsm.tif", later + 0.125), "--minus-source", "pdok")
+    finally:
+        server.shutdown()
+        server.server_close()
+    result.assert_equals(np.full(later.shape, 0.125), np.isfinite(later))

@@ -21,6 +21,7 @@ CALLS = {
     "dtm": ["dsm.tif | --dtm dtm.tif"],
     "photo": [f"{PAIR} | --photo rgb.tif"],
     "minus": [f"{PAIR} | --minus own.png --height above-ground", "dsm.tif | --minus spike.tif"],
+    "minus-source": ["dsm.tif | --minus-source pdok"],
     "download": ["dsm.tif --bbox 81090,454990,81110,454999 | --download"],
     "source": ["dsm.tif --bbox 81090,454990,81110,454999 | --source pdok"],
     "download-photo": [f"{PAIR} | --download-photo"],
@@ -138,7 +139,7 @@ def test_every_option_has_a_call():
 
 @pytest.mark.parametrize("option", CALLS)
 def test_an_option_has_its_effect_or_says_why_not(inputs, request, option):
-    if option in ("download", "source", "download-photo", "photo-source", "place"):
+    if option in ("download", "source", "minus-source", "download-photo", "photo-source", "place"):
         request.getfixturevalue("services")
     for call in CALLS[option]:
         others, own = call.split("|")

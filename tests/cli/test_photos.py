@@ -19,12 +19,14 @@ BOX = (81000, 454900, 81150, 455000)
 
 def pattern(x, y):
     """In EPSG:28992. A shift of a metre changes it by about 10."""
-    return np.stack([128 + 90 * np.sin((x - 81000) / 7), 128 + 90 * np.cos((y - 455000) / 9), 40 + (x - 81000)])
+    return np.stack([128 + 90 * np.sin((x - 81000) / 7), 128 + 90 * np.cos((y - 455000) / 9),
+                     40 + (x - 81000)])
 
 
 def photo(path, box=(80990, 454890, 81160, 455010), pixel=0.25, crs="EPSG:28992", scale=1, **options):
     x, y = rasters.transform("EPSG:28992", crs, [box[0], box[2]] * 2, [box[1]] * 2 + [box[3]] * 2)
-    east, north = np.meshgrid(np.arange(min(x), max(x), pixel) + pixel / 2, np.arange(max(y), min(y), -pixel) - pixel / 2)
+    east, north = np.meshgrid(np.arange(min(x), max(x), pixel) + pixel / 2,
+                              np.arange(max(y), min(y), -pixel) - pixel / 2)
     values = np.round(pattern(*rasters.transform(crs, "EPSG:28992", east, north)).clip(1, 255) * scale)
     options = {"dtype": "uint8", "nodata": None, **options}
     return rasters.write(path, values, west=min(x), north=max(y), cell=pixel, crs=crs, **options)
@@ -88,7 +90,8 @@ def test_tiles_join_without_a_seam_and_bring_their_credit(heights, packed):
     with zipfile.ZipFile("air.zip", "w") as archive:
         for path in Path("air").iterdir():
             archive.write(path)
-    result = prep(heights, "--photo", "air.zip" if packed else "air", "--resolution", 0.7, "--json", "-o", "a.png")
+    result = prep(heights, "--photo", "air.zip" if packed else "air", "--resolution", 0.7,
+                  "--json", "-o", "a.png")
     line = json_lines(result)[0]
     errors, is_covered = read_photo("a.png.photo.jpg", line["bbox"])
     assert is_covered.all() and errors.max() < 12 and line["credit"].count("photo: Flown by <us>") == 1
@@ -141,7 +144,8 @@ def test_a_glb_has_it_on_ground_and_roofs_but_not_on_walls():
 
 def test_resuming_follows_the_photo(heights):
     def status():
-        return json_lines(prep(heights, "--photo", "air.tif", "--resume", "--json", "-o", "a.png"))[0]["status"]
+        result = prep(heights, "--photo", "air.tif", "--resume", "--json", "-o", "a.png")
+        return json_lines(result)[0]["status"]
 
     photo("air.tif")
     assert [status(), status()] == ["written", "skipped"]

@@ -57,14 +57,17 @@ def test_view_hands_the_map_to_the_viewer_beside_it(output):
     Heightmap(Path("opened").read_text()).assert_equals(HEIGHTS)
 
 
-@pytest.mark.parametrize("wrong", ["--view -o a.stl", "--cache -o a.png", "--view --tile 9", "--cache --base 2"])
+@pytest.mark.parametrize(
+    "wrong", ["--view -o a.stl", "--cache -o a.png", "--view --tile 9", "--cache --base 2"]
+)
 def test_what_cannot_be_viewed_is_refused(wrong):
     prep(rasters.write("dsm.tif", HEIGHTS), *wrong.split(), status=2)
 
 
 @pytest.mark.parametrize(
     "crs, place",
-    [("EPSG:28992", (7, 53)), ("EPSG:32754", (143.7, -38.8)), ("EPSG:3413", (20, 79)), ("EPSG:27572", (7, 47)),
+    [("EPSG:28992", (7, 53)), ("EPSG:32754", (143.7, -38.8)), ("EPSG:3413", (20, 79)),
+     ("EPSG:27572", (7, 47)),
      ("EPSG:2263", (-73, 41)), ("EPSG:3035", (25, 60))],
 )
 def test_the_sidecar_knows_its_place_and_true_north(crs, place):
