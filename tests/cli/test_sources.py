@@ -11,7 +11,7 @@ import pytest
 from osgeo import gdal
 
 from support import rasters
-from support.heightmap import MEASURED, OUTSIDE
+from support.heightmap import MEASURED, OUTSIDE, WATER
 from support.pdok import Pdok
 from support.programs import PATIENCE_S, ROOT, convert, prep, refusal
 
@@ -79,6 +79,52 @@ def test_a_version_by_its_name(ahn, version):
     result = convert("--source", f"ahn{min(version, 6)}", "--bbox", BOX, "--height", "terrain")
     assert result.meta["max_height_m"] == version % 100 and (result.mask[:, 1] == OUTSIDE).all()
     assert "does not cover 1 of 2 squares" in result.stderr
+
+
+def publish_ground(version, ground, above=1):
+    """In cells of 2 m, from the square's north-west corner."""
+    for letter in "RM":
+        rasters.write(ahn_path(version, letter, 81000), ground + above * (letter == "R"), 81000, 456000, 2)
+
+
+ROWS, COLUMNS = np.mgrid[:500, :500]
+SQUARE = (81000, 455000, 82000, 456000)
+LEVEL = np.zeros((500, 500))
+
+
+@pytest.mark.parametrize("is_cropped", [False, True])
+def test_older_versions_go_on_where_a_newer_ends_inside_a_square(ahn, is_cropped):
+    ends = [ROWS >= 127, ROWS + COLUMNS // 3 >= 400]
+    pond = (abs(ROWS - 60) < 30) & (abs(COLUMNS - 250) < 40)  # that is new
+    publish_ground(2025, np.where(ends[0] | pond, np.nan, LEVEL)[: 127 if is_cropped else 500], 6)
+    publish_ground(5, np.where(ends[1], np.nan, LEVEL + 0.05), 5)
+    publish_ground(3, LEVEL - 0.05, 3)
+    publish_ground(2, LEVEL, 2)
+    expected = np.select([pond, ends[1], ends[0]], [0, 3, 5], 6)
+    result = convert("--source", "ahn", "--bbox", SQUARE)
+    result.assert_equals(expected, ~pond)
+    assert ((result.mask == MEASURED) == ~pond).all() and "disagree" not in result.stderr
+    assert result.meta["surveys"] == ["AHN3", "AHN5", "AHN6 2025"]
+    assert "AHN2_R_081000_455000.TIF" not in names_asked(ahn)
+    assert "AHN5 for the rest of 1 square" in result.stderr
+    ahn.requests.clear()
+    assert "skipped" in convert("--source", "ahn", "--bbox", SQUARE, "--resume").stdout
+    assert ahn.requests == []
+    shutil.rmtree("cache")
+    for top in (120, 200, 480):
+        box = (81100, 455980 - 2 * top, 81120, 456000 - 2 * top)
+        convert("--source", "ahn", "--bbox", box).assert_equals(expected[top : top + 10, 50:60])
+
+
+@pytest.mark.parametrize("was_land", [False, True])
+def test_a_lake_is_not_the_end_of_a_version(ahn, was_land):
+    lake = np.where(ROWS > 300, np.nan, np.clip((290 - ROWS) / 10, -1, 0))
+    publish_ground(5, lake)
+    publish_ground(4, LEVEL if was_land else lake)
+    publish_ground(3, LEVEL)
+    result = convert("--source", "ahn", "--bbox", SQUARE)
+    assert (result.mask[301:] == WATER).all() and result.meta["surveys"] == ["AHN5"]
+    assert "AHN3_R_081000_455000" not in str(names_asked(ahn))
 
 
 def test_a_missing_name_is_asked_for_again_after_a_week(ahn):

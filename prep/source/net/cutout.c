@@ -14,12 +14,13 @@
 #define DOWNLOAD_TAG "HOOGTE_DOWNLOAD"
 #define VERSION_PREFIX "version:" // as GDAL drops an item that is empty
 #define ZEROS_TAG "HOOGTE_ZEROS_WERE_HOLES"
+#define OPEN_EDGE_TAG "HOOGTE_OPEN_EDGE"
 #define HOLE (-999999.0F) // a tag that still holds beside --nodata
 #define HUGE_VALUE 1e30F
 #define OVERHANG_SHARE 0.1  // of a square, by which a tile may reach past it
 #define CELL_TOLERANCE 1e-5 // as a share
 #define MAX_CELLS 1.3e8
-enum { SCANNED_ROWS = 64 };
+enum { SCANNED_ROWS = 64, OPEN_EDGE_STEPS = 5 };
 
 const char *hg_downloaded_version(GDALDatasetH dataset) {
     const char *tag = GDALGetMetadataItem(dataset, DOWNLOAD_TAG, NULL);
@@ -167,6 +168,27 @@ bool hg_cutout_read(const hg_order *order, GDALDatasetH dataset, hg_cutout *cuto
     return true;
 }
 
+static int longest_void(const float *values, int count, size_t stride) {
+    int longest = 0;
+    for (int i = 0, run = 0; i < count; i++) {
+        run = isnan(values[(size_t)i * stride]) ? run + 1 : 0;
+        longest = hg_max(longest, run);
+    }
+    return longest;
+}
+
+static bool has_open_edge(const hg_order *order, const float *values, hg_rect rect,
+                          const double affine[6]) {
+    const size_t stride = (size_t)rect.width;
+    const int across =
+        hg_max(longest_void(values, rect.width, 1),
+               longest_void(values + hg_at(0, rect.height - 1, rect.width), rect.width, 1));
+    const int down = hg_max(longest_void(values, rect.height, stride),
+                            longest_void(values + rect.width - 1, rect.height, stride));
+    return fmax(across * affine[1], down * -affine[5]) >=
+           order->provider->square * OPEN_EDGE_STEPS / HG_SQUARE_STEPS;
+}
+
 static bool fill_dataset(const hg_order *order, const hg_cutout *cutout, hg_rect rect,
                          GDALDatasetH dataset) {
     const hg_provider *provider = order->provider;
@@ -191,6 +213,9 @@ static bool fill_dataset(const hg_order *order, const hg_cutout *cutout, hg_rect
     float *values = hg_alloc(hg_rect_cells(rect), sizeof *values);
     hg_copy_overlap(cutout->values, (hg_rect){0, 0, cutout->width, cutout->height}, values, rect,
                     sizeof *values);
+    if (has_open_edge(order, values, rect, affine)) { // which spares each later run the search
+        GDALSetMetadataItem(dataset, OPEN_EDGE_TAG, "yes", NULL);
+    }
     for (size_t i = 0; i < hg_rect_cells(rect); i++) {
         values[i] = isnan(values[i]) ? HOLE : values[i];
     }
@@ -284,7 +309,13 @@ static bool is_sound(const hg_order *order, const char *stem, hg_kept *kept) {
     GDALDatasetH dataset = open_kept(order, path);
     const bool ok = dataset && look_into(dataset, kept);
     // A file that ends before the part begins has left only its nearest cells.
-    kept->is_empty |= ok && !hg_boxes_overlap(box_of(dataset), hg_part_box(order->square));
+    const hg_box part = hg_part_box(order->square);
+    kept->is_empty |= ok && !hg_boxes_overlap(box_of(dataset), part);
+    const double step = order->provider->square / HG_SQUARE_STEPS;
+    kept->has_open_edge =
+        ok && (GDALGetMetadataItem(dataset, OPEN_EDGE_TAG, NULL) ||
+               hg_box_area(hg_box_intersection(hg_box_grown(box_of(dataset), step), part)) <
+                   hg_box_area(part));
     if (dataset) {
         GDALClose(dataset);
     }
@@ -292,15 +323,21 @@ static bool is_sound(const hg_order *order, const char *stem, hg_kept *kept) {
     return ok;
 }
 
-static bool cut_from(const hg_order *order, const char *stem, const char *holder) {
-    GDALDatasetH dataset = open_kept(order, holder);
-    hg_cutout cutout = {0};
-    hg_error ignored; // it comes up again when the download is written
-    const bool ok = dataset && hg_cutout_read(order, dataset, &cutout) &&
-                    hg_cutout_save(order, &cutout, stem, &ignored);
+bool hg_cutout_load(const hg_order *order, const char *path, hg_cutout *cutout) {
+    GDALDatasetH dataset = open_kept(order, path);
+    *cutout = (hg_cutout){0};
+    const bool ok = dataset && hg_cutout_read(order, dataset, cutout);
     if (dataset) {
         GDALClose(dataset);
     }
+    return ok;
+}
+
+static bool cut_from(const hg_order *order, const char *stem, const char *holder) {
+    hg_cutout cutout = {0};
+    hg_error ignored; // it comes up again when the download is written
+    const bool ok =
+        hg_cutout_load(order, holder, &cutout) && hg_cutout_save(order, &cutout, stem, &ignored);
     hg_cutout_free(&cutout);
     return ok;
 }

@@ -37,6 +37,9 @@ hg_rect hg_ordered_cells(const hg_order *order, GDALDatasetH dataset);
 /// False when they do not decode. Release the cutout whether or not this succeeds.
 bool hg_cutout_read(const hg_order *order, GDALDatasetH dataset, hg_cutout *cutout);
 
+/// Likewise, from a file in the cache.
+bool hg_cutout_load(const hg_order *order, const char *path, hg_cutout *cutout);
+
 /// Writes the order's part of it, under that stem.
 bool hg_cutout_save(const hg_order *order, const hg_cutout *cutout, const char *stem,
                     hg_error *error);
@@ -46,6 +49,7 @@ void hg_cutout_free(hg_cutout *cutout);
 typedef struct {
     bool is_empty, had_zeros;
     double affine[6];
+    bool has_open_edge; ///< a wide void enters the part, as where a survey ends
 } hg_kept;
 
 /// True when the order is in the cache and sound, if need be after cutting it from a larger part.

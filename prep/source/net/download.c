@@ -231,20 +231,28 @@ static bool add_sea(download *d, hg_error *error) {
     return ok;
 }
 
+static void append_squares(char **list, const char *version, const char *words, int count) {
+    if (count > 0) {
+        hg_append_text(list, "%s%s %s %d square%s", *list ? ", " : "", version, words, count,
+                       count == 1 ? "" : "s");
+    }
+}
+
 static void report_versions(const download *d) {
     const hg_provider *provider = d->search.provider;
     char *list = NULL;
     for (const hg_edition *e = provider->editions; e < provider->editions + provider->edition_count;
          e++) {
         int count = 0;
-        for (int i = 0; i < d->count; i++) {
-            const hg_square_search *s = &d->items[i];
-            count += s->square.is_needed && s->state == HG_SQUARE_FOUND && s->edition == e;
+        int rests = 0;
+        for (const hg_square_search *s = d->items; s < d->items + d->count; s++) {
+            const bool counts = s->square.is_needed && s->state == HG_SQUARE_FOUND &&
+                                e->cell == d->search.cell && *e->version;
+            count += counts && s->edition == e;
+            rests += counts && hg_text_list_has(&s->older_versions, e->version);
         }
-        if (count > 0 && *e->version) {
-            hg_append_text(&list, "%s%s for %d square%s", list ? ", " : "", e->version, count,
-                           count == 1 ? "" : "s");
-        }
+        append_squares(&list, e->version, "for", count);
+        append_squares(&list, e->version, "for the rest of", rests);
     }
     if (list) {
         hg_note("using %s, in cells of %.3g m", list,
@@ -287,6 +295,9 @@ static void collect_paths(const download *d, hg_downloads *paths) {
         for (int model = 0; model < HG_MODEL_COUNT; model++) {
             if ((s->state == HG_SQUARE_FOUND || is_sea) && s->paths[model]) {
                 hg_text_list_add(lists[model], s->paths[model]);
+            }
+            for (int i = 0; s->state == HG_SQUARE_FOUND && i < s->remainders[model].count; i++) {
+                hg_text_list_add(lists[model], s->remainders[model].items[i]);
             }
         }
     }

@@ -3,8 +3,8 @@
 
 #include "prep/source/net/squares.h"
 
-/// Paths of plain GeoTIFFs that do not overlap. They depend on what was asked for, and not on what
-/// else the cache holds.
+/// Paths of plain GeoTIFFs, of which no two have a height for one place. They depend on what was
+/// asked for, and not on what else the cache holds.
 typedef struct {
     hg_text_list surface, terrain;
 } hg_downloads;

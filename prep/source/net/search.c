@@ -1,6 +1,7 @@
 #include "prep/source/net/search.h"
 
 #include "prep/source/net/pattern.h"
+#include "prep/source/net/remainder.h"
 #include "prep/source/net/shelf.h"
 #include "prep/source/net/tiles.h"
 
@@ -82,6 +83,8 @@ static bool find_models(const hg_search *search, hg_order order, hg_square_searc
                         hg_square_state *state, hg_error *error) {
     bool is_empty = true;
     s->had_zeros = false;
+    s->has_open_edge = true;
+    s->part = order.square.part;
     *state = HG_SQUARE_FOUND;
     for (int model = 0; *state == HG_SQUARE_FOUND && model < HG_MODEL_COUNT; model++) {
         if (order.edition->names[model].count == 0) {
@@ -92,6 +95,7 @@ static bool find_models(const hg_search *search, hg_order order, hg_square_searc
         }
         is_empty &= s->kept.is_empty;
         s->had_zeros |= s->kept.had_zeros;
+        s->has_open_edge &= s->kept.has_open_edge;
     }
     *state = *state == HG_SQUARE_FOUND && is_empty ? HG_SQUARE_EMPTY : *state;
     return true;
@@ -110,6 +114,67 @@ static bool try_edition(const hg_search *search, const hg_edition *edition, hg_s
     return !widens || find_models(search, order, s, state, error);
 }
 
+static void forget_remainders(hg_square_search *s) {
+    for (int model = 0; model < HG_MODEL_COUNT; model++) {
+        hg_text_list_free(&s->remainders[model]);
+    }
+    hg_text_list_free(&s->older_versions);
+}
+
+static bool add_remainder(const hg_search *search, hg_order order, const hg_square_search *older,
+                          hg_square_search *s, bool *is_added, hg_error *error) {
+    hg_text_list newer[HG_MODEL_COUNT] = {0};
+    for (int model = 0; model < HG_MODEL_COUNT; model++) {
+        for (int i = 0; s->paths[model] && i <= s->remainders[model].count; i++) {
+            hg_text_list_add(&newer[model],
+                             i ? s->remainders[model].items[i - 1] : s->paths[model]);
+        }
+    }
+    char *paths[HG_MODEL_COUNT];
+    const bool ok = hg_cut_remainder(
+        &(hg_remainder_plan){search->prefix, order, newer, older->paths}, paths, error);
+    *is_added = false;
+    for (int model = 0; model < HG_MODEL_COUNT; model++) {
+        if (paths[model]) {
+            hg_text_list_add(&s->remainders[model], paths[model]);
+            *is_added = true;
+        }
+        free(paths[model]);
+        hg_text_list_free(&newer[model]);
+    }
+    if (*is_added) {
+        hg_text_list_add(&s->older_versions, order.edition->version);
+    }
+    return ok;
+}
+
+/// Goes back for as long as an edition adds land and is open itself; a lake is in all of them.
+static bool complete(const hg_search *search, const hg_edition *newest, hg_square_search *s,
+                     hg_square_state *state, hg_error *error) {
+    const hg_provider *provider = search->provider;
+    hg_square_search older = {{s->square.box, s->part}, .missing = s->missing};
+    forget_remainders(s);
+    bool ok = true;
+    bool goes_on = s->has_open_edge;
+    for (const hg_edition *e = newest + 1;
+         ok && goes_on && e < provider->editions + provider->edition_count; e++) {
+        const hg_order order = {provider, e, older.square};
+        hg_square_state found = HG_SQUARE_MISSING;
+        ok = e->cell != search->cell || find_models(search, order, &older, &found, error);
+        if (ok && found == HG_SQUARE_FOUND) {
+            ok = add_remainder(search, order, &older, s, &goes_on, error);
+            goes_on &= older.has_open_edge;
+        } else if (found == HG_SQUARE_OPEN) {
+            *state = found;
+            goes_on = false;
+        }
+    }
+    s->missing = older.missing;
+    older.missing = (hg_text_list){0};
+    hg_square_search_free(&older);
+    return ok;
+}
+
 bool hg_search_square(const hg_search *search, hg_square_search *s, hg_error *error) {
     const hg_provider *provider = search->provider;
     hg_square_state at_best = HG_SQUARE_MISSING;
@@ -117,6 +182,9 @@ bool hg_search_square(const hg_search *search, hg_square_search *s, hg_error *er
         const hg_edition *edition = &provider->editions[i];
         hg_square_state state = HG_SQUARE_MISSING;
         if (edition->cell == search->cell && !try_edition(search, edition, s, &state, error)) {
+            return false;
+        }
+        if (state == HG_SQUARE_FOUND && !complete(search, edition, s, &state, error)) {
             return false;
         }
         if (state == HG_SQUARE_OPEN) {
@@ -137,6 +205,7 @@ void hg_square_search_free(hg_square_search *s) {
     for (int model = 0; model < HG_MODEL_COUNT; model++) {
         free(s->paths[model]);
     }
+    forget_remainders(s);
     free(s->known_name);
     free(s->reason);
     hg_text_list_free(&s->missing);

@@ -1,5 +1,5 @@
 // Finds one square of a source: in the newest edition that has all of its models there, from the
-// cache or else from the service.
+// cache or else from the service. Older editions give what that one does not cover of it.
 #pragma once
 
 #include "prep/source/net/wcs.h"
@@ -32,7 +32,10 @@ typedef struct {
     const hg_edition *edition;   ///< once it is found
     char *paths[HG_MODEL_COUNT]; ///< likewise; NULL for a model that the source lacks
     hg_kept kept;                ///< of the last of those
-    bool had_zeros;
+    bool had_zeros, has_open_edge;
+    hg_rect part; ///< that those hold, which may be more than was asked for
+    /// Of older editions, where that one ends inside the square.
+    hg_text_list remainders[HG_MODEL_COUNT], older_versions;
     char *known_name;     ///< of a file that the service had, or NULL
     hg_text_list missing; ///< the stems that the service now said it lacks
     char *reason;         ///< that it gave for the last, or NULL
