@@ -19,6 +19,7 @@ extern const hg_embedded_file hg_ramp_files[];
 const char *const hg_ramp_names[] = {"city", "terrain", "even", "grey", "change", NULL};
 const uint8_t hg_water_colour[3] = {74, 134, 168};
 const uint8_t hg_still_water_colour[3] = {196, 204, 204};
+const uint8_t hg_unmeasured_colour[3] = {128, 126, 122};
 
 typedef struct {
     float position, rgb[3];
@@ -109,6 +110,13 @@ const char *hg_default_ramp_name(const hg_sidecar *sidecar) {
         sidecar->height_kind == HG_TERRAIN || sidecar->cell_size_m[0] > 8 ||
         (sidecar->height_kind == HG_SURFACE && sidecar->max_height_m - sidecar->min_height_m > 350);
     return is_landscape ? "terrain" : "city";
+}
+
+const char *hg_height_unit(const hg_sidecar *sidecar) {
+    if (sidecar->height_kind == HG_CHANGE) {
+        return "change in metres";
+    }
+    return sidecar->height_kind == HG_ABOVE_GROUND ? "metres above ground" : "metres";
 }
 
 hg_height_summary hg_summarize_heights(const float *heights_m, size_t count) {

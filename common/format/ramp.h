@@ -13,6 +13,9 @@ extern const uint8_t hg_water_colour[3];
 /// Beside a ramp that is centred, in which blue means growth.
 extern const uint8_t hg_still_water_colour[3];
 
+/// Of the cells of a change that one of its surveys did not measure, whose class is "other".
+extern const uint8_t hg_unmeasured_colour[3];
+
 typedef struct {
     uint8_t colours[HG_RAMP_SIZE][3]; ///< sRGB, low to high
     /// Where most of a map's heights end, from 0 to 1; 0 for a ramp that is linear in height. A
@@ -26,6 +29,9 @@ bool hg_ramp_load(const char *name, hg_ramp *ramp, hg_error *error);
 
 /// "city", "terrain" for a landscape, or "change".
 const char *hg_default_ramp_name(const hg_sidecar *sidecar);
+
+/// What the numbers of a legend are, such as "metres above ground".
+const char *hg_height_unit(const hg_sidecar *sidecar);
 
 typedef struct {
     float min_m, floor_m, ceiling_m, max_m; ///< nearly all heights lie from floor to ceiling

@@ -5,6 +5,7 @@
 #include "common/base/numeric.h"
 #include "common/base/staged_file.h"
 #include "common/base/text.h"
+#include "viewer/window/legend.h"
 
 #include <stdlib.h>
 
@@ -114,7 +115,7 @@ bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene 
              request.index++) {
             ok = hg_renderer_draw(renderer, &camera, request, error);
         }
-        ok = ok && hg_renderer_save_picture(renderer, options->screenshot, error);
+        ok = ok && hg_save_screenshot(renderer, scene, size_px, options->screenshot, error);
     }
     return ok;
 }

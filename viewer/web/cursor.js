@@ -20,14 +20,15 @@ class Cursor {
     const isCoarse = Boolean(point && renderer?.levelAt(point));
     clearTimeout(this.timer);
     this.timer = 0;
-    showCursor(point && camera.toMap(point), camera.data.decimals, isCoarse);
-    if (renderer && point && isCoarse) {
+    showCursor(camera.data, point && camera.toMap(point), isCoarse);
+    if (renderer && point && (isCoarse || camera.data.isChange)) {
       const [x, y] = camera.toMap(point);
       const timer = setTimeout(async () => {
         const sample = await this.sampleAt(renderer.source, renderer.inCells(point));
+        const kind = await this.kindAt(renderer.source, renderer.inCells(point));
         const [low, high] = camera.data.range;
         if (this.timer === timer && !Number.isNaN(sample)) {
-          showCursor([x, y, low + (sample / FULL_SAMPLE) * (high - low)], camera.data.decimals, false);
+          showCursor(camera.data, [x, y, low + (sample / FULL_SAMPLE) * (high - low)], false, kind);
         }
       }, CURSOR_PAUSE_MS);
       this.timer = timer;
@@ -43,6 +44,13 @@ class Cursor {
       this.tiles.delete([...this.tiles.keys()][0]);
     }
     return samples;
+  }
+
+  /** @param {TileSource} source @param {number[]} cells @returns {Promise<number | undefined>} */
+  async kindAt(source, cells) {
+    const [column, row] = cells.map((value, axis) => clamp(Math.floor(value), 0, source.size[axis] - 1));
+    const found = await this.tileOf(source, { level: 0, x: Math.floor(column / TILE), y: Math.floor(row / TILE) });
+    return found?.kinds[(row % TILE) * found.width + (column % TILE)];
   }
 
   /** @param {TileSource} source @param {number[]} cells @returns {Promise<number>} Bilinear, or NaN. */

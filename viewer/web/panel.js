@@ -26,8 +26,8 @@ function showLostTiles(count, error) {
   element('notice').hidden = false;
 }
 
-/** @param {Ramp} ramp */
-function showLegend({ span: [low, knee, high, kneePlace], colours }) {
+/** @param {PageData} data @param {Ramp} ramp */
+function showLegend({ isChange, range }, { span: [low, knee, high, kneePlace], colours }) {
   const bytes = fromBase64(colours);
   const stops = Array.from({ length: 52 }, (_, i) => `rgb(${bytes.slice(15 * i, 15 * i + 3)})`);
   element('colours').style.background = `linear-gradient(to right, ${stops})`;
@@ -36,12 +36,18 @@ function showLegend({ span: [low, knee, high, kneePlace], colours }) {
     const place = i / (LEGEND_LABELS - 1);
     const metres = place < kneePlace ? low + ((knee - low) * place) / kneePlace
       : knee + ((high - knee) * (place - kneePlace)) / (1 - kneePlace);
-    return Object.assign(document.createElement('span'), { textContent: `${Number(metres.toFixed(decimals))}` });
+    const shown = Number(metres.toFixed(decimals));
+    const beyond = (place === 0 && range[0] < low ? '≤' : '') + (place === 1 && range[1] > high ? '≥' : '');
+    const before = isChange ? beyond + (shown > 0 ? '+' : '') : '';
+    return Object.assign(document.createElement('span'), { textContent: `${before}${shown}` });
   }));
+  const zeroPlace = kneePlace * clamp(low / (low - knee), 0, 1) + (1 - kneePlace) * clamp(knee / (knee - high), 0, 1);
+  element('zero').style.left = `${100 * zeroPlace}%`;
+  element('zero').hidden = element('keys').hidden = !isChange;
 }
 
-/** @param {Settings} settings */
-function showSettings({ sun, exaggeration, ramp }) {
+/** @param {PageData} data @param {Settings} settings */
+function showSettings(data, { sun, exaggeration, ramp }) {
   control('azimuth').valueAsNumber = sun[0];
   control('altitude').valueAsNumber = sun[1];
   control('exaggeration').valueAsNumber = Math.log2(exaggeration);
@@ -49,15 +55,27 @@ function showSettings({ sun, exaggeration, ramp }) {
   element('azimuth-value').textContent = `${Math.round(sun[0])}°`;
   element('altitude-value').textContent = `${Math.round(sun[1])}°`;
   element('exaggeration-value').textContent = `×${Number(exaggeration.toPrecision(2))}`;
-  showLegend(ramp);
+  showLegend(data, ramp);
 }
 
-/** @param {Vector | null} point In map coordinates. @param {number} decimals @param {boolean} isCoarse */
-function showCursor(point, decimals, isCoarse) {
+/** @param {number} metres @param {string} about @param {number | undefined} kind @returns {string} */
+function describeChange(metres, about, kind) {
+  const shown = Number(metres.toFixed(2));
+  return kind === KIND.water ? 'water, not compared'
+    : `change ${about}${shown < 0 ? '' : '+'}${shown.toFixed(2)} m` +
+      (kind === KIND.other ? ', a guess' : '');
+}
+
+/**
+ * @param {PageData} data @param {Vector | null} point In map coordinates.
+ * @param {boolean} isCoarse @param {number} [kind] Of the cell, once that is known.
+ */
+function showCursor({ decimals, isChange }, point, isCoarse, kind) {
+  const about = isCoarse ? 'about ' : '';
   element('cursor').textContent = point
     ? `${point[0].toFixed(decimals + 1)}, ${point[1].toFixed(decimals + 1)} · ` +
-      `height ${isCoarse ? 'about ' : ''}${point[2].toFixed(2)} m`
-    : 'Point at the map for its height';
+      (isChange ? describeChange(point[2], about, kind) : `height ${about}${point[2].toFixed(2)} m`)
+    : `Point at the map for its ${isChange ? 'change' : 'height'}`;
 }
 
 /** @param {PageData} data @param {Settings} settings @param {() => void} onChange */
@@ -79,10 +97,10 @@ function setUpPanel(data, settings, onChange) {
     for (const type of ['input', 'change']) {
       control(id).addEventListener(type, () => {
         set(control(id));
-        showSettings(settings);
+        showSettings(data, settings);
         onChange();
       });
     }
   }
-  showSettings(settings);
+  showSettings(data, settings);
 }
