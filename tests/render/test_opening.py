@@ -138,12 +138,13 @@ def test_files_that_do_not_open():
     write_heightmap("map.png", rasters.hills(90, 90))
     Path("cut.png").write_bytes(Path("map.png").read_bytes()[:3000])
     Path("page.png").write_text("<html>not found</html>")
+    Path("empty").mkdir()
     for arguments, cause in (
         ("missing.png", "missing.png: cannot open"),
         ("cut.png", "cut off"),
-        (".", "directory"),
+        ("empty", "empty"),
         ("page.png", "not a PNG"),
-        (rasters.write("a.tif", [[1]]), "hoogte-prep"),
+        ("missing.tif", "missing.tif: cannot open"),
         ("map.png --ramp page.png", "page.png"),
         ("map.png --drape none.jpg", "none.jpg"),
     ):
@@ -158,6 +159,10 @@ def test_files_that_do_not_open():
         "--size 800",
         "--sun 10",
         "--sun 0,95",
+        "--when tomorrow",
+        "--when 2026-06-21",
+        "--when 2026-02-30T12:00Z",
+        "--when 2026-06-21T12:00Z --sun 90,20",
         "--fov 0",
         "--ramp sunset",
         "--eye 1,2,nan",

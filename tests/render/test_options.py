@@ -64,6 +64,7 @@ USES = [
     Use("--drape drape.png", idle="elevations"),
     Use("--drape-repeat 7", idle="elevations", needs="--drape drape.png"),
     Use("--sun 90,20", idle="elevations"),
+    Use("--when 2026-06-21T06:00Z", idle="elevations"),
     Use("--wireframe", idle="elevations trace", refused="html"),
     Use("--samples 1", idle="elevations bench html"),
     Use("--moving", refused="window html"),
@@ -73,7 +74,8 @@ USES = [
 @pytest.fixture(autouse=True)
 def inputs(in_scratch_folder):
     random = np.random.default_rng(1)
-    write_heightmap("map.png", rasters.hills(48, 64) + random.uniform(0, 0.5, (48, 64)))
+    heights = rasters.hills(48, 64) + random.uniform(0, 0.5, (48, 64))
+    write_heightmap("map.png", heights, center_deg=[5.39, 52.16], north_deg=0)
     Image.fromarray(random.integers(0, 255, (8, 8, 3), np.uint8)).save("drape.png")
 
 

@@ -17,6 +17,7 @@ from support import pictures
 from support.heightmap import write_heightmap
 from support.programs import PATIENCE_S, started
 from support.region import BLOCK, SOUTH, WEST, at, hills
+from support.surveys import write_change
 
 X, Y = 155000, 463000
 
@@ -200,6 +201,15 @@ def test_overlay_help_and_resizing(open_window):
     assert np.abs(window.grab() - bare)[:320, :480].mean() > 20
     window.send(f"key Escape windowsize --sync {window.id} 700 500")
     assert window.view()[2]["--size"] == "700x500" and window.grab()[490, 690].sum() > 300
+
+
+def test_saving_a_change_with_its_legend_leaves_the_window_as_it_was(open_window):
+    write_change("-o", "my map of change.png")
+    window = open_window(path="my map of change.png")
+    legend = np.s_[235:305, 12:328]
+    before = window.grab()[legend]
+    saved = np.array(Image.open(window.ask("key F12")), float)[legend]
+    assert np.abs(saved - before).mean() < 0.5 and np.abs(window.grab()[legend] - before).mean() < 0.5
 
 
 def test_a_dense_screen_gets_a_larger_overlay(open_window):

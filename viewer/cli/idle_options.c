@@ -31,6 +31,7 @@ static void check_colours(const hg_viewer_options *o, const hg_scene *scene) {
         warn_if(o->scene.drape, "--drape", reason);
         warn_if(look->drape_repeat_m > 0, "--drape-repeat", reason);
         warn_if(o->given.sun, "--sun", reason);
+        warn_if(o->when, "--when", reason);
     } else if ((look->ramp || look->noise > 0) && hg_scene_drape_hides_ramp(scene)) {
         const char *reason = "the drape covers the ramp's colours";
         warn_if(look->ramp, "--ramp", reason);

@@ -5,6 +5,8 @@
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/base/values.h"
+#include "viewer/scene/preparation.h"
+#include "viewer/scene/sun.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,10 +14,15 @@
 static const char epilogue[] =
     "Examples:\n"
     "  hoogte-viewer hague.png\n"
+    "  hoogte-viewer ~/Downloads/ahn --when \"2026-06-21 17:00+02:00\"\n"
     "  hoogte-viewer hague.png --sun 225,25 --size 3840x2160 --screenshot poster.png\n"
     "  hoogte-viewer iceland.png --range 0,2110 --cell-size 200\n"
     "  hoogte-viewer hague.png --html hague.html\n"
     "  hoogte-viewer amsterdam --html amsterdam/index.html\n"
+    "\n"
+    "Environment:\n"
+    "  What hoogte-prep makes for the viewer is kept in XDG_CACHE_HOME/hoogte/views,\n"
+    "  up to 10 GB or HOOGTE_VIEW_CACHE_GB.\n"
     "\n"
     "Keys:\n"
     "  H lists them in the window. Esc closes it.\n"
@@ -24,10 +31,13 @@ static const char epilogue[] =
     "  0 for success, 1 for a failed job, 2 for a wrong call.\n";
 
 static bool take_path(void *options, const char *value, hg_error *error) {
-    hg_scene_settings *scene = &((hg_viewer_options *)options)->scene;
-    const char *earlier = scene->path;
-    scene->path = value;
-    return !earlier || HG_MISUSE(error, "one heightmap at a time: '%s' or '%s'", earlier, value);
+    (void)error;
+    hg_text_list_add(&((hg_viewer_options *)options)->subject.inputs, value);
+    return true;
+}
+
+static bool take_moment(void *options, const char *value, hg_error *error) {
+    return hg_parse_moment(value, &((hg_viewer_options *)options)->subject.unix_s, error);
 }
 
 static bool take_range(void *options, const char *value, hg_error *error) {
@@ -83,16 +93,16 @@ static bool is_in_pyramid(const char *output, const char *input) {
     return is_in;
 }
 
-static bool check_outputs(const hg_viewer_options *o, hg_error *error) {
-    char *sidecar = hg_format("%s" HG_SIDECAR_SUFFIX, o->scene.path);
-    char *mask = hg_format("%s" HG_MASK_SUFFIX, o->scene.path);
+static bool check_outputs(const hg_viewer_options *o, const char *input, hg_error *error) {
+    char *sidecar = hg_format("%s" HG_SIDECAR_SUFFIX, input);
+    char *mask = hg_format("%s" HG_MASK_SUFFIX, input);
     const bool has_ramp_file = o->scene.look.ramp && hg_ends_with(o->scene.look.ramp, ".png");
     const char *paths[] = {
-        o->screenshot, o->elevations, o->html,        o->scene.path,
+        o->screenshot, o->elevations, o->html,        input,
         sidecar,       mask,          o->scene.drape, has_ramp_file ? o->scene.look.ramp : NULL};
     bool ok = true;
     for (size_t output = 0; output < 3; output++) {
-        ok = ok && (!paths[output] || !is_in_pyramid(paths[output], o->scene.path) ||
+        ok = ok && (!paths[output] || !is_in_pyramid(paths[output], input) ||
                     HG_MISUSE(error, "%s: this output is part of the pyramid; choose another name",
                               paths[output]));
         for (size_t other = output + 1; ok && paths[output] && other < HG_COUNT(paths); other++) {
@@ -109,7 +119,11 @@ static bool check_outputs(const hg_viewer_options *o, hg_error *error) {
 static bool check(const hg_viewer_options *o, hg_error *error) {
     const hg_shot *shot = &o->shot;
     if (!o->scene.path) {
-        return HG_MISUSE(error, "name a heightmap to show");
+        return HG_MISUSE(error,
+                         "name a heightmap to show, or a GeoTIFF, a zip or a folder of tiles");
+    }
+    if (o->when && o->given.sun) {
+        return HG_MISUSE(error, "--when and --sun both set the sun; give only one");
     }
     if (shot->is_top && (shot->has_eye || shot->has_look_at || shot->camera != HG_ORBIT)) {
         return HG_MISUSE(error, "--top does not go with --eye, --look-at or --camera");
@@ -127,7 +141,11 @@ static bool check(const hg_viewer_options *o, hg_error *error) {
     if (o->scene.look.shows_wireframe && o->html && !o->screenshot && o->bench_frames == 0) {
         return HG_MISUSE(error, "--wireframe does not go with --html: the page has no triangles");
     }
-    return check_outputs(o, error);
+    bool ok = hg_check_inputs(&o->subject.inputs, error);
+    for (int i = 0; ok && i < o->subject.inputs.count; i++) {
+        ok = check_outputs(o, o->subject.inputs.items[i], error);
+    }
+    return ok;
 }
 
 hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_options *o,
@@ -151,11 +169,12 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"renderer", "NAME", "tess, trace, classic or strips; default: tess", &o->given.renderer, .choice = &look->renderer, hg_renderer_names},
         {"detail", "F", "more or fewer triangles; default: 1", &o->given.detail, .number = &look->detail, .low = HG_MIN_DETAIL, HG_MAX_DETAIL},
         {"exaggeration", "F", "of heights; default: 1, true scale", &o->given.exaggeration, .number = &look->exaggeration, .low = HG_MIN_EXAGGERATION, HG_MAX_EXAGGERATION},
-        {"ramp", "NAME|FILE.png", "city, terrain, even, grey, or n x 1 pixels", .text = &look->ramp, .take = check_ramp},
+        {"ramp", "NAME|FILE.png", "city, terrain, even, grey, change, or n x 1 pixels", .text = &look->ramp, .take = check_ramp},
         {"noise", "F", "from 0 to 1; breaks up the ramp's bands", &o->given.noise, .number = &look->noise, .high = 1},
         {"drape", "IMAGE", "lay a PNG or JPEG over the map", .text = &o->scene.drape},
         {"drape-repeat", "M", "repeat it every M metres, as a ground texture", .number = &look->drape_repeat_m, .low = 0.01, 1e7},
         {"sun", "AZIMUTH,ALTITUDE", "in degrees, clockwise from north", &o->given.sun, .take = take_sun},
+        {"when", "TIME", "the sun as it stands over the map at a time such as\n\"2026-06-21 17:00+02:00\"", &o->subject.has_moment, .text = &o->when, .take = take_moment},
         {"wireframe", NULL, "show the triangles", &look->shows_wireframe},
         {.help = "Without a window"},
         {"screenshot", "FILE.png", "write the picture at rest", .text = &o->screenshot, .take = check_png, .repeat = HG_ONLY_ONCE},
@@ -168,14 +187,22 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
     // clang-format on
     const hg_command command = {
         "hoogte-viewer",
-        "HEIGHTMAP.png|PYRAMID [OPTION...]",
-        "Shows a heightmap in 3D, in true metres, or streams a pyramid's folder.",
+        "INPUT... [OPTION...]",
+        "Shows a heightmap in 3D, in true metres, or streams a pyramid's folder.\n"
+        "GeoTIFFs, zips, folders of tiles and all else that hoogte-prep reads go\nthrough that "
+        "program first.",
         table,
         HG_COUNT(table),
         epilogue,
         take_path};
     const hg_parse_result result = hg_parse_command_line(&command, argc, argv, o, error);
+    hg_leave_out_companions(&o->subject.inputs);
+    o->scene.path = o->subject.inputs.count > 0 ? o->subject.inputs.items[0] : NULL;
     o->scene.overrides.is_for_page = o->html != NULL;
     o->scene.overrides.is_exact = o->elevations != NULL;
     return result == HG_PARSE_RUN && !check(o, error) ? HG_PARSE_FAILED : result;
+}
+
+void hg_viewer_options_free(hg_viewer_options *options) {
+    hg_text_list_free(&options->subject.inputs);
 }

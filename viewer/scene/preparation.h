@@ -1,22 +1,34 @@
 // Runs hoogte-prep on what the viewer cannot read itself, into prep's cache. So the viewer needs no
-// GDAL. Prep's notes and its progress bar go to the same standard error.
+// GDAL. Prep's notes, its error and its progress bar go to the same standard error.
 #pragma once
 
-#include "common/base/error.h"
+#include "common/base/text.h"
 
-/// False for a pyramid, a PNG or raw heightmap, and a file that is not there.
-bool hg_needs_preparation(const char *path);
+/// False when each is a pyramid, a PNG or raw heightmap, or a file that is not there.
+bool hg_needs_preparation(const hg_text_list *inputs);
+
+/// Refuses several finished maps, which are more often a slip than the tiles of one.
+bool hg_check_inputs(const hg_text_list *inputs, hg_error *error);
 
 typedef struct hg_preparation hg_preparation;
 
-/// NULL on failure.
-hg_preparation *hg_start_preparation(const char *const *paths, int count, hg_error *error);
+/// `page` is the web page that will show the map, or NULL. A map that is too large to go inside it
+/// becomes a pyramid beside it, since the cache is no place to host from. NULL on failure.
+hg_preparation *hg_start_preparation(const hg_text_list *inputs, const char *page, hg_error *error);
 
-/// Never waits. True while it runs; `share` goes from 0 to 1.
-bool hg_is_preparing(hg_preparation *preparation, double *share);
+/// Never waits. True while it runs.
+bool hg_is_preparing(hg_preparation *preparation);
 
-/// Waits for it and releases it. Returns the map's path, which the caller frees, or NULL. When prep
-/// failed it has told the cause on standard error, and `error` repeats it.
+/// From 0 to 1.
+double hg_prepared_share(const hg_preparation *preparation);
+
+/// Such as "Preparing dsm.tif: 40%". The caller frees it.
+char *hg_describe_preparation(const hg_preparation *preparation);
+
+/// The error that prep has printed, or NULL.
+const char *hg_preparation_failure(const hg_preparation *preparation);
+
+/// Waits for it and releases it. Returns the map's path, which the caller frees, or NULL.
 char *hg_finish_preparation(hg_preparation *preparation, hg_error *error);
 
 /// Stops and releases it. NULL is fine.

@@ -9,7 +9,7 @@
 
 #define J2000_UNIX_S 946728000.0
 #define DAY_S 86400.0
-enum { FIRST_YEAR = 1800, LAST_YEAR = 2200, LARGEST_OFFSET_H = 14 };
+enum { FIRST_YEAR = 1800, LAST_YEAR = 2200, LARGEST_OFFSET_H = 14, DAY_MIN = 1440 };
 
 /// Moves past one of the `before` letters, if there are any, and a number of so many digits.
 static bool take(const char **text, const char *before, int least_digits, int most_digits,
@@ -72,6 +72,10 @@ bool hg_parse_moment(const char *text, double *unix_s, hg_error *error) {
            HG_MISUSE(error, "'%s': the year must be from %d to %d", text, FIRST_YEAR, LAST_YEAR);
 }
 
+bool hg_states_zone(const char *moment) {
+    return strpbrk(strchr(moment, ':'), "Z+-") != NULL;
+}
+
 hg_sun hg_sun_at(double unix_s, hg_bearings place) {
     const double days = (unix_s - J2000_UNIX_S) / DAY_S;
     const double anomaly = hg_radians(357.528 + 0.9856003 * days);
@@ -90,4 +94,16 @@ hg_sun hg_sun_at(double unix_s, hg_bearings place) {
         sin(declination) * sin(latitude) + cos(declination) * cos(latitude) * cos(hour_angle);
     return (hg_sun){fmod(hg_degrees(atan2(east, north)) + place.north_deg + 720, 360),
                     hg_degrees(atan2(up, hypot(east, north)))};
+}
+
+int hg_noon_utc_min(double unix_s, hg_bearings place) {
+    const double midnight_s = DAY_S * floor(unix_s / DAY_S);
+    int noon_min = 0;
+    for (int minute = 1; minute < DAY_MIN; minute++) {
+        if (hg_sun_at(midnight_s + 60 * minute, place).altitude_deg >
+            hg_sun_at(midnight_s + 60 * noon_min, place).altitude_deg) {
+            noon_min = minute;
+        }
+    }
+    return noon_min;
 }

@@ -8,9 +8,15 @@
 /// an offset or a Z, the time is this computer's. Failure is a wrong call.
 bool hg_parse_moment(const char *text, double *unix_s, hg_error *error);
 
+/// Of a text that parses.
+bool hg_states_zone(const char *moment);
+
 typedef struct {
     double azimuth_deg;  ///< clockwise from the top of the map
     double altitude_deg; ///< without refraction, which is under 0.1 degree from 10 degrees up
 } hg_sun;
 
 hg_sun hg_sun_at(double unix_s, hg_bearings place);
+
+/// The minute of that day in UTC at which the sun stands highest.
+int hg_noon_utc_min(double unix_s, hg_bearings place);

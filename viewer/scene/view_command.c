@@ -50,10 +50,12 @@ static void append_look(char **command, const hg_look *look, const char *drape) 
     }
 }
 
-char *hg_view_command(const hg_scene *scene, const hg_camera *camera, hg_camera_mode mode,
-                      const int size_px[2]) {
+char *hg_view_command(const hg_text_list *inputs, const hg_scene *scene, const hg_camera *camera,
+                      hg_camera_mode mode, const int size_px[2]) {
     char *command = hg_format("hoogte-viewer");
-    append_word(&command, scene->path[0] == '-' ? "./" : "", scene->path);
+    for (int i = 0; i < inputs->count; i++) {
+        append_word(&command, inputs->items[i][0] == '-' ? "./" : "", inputs->items[i]);
+    }
     const hg_field_overrides *overrides = &scene->settings.overrides;
     if (overrides->has_range) {
         hg_append_text(&command, " --range %.15g,%.15g", overrides->range_m[0],

@@ -5,3 +5,6 @@
 #include "viewer/window/state.h"
 
 void hg_draw_hud(hg_overlay_pass *overlay, const hg_window_state *state);
+
+/// In the middle of the window.
+void hg_draw_progress(hg_overlay_pass *overlay, const hg_preparation *preparation);

@@ -4,6 +4,7 @@
 #include "viewer/render/strips_pass.h"
 #include "viewer/scene/framing.h"
 #include "viewer/scene/view_command.h"
+#include "viewer/window/drop.h"
 
 #define SUN_STEP_DEG 5.0
 #define HURRY 4.0
@@ -48,6 +49,7 @@ static void move_sun(hg_window_state *state, double azimuth_steps, double altitu
     look->sun_azimuth_deg = hg_wrap_degrees(look->sun_azimuth_deg + SUN_STEP_DEG * azimuth_steps);
     look->sun_altitude_deg =
         hg_clampd(look->sun_altitude_deg + SUN_STEP_DEG * altitude_steps, 0, 90);
+    state->subject->has_moment = false;
     hg_show_message(state, "Sun at azimuth %g°, altitude %g°", look->sun_azimuth_deg,
                     look->sun_altitude_deg);
 }
@@ -131,8 +133,8 @@ static void show_whole_map(hg_window_state *state, bool is_from_top) {
 }
 
 static void print_view(hg_window_state *state) {
-    char *command = hg_view_command(state->scene, &state->controls.camera, state->controls.mode,
-                                    state->size_px);
+    char *command = hg_view_command(&state->subject->inputs, state->scene, &state->controls.camera,
+                                    state->controls.mode, state->size_px);
     puts(command);
     fflush(stdout);
     free(command);
@@ -142,6 +144,8 @@ static void print_view(hg_window_state *state) {
 static void go_back(hg_window_state *state) {
     if (state->shows_help) {
         state->shows_help = false;
+    } else if (state->preparation) {
+        hg_cancel_drop(state);
     } else if (SDL_GetRelativeMouseMode()) {
         SDL_SetRelativeMouseMode(SDL_FALSE);
     } else if (state->mark_count > 0) {
@@ -149,6 +153,10 @@ static void go_back(hg_window_state *state) {
     } else {
         state->is_closing = true;
     }
+}
+
+bool hg_is_quit_key(const SDL_KeyboardEvent *event) {
+    return event->keysym.sym == SDLK_q && event->keysym.mod & (KMOD_CTRL | KMOD_GUI);
 }
 
 void hg_press_key(hg_window_state *state, const SDL_KeyboardEvent *event) {
@@ -181,7 +189,7 @@ void hg_press_key(hg_window_state *state, const SDL_KeyboardEvent *event) {
         state->shows_help = !state->shows_help;
     } else if (key == SDLK_ESCAPE) {
         go_back(state);
-    } else if (key == SDLK_q && event->keysym.mod & (KMOD_CTRL | KMOD_GUI)) {
+    } else if (hg_is_quit_key(event)) {
         state->is_closing = true;
     }
 }

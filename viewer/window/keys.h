@@ -10,3 +10,5 @@ void hg_press_key(hg_window_state *state, const SDL_KeyboardEvent *event);
 
 /// Right, forward and up, from the keys that are held.
 hg_vector hg_held_push(const hg_window_state *state);
+
+bool hg_is_quit_key(const SDL_KeyboardEvent *event);

@@ -1,6 +1,5 @@
 #include "viewer/window/state.h"
 
-#include "common/base/files.h"
 #include "common/base/log.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
@@ -67,25 +66,4 @@ bool hg_show_scene(hg_window_state *state, hg_error *error) {
     SDL_SetWindowTitle(state->context->window, title);
     free(title);
     return ok;
-}
-
-bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error) {
-    // What was stated about the old map, and where the camera stood, does not hold for the new.
-    const hg_look look = state->scene->look;
-    hg_scene_settings settings = {.path = path, .look = hg_default_look()};
-    settings.look.ramp = state->scene->settings.look.ramp;
-    settings.look.renderer = look.renderer == HG_STRIPS ? HG_TRACE : look.renderer;
-    settings.look.sun_azimuth_deg = look.sun_azimuth_deg;
-    settings.look.sun_altitude_deg = look.sun_altitude_deg;
-    hg_scene scene;
-    if (!hg_scene_open(settings, &scene, error)) {
-        hg_warn("%s", error->message);
-        hg_show_message(state, "%s", error->message);
-        return true;
-    }
-    hg_renderer_unload(state->renderer);
-    hg_scene_free(state->scene);
-    *state->scene = scene;
-    state->shot = (hg_shot){.fov_deg = state->shot.fov_deg};
-    return hg_show_scene(state, error);
 }

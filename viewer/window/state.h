@@ -4,10 +4,13 @@
 #include "viewer/render/renderer.h"
 #include "viewer/scene/controls.h"
 #include "viewer/scene/framing.h"
+#include "viewer/scene/preparation.h"
+#include "viewer/scene/subject.h"
 
 typedef struct {
     const hg_context *context;
     hg_scene *scene;
+    hg_subject *subject;
     hg_shot shot; ///< as it holds for the open map
     hg_renderer *renderer;
     hg_controls controls;
@@ -31,6 +34,11 @@ typedef struct {
     hg_vector marks[2]; ///< of a measurement, in the viewer's space but with true heights
     int mark_count;
 
+    // A drop.
+    hg_text_list arriving;       ///< its files come one by one
+    hg_text_list dropped;        ///< all of them
+    hg_preparation *preparation; ///< of those, or NULL
+
     // The overlay.
     bool hides_overlay, shows_help;
     bool is_loading; ///< tiles are on their way
@@ -52,6 +60,3 @@ void hg_measure_window(hg_window_state *state);
 
 /// Hands the scene to the renderer, and makes its camera.
 bool hg_show_scene(hg_window_state *state, hg_error *error);
-
-/// Keeps the open map, and says why, when this one does not open.
-bool hg_open_dropped(hg_window_state *state, const char *path, hg_error *error);

@@ -4,8 +4,10 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "viewer/scene/pick.h"
+#include "viewer/window/drop.h"
 #include "viewer/window/hud.h"
 #include "viewer/window/keys.h"
+#include "viewer/window/legend.h"
 #include "viewer/window/mouse.h"
 #include "viewer/window/pace.h"
 
@@ -13,6 +15,7 @@
 #define LONGEST_STEP_S 0.25
 #define FIRST_STEP_S 0.016
 #define TILE_POLL_S 0.02
+#define PREP_POLL_S 0.05
 #define OPENING_PATIENCE_S 0.3 // a small map then appears whole
 #define SUN_PATIENCE_S 0.1     // and its shadows move together
 
@@ -46,9 +49,8 @@ static bool handle_event(hg_window_state *state, const SDL_Event *event, hg_erro
         handle_window_event(state, &event->window);
     } else if (event->type == SDL_KEYDOWN) {
         hg_press_key(state, &event->key);
-    } else if (event->type == SDL_DROPFILE || event->type == SDL_DROPTEXT) {
-        ok = event->type == SDL_DROPTEXT || hg_open_dropped(state, event->drop.file, error);
-        SDL_free(event->drop.file);
+    } else if (event->type >= SDL_DROPFILE && event->type <= SDL_DROPCOMPLETE) {
+        ok = hg_handle_drop(state, &event->drop, error);
     } else {
         hg_handle_mouse(state, event);
     }
@@ -61,6 +63,7 @@ static bool take_events(loop *l, hg_error *error) {
     double due_s = l->next_index < l->samples ? l->settles_s : HUGE_VAL;
     due_s = state->message_until_s > 0 ? fmin(due_s, state->message_until_s) : due_s;
     due_s = state->is_loading ? fmin(due_s, hg_seconds() + TILE_POLL_S) : due_s;
+    due_s = state->preparation ? fmin(due_s, hg_seconds() + PREP_POLL_S) : due_s;
     due_s = l->advanced_s > 0 || state->has_changed ? 0 : due_s;
     const double wait_ms = ceil(1000 * (due_s - hg_seconds()));
     SDL_Event event;
@@ -172,7 +175,9 @@ static bool save_screenshot(loop *l, hg_error *error) {
         free(path);
         path = hg_format("hoogte-%03d.png", number);
     }
-    if (hg_renderer_save_picture(state->renderer, path, error)) {
+    // The legend that goes into such a picture has to leave the window's again.
+    state->has_changed = state->scene->field.sidecar.height_kind == HG_CHANGE;
+    if (hg_save_screenshot(state->renderer, state->scene, state->size_px, path, error)) {
         printf("%s\n", path);
         fflush(stdout);
         hg_show_message(state, "Saved %s", path);
@@ -211,9 +216,13 @@ static bool draw(loop *l, hg_error *error) {
     return true;
 }
 
-bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene, hg_shot shot,
-                   int samples, hg_error *error) {
-    loop l = {.state = {.context = context, .renderer = renderer, .scene = scene, .shot = shot},
+bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *scene,
+                   hg_subject *subject, hg_shot shot, int samples, hg_error *error) {
+    loop l = {.state = {.context = context,
+                        .renderer = renderer,
+                        .scene = scene,
+                        .subject = subject,
+                        .shot = shot},
               .moving_scale = context->is_software ? HG_MOVING_SCALE : 1,
               .samples = samples ? samples : hg_default_samples(context)};
     SDL_GL_SetSwapInterval(1);
@@ -223,12 +232,14 @@ bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *s
     l.state.cursor_px[1] = l.state.size_px[1] / 2.0;
     bool ok = hg_show_scene(&l.state, error);
     while (ok && !l.state.is_closing) {
-        ok = take_events(&l, error);
+        ok = take_events(&l, error) && hg_follow_drop(&l.state, error);
         if (ok) {
             advance(&l);
             ok = draw(&l, error);
         }
     }
+    hg_cancel_drop(&l.state);
+    hg_text_list_free(&l.state.arriving);
     hg_overlay_pass_destroy(&l.overlay);
     return ok;
 }
