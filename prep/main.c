@@ -6,6 +6,7 @@
 #include "common/base/system.h"
 #include "prep/cli/batch.h"
 #include "prep/cli/clashes.h"
+#include "prep/cli/found_photos.h"
 #include "prep/cli/idle_options.h"
 #include "prep/cli/inspect.h"
 #include "prep/cli/option_rules.h"
@@ -44,7 +45,7 @@ static hg_exit_status run(hg_prep_options *options, const char *view_folder, cha
     hg_target_list targets = {0};
     hg_error error;
     int failures = 0;
-    bool ok = hg_job_open(options, &job, &error) &&
+    bool ok = hg_open_job_with_photos(options, &job, &error) &&
               plan(&job, options, view_folder, &targets, &error) &&
               (options->inspects || hg_check_clashes(&job, &targets, &error));
     if (ok) {

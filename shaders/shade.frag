@@ -28,7 +28,9 @@ vec3 light(Surface surface, vec3 view, float sun) {
            sun * facing * sun_colour() * (surface.albedo * (0.75 + 0.25 * surface.open_sky) + surface.gloss * highlight);
 }
 
-#ifdef WITH_WATER
+#ifdef WITH_CHANGE
+#include "change.glsl"
+#elif defined WITH_WATER
 #include "water.glsl"
 #endif
 
@@ -77,7 +79,9 @@ void main() {
         sun = 1.0;
     }
     vec3 colour = light(surface, view, sun);
-#ifdef WITH_WATER
+#ifdef WITH_CHANGE
+    colour = is_edge ? colour : change_colour(place, surface, sun);
+#elif defined WITH_WATER
     float water = hit.x < 0.0 || is_edge ? 0.0 : water_share(place, surface);
     colour = mix(colour, water_colour(place.point, surface, view, sun, pixel_m, water > 0.0), water);
 #endif

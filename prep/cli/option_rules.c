@@ -170,6 +170,8 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
         options->edge_holes = HG_EDGE_SEA;
     }
     options->uses_cache |= options->opens_viewer && !options->output;
+    options->finds_photos |=
+        options->uses_cache && options->photos.count == 0 && !options->downloads_photo;
     options->resumes |= options->uses_cache;
     if (!options->output && !options->inspects && !options->uses_cache) {
         return HG_MISUSE(error, "name the output with -o FILE, or use --view");

@@ -155,6 +155,7 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"photo", "PATH", "a georeferenced photo, or a folder of them; also\nwrites FILE.photo.jpg; repeatable", .take = take_photo, .repeat = HG_ADDS_UP},
         {"download", NULL, "fetch the area from PDOK (the Netherlands)", &o->downloads},
         {"source", "NAME|FILE.json", "fetch it from pdok, ahn2 to ahn6, ahn (the newest),\ncopernicus (the world) or a service that you describe", .text = &o->source},
+        {"find-photos", NULL, "take colour pictures among the inputs for --photo", &o->finds_photos},
         {"download-photo", NULL, "fetch PDOK's aerial photo of the map, for --photo", &o->downloads_photo},
         {"photo-source", "FILE.json", "fetch it from a service that you describe", .text = &o->photo_source},
         {"max-download", "KM2", "lift the limit of 100 square kilometres", &o->has_max_download, .integer = &o->max_download_km2, 1, HG_MAX_OUTPUTS},

@@ -42,6 +42,7 @@ typedef struct {
     hg_preset preset;
     hg_encoding encoding;
     bool writes_mask, writes_classes;
+    bool finds_photos;
     bool opens_viewer, uses_cache; ///< the cache then gives `output`
     bool writes_pyramid;           ///< `output` is its folder, and `format` that of its tiles
 

@@ -18,7 +18,8 @@ static hg_mark mark_of(hg_mark later, hg_mark earlier) {
 }
 
 static bool read_change(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
-    static const uint8_t classes[HG_MARK_COUNT] = {HG_CLASS_GROUND, HG_CLASS_GROUND, HG_CLASS_WATER,
+    // Pictures go by class, and so show what was not measured.
+    static const uint8_t classes[HG_MARK_COUNT] = {HG_CLASS_GROUND, HG_CLASS_OTHER, HG_CLASS_WATER,
                                                    HG_CLASS_NONE};
     hg_cells *later = hg_cells_create(cells->rect, HG_MARKED_HEIGHTS);
     hg_cells *earlier = hg_cells_create(cells->rect, HG_MARKED_HEIGHTS);

@@ -79,6 +79,8 @@ static void shade(const picture *p, int x, int y, uint8_t rgb[3]) {
     if (p->classes[i] == HG_CLASS_WATER) {
         colour = p->ramp.is_centred ? hg_still_water_colour : hg_water_colour;
         sun = 1 - (float)p->shadows[i] / 400;
+    } else if (p->classes[i] == HG_CLASS_OTHER && p->ramp.is_centred) {
+        colour = hg_unmeasured_colour;
     } else if (p->classes[i] != HG_CLASS_NONE) {
         // The ramp is for the ground, and for the heights of roofs.
         const bool has_ramp =

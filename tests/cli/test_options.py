@@ -20,6 +20,7 @@ CALLS = {
     "dsm": ["dtm.tif | --dsm dsm.tif"],
     "dtm": ["dsm.tif | --dtm dtm.tif"],
     "photo": [f"{PAIR} | --photo rgb.tif"],
+    "find-photos": ["download | --find-photos"],
     "minus": [f"{PAIR} | --minus own.png --height above-ground", "dsm.tif | --minus spike.tif"],
     "minus-source": ["dsm.tif | --minus-source pdok"],
     "download": ["dsm.tif --bbox 81090,454990,81110,454999 | --download"],
@@ -92,6 +93,9 @@ def inputs():
     rasters.write_pair(surface, terrain, cell=1)
     rasters.write("spike.tif", np.pad([[500]], (49, 50)), cell=1)
     rasters.write("rgb.tif", np.full((3, 100, 100), 128), cell=1, dtype="uint8", nodata=None)
+    Path("download").mkdir()
+    for name in (*PAIR.split(), "rgb.tif"):
+        shutil.copy(name, "download")
     Path("sites.csv").write_text(f"name,xmin,ymin,xmax,ymax\na,81000,454900,81100,455000\nb,{BOX}\n")
     Path("other.csv").write_text(f"name,xmin,ymin,xmax,ymax\nc,{BOX}\n")
     line = {"type": "LineString", "coordinates": [[4.3081, 52.0779], [4.3085, 52.0781]]}

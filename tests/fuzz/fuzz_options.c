@@ -38,6 +38,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         REQUIRE(viewer.scene.path && viewer.shot.fov_deg > 0 &&
                 isfinite(viewer.scene.look.sun_azimuth_deg));
     }
+    hg_viewer_options_free(&viewer);
     free(text);
     return 0;
 }

@@ -19,7 +19,7 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from support import pictures, rasters
+from support import pictures, rasters, surveys
 from support.heightmap import WATER, write_heightmap
 from support.programs import PATIENCE_S, ROOT, convert, prep, viewer
 from support.region import SOUTH, WEST, at, hills
@@ -421,3 +421,13 @@ def test_a_pyramids_page_says_what_it_needs(hosted, region):
     (folder / "4/0_0.png").unlink()
     hosted.open(folder)
     assert "region/4/0_0.png: the host answers 404" in hosted.element("message").text
+
+
+def test_a_change_has_its_own_legend_and_cursor(page):
+    surveys.write_change("-o", "change.png")
+    page.open("change.png", "--top", size=(500, 500))
+    assert page.element("unit").text == "change in metres" and page.element("keys").is_displayed()
+    assert page.element("labels").text.split() == ["≤-5", "-2.5", "0", "+2.5", "≥+5"]
+    for place, words in (((250, 250), "water, not compared"), ((110, 110), "change +9.00 m")):
+        page.mouse("Moved", *place)
+        page.wait(f"document.getElementById('cursor').textContent.endsWith('{words}')")

@@ -17,7 +17,7 @@ static TTF_Font *open_font(int size_px) {
     FcChar8 *path = NULL;
     TTF_Font *font = NULL;
     if (match && FcPatternGetString(match, FC_FILE, 0, &path) == FcResultMatch &&
-        (TTF_WasInit() || TTF_Init() == 0)) {
+        TTF_Init() == 0) { // it counts, so one pass may end while another lives
         font = TTF_OpenFont((const char *)path, size_px);
     }
     if (font) {

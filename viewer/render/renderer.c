@@ -110,6 +110,12 @@ void hg_renderer_present(const hg_renderer *renderer) {
     glViewport(0, 0, width, height);
 }
 
+void hg_renderer_draw_on_picture(const hg_renderer *renderer) {
+    const hg_target *picture = renderer->resolve.finished;
+    glBindFramebuffer(GL_FRAMEBUFFER, picture->framebuffer);
+    glViewport(0, 0, picture->shape.width, picture->shape.height);
+}
+
 bool hg_renderer_save_picture(const hg_renderer *renderer, const char *path, hg_error *error) {
     const hg_target *picture = renderer->resolve.finished;
     const int width = picture->shape.width;

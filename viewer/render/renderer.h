@@ -38,6 +38,9 @@ bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_r
 /// Copies the picture to the window's back buffer, and leaves that as the target.
 void hg_renderer_present(const hg_renderer *renderer);
 
+/// Makes the picture the target. What is drawn there stays until a frame with index 0.
+void hg_renderer_draw_on_picture(const hg_renderer *renderer);
+
 bool hg_renderer_save_picture(const hg_renderer *renderer, const char *path, hg_error *error);
 
 /// Metres behind each pixel of that frame, bottom row first, NaN for sky. The caller frees them.

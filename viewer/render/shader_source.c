@@ -42,6 +42,7 @@ char *hg_picture_defines(const hg_scene *scene, bool is_whole) {
                     {"OUTLINE", kinds & 1U << HG_KIND_OUTSIDE},
                     {"WATER", kinds & 1U << HG_CLASS_WATER},
                     {"GUESS", hg_scene_guesses_trees(scene)},
+                    {"CHANGE", scene->field.sidecar.height_kind == HG_CHANGE},
                     {"LEVELS", !is_whole},
                     {"NOISE", scene->look.noise > 0},
                     {"DRAPE", scene->drape.rgba != NULL}};

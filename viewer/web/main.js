@@ -151,7 +151,7 @@ function start() {
   addEventListener('resize', () => painter.restart(true));
   addEventListener('hashchange', () => {
     applyFragment(location.hash, settings, data);
-    showSettings(settings);
+    showSettings(data, settings);
     painter.restart(false);
   });
   keepRenderer(canvas, data, settings, {

@@ -74,11 +74,11 @@ static json_object *describe_shaders(void) {
 static json_object *add_map(json_object *json, const hg_scene *scene) {
     const hg_field *field = &scene->field;
     const hg_sidecar *sidecar = &field->sidecar;
-    const char *unit = sidecar->height_kind == HG_ABOVE_GROUND ? "metres above ground" : "metres";
     return HG_JSON_ADD(
         json, {"title", hg_json_text(scene->title)},
         {"credit", hg_json_text(sidecar->credit ? sidecar->credit : "")},
-        {"unit", hg_json_text(unit)},
+        {"unit", hg_json_text(hg_height_unit(sidecar))},
+        {"isChange", json_object_new_boolean(sidecar->height_kind == HG_CHANGE)},
         {"size", hg_json_numbers((double[]){sidecar->width, sidecar->height}, 2)},
         {"cell", hg_json_numbers(sidecar->cell_size_m, 2)},
         {"bbox", hg_json_numbers((double[]){HG_BOX_VALUES(sidecar->bbox)}, 4)},

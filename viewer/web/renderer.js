@@ -68,7 +68,7 @@ class Renderer {
     const has = (/** @type {number} */ kind) => kindsSeen & (1 << kind);
     const features = { KINDS: kindsSeen !== has(KIND.unknown), OUTLINE: has(KIND.outside), WATER: has(KIND.water),
       GUESS: has(KIND.unknown) && this.data.guessesTrees, LEVELS: this.source.levels > 1,
-      NOISE: this.data.noise, DRAPE: this.drape };
+      NOISE: this.data.noise, DRAPE: this.drape, CHANGE: this.data.isChange };
     const defines = Object.entries(features).map(([name, on]) => (on ? `#define WITH_${name}\n` : ''));
     return this.device.program(fragment, defines.join(''));
   }

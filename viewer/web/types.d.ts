@@ -48,6 +48,7 @@ interface PageData {
   title: string;
   credit: string;
   unit: string;
+  isChange: boolean;
   size: number[];
   cell: number[];
   bbox: number[];
