@@ -60,7 +60,7 @@ static char *without_final_slashes(const char *folder) {
 }
 
 hg_pyramid hg_pyramid_create(const char *folder, hg_sidecar map) {
-    hg_pyramid pyramid = {without_final_slashes(folder), map};
+    hg_pyramid pyramid = {without_final_slashes(folder), map, .offset_m = (double)NAN};
     for (size_t count = 0; count != 1; pyramid.levels++) {
         count = hg_rect_cells(hg_level_tiles(&pyramid, pyramid.levels));
         pyramid.exists[pyramid.levels] = hg_alloc_zero(count, 1);
@@ -117,6 +117,7 @@ json_object *hg_pyramid_to_json(const hg_pyramid *pyramid) {
         {"version", hg_json_number(HG_PYRAMID_VERSION)},
         {"tile_size", hg_json_number(HG_PYRAMID_TILE)}, {"levels", hg_json_number(pyramid->levels)},
         {"photo_scale", pyramid->photo_scale ? hg_json_number(pyramid->photo_scale) : NULL},
+        {"survey_offset_m", isnan(pyramid->offset_m) ? NULL : hg_json_number(pyramid->offset_m)},
         {"tile_runs", runs_to_json(pyramid)});
 }
 

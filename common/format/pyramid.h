@@ -31,6 +31,7 @@ typedef struct {
     hg_sidecar map;  ///< level 0 as if it were one heightmap; its `job_id` changes with any tile
     int levels;      ///< the last is one tile
     int photo_scale; ///< pixels along a cell in the photos of its tiles; 0 when none has one
+    double offset_m; ///< of a change that is being written, as in a sidecar; else NaN
     uint8_t *exists[HG_MAX_PYRAMID_LEVELS]; ///< for each tile, row by row
 } hg_pyramid;
 

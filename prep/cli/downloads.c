@@ -176,15 +176,24 @@ static bool download_in(const request *r, const hg_area_list *areas, double cell
     return ok;
 }
 
-static bool check_kind(const hg_prep_options *options, const hg_provider *provider,
+/// Not every square has the coarser cells.
+static bool download_from(const request *r, const hg_area_list *areas, double cell,
+                          hg_downloads *paths, hg_error *error) {
+    const double finest = hg_finest_cell(r->provider);
+    bool has_nothing = false;
+    return download_in(r, areas, cell, paths, &has_nothing, error) ||
+           (has_nothing && cell != finest &&
+            download_in(r, areas, finest, paths, &has_nothing, error));
+}
+
+static bool check_kind(const char *asker, hg_height_kind kind, const hg_provider *provider,
                        hg_error *error) {
     const hg_text_list *names = provider->editions->names;
     const bool lacks_terrain = names[HG_TERRAIN_NAMES].count == 0;
     const bool is_single = lacks_terrain || names[HG_SURFACE_NAMES].count == 0;
-    const hg_height_kind own = lacks_terrain ? HG_SURFACE : HG_TERRAIN;
-    return options->input_count > 0 || !options->has_kind || !is_single || options->kind == own ||
-           HG_MISUSE(error, "--height %s needs a %s model, and %s has none",
-                     hg_height_kind_names[options->kind], lacks_terrain ? "terrain" : "surface",
+    return !is_single || kind == (lacks_terrain ? HG_SURFACE : HG_TERRAIN) ||
+           HG_MISUSE(error, "%s %s needs a %s model, and %s has none", asker,
+                     hg_height_kind_names[kind], lacks_terrain ? "terrain" : "surface",
                      provider->title);
 }
 
@@ -192,15 +201,22 @@ bool hg_download_heights(const hg_prep_options *options, const hg_provider *prov
                          const hg_area_list *areas, const hg_crs *crs, hg_downloads *paths,
                          hg_error *error) {
     *paths = (hg_downloads){0};
-    if (!check_kind(options, provider, error)) {
+    if (options->input_count == 0 && options->has_kind &&
+        !check_kind("--height", options->kind, provider, error)) {
         return false;
     }
     const request r = {options, provider, crs ? crs : guess_crs(options, provider, areas)};
-    const double cell = choose_cell(&r, areas);
-    bool has_nothing = false;
-    return download_in(&r, areas, cell, paths, &has_nothing, error) ||
-           (has_nothing && cell != hg_finest_cell(provider) &&
-            download_in(&r, areas, hg_finest_cell(provider), paths, &has_nothing, error));
+    return download_from(&r, areas, choose_cell(&r, areas), paths, error);
+}
+
+bool hg_download_earlier(const hg_prep_options *options, const hg_provider *provider,
+                         const hg_area_list *areas, const hg_placement *later, hg_height_kind kind,
+                         hg_downloads *paths, hg_error *error) {
+    *paths = (hg_downloads){0};
+    // Whatever the output's cells, the subtraction comes first, and a blurred wall would be change.
+    const double cell = hg_cell_within(provider, later->cell_m / hg_provider_unit_m(provider));
+    return check_kind("--minus-source: comparing heights of the kind", kind, provider, error) &&
+           download_from(&(request){options, provider, later->crs}, areas, cell, paths, error);
 }
 
 static void want_photo(const request *r, hg_box box, hg_wanted_area **wanted, int *count) {

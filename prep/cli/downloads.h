@@ -18,6 +18,11 @@ bool hg_download_heights(const hg_prep_options *options, const hg_provider *prov
                          const hg_area_list *areas, const hg_crs *crs, hg_downloads *paths,
                          hg_error *error);
 
+/// Likewise a survey to subtract from the placed one, in cells that are no coarser than its own.
+bool hg_download_earlier(const hg_prep_options *options, const hg_provider *provider,
+                         const hg_area_list *areas, const hg_placement *later, hg_height_kind kind,
+                         hg_downloads *paths, hg_error *error);
+
 /// How many pixels along a cell an output of that size has a use for.
 typedef double (*hg_photo_scale)(const hg_prep_options *options, hg_rect cells);
 

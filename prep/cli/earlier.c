@@ -8,7 +8,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define COARSER 1.5 // times
+#define COARSER 1.5     // times
+#define BLURRED_CELLS 4 // of the coarser survey; smaller output cells show how it blurs a wall
+#define LARGE_OFFSET_M 0.25
+#define COARSE_LEEWAY 8 // times, as coarse cells mix streets with roofs
+
+static bool is_earlier_coarser(const hg_job *job) {
+    return job->earlier.placement.main->items[0].cell_m > COARSER * job->placement.cell_m;
+}
+
+/// One file, or downloads of one version.
+static bool is_same_survey(const hg_placed *a, const hg_placed *b) {
+    const hg_source *x = a->source;
+    const hg_source *y = b->source;
+    return x->is_needed && y->is_needed && hg_boxes_overlap(a->box, b->box) &&
+           (strcmp(x->label, y->label) == 0 ||
+            (x->survey && y->survey && *x->survey && strcmp(x->survey, y->survey) == 0));
+}
+
+static void warn_of_one_survey(const hg_placed_list *later, const hg_placed_list *earlier) {
+    for (int i = 0; i < later->count; i++) {
+        for (int j = 0; j < earlier->count; j++) {
+            if (is_same_survey(&later->items[i], &earlier->items[j])) {
+                const hg_source *source = later->items[i].source;
+                hg_warn("--minus: %s is in both surveys, so no change shows there",
+                        source->survey && *source->survey ? source->survey : source->label);
+                return;
+            }
+        }
+    }
+}
 
 static void warn_of_datums(const hg_catalog *later, const hg_catalog *earlier) {
     if (later->vertical && earlier->vertical && later->kind != HG_ABOVE_GROUND &&
@@ -39,15 +68,12 @@ static bool download(hg_job *job, hg_error *error) {
         return HG_FAIL(error, "--minus-source: the input has no CRS; state it with --src-crs");
     }
     hg_area whole = {.box = job->placement.extent, .crs = job->placement.crs};
-    hg_prep_options options = *job->options;
-    options.has_kind = true;
-    options.kind = job->catalog.kind;
     hg_provider provider;
     const bool ok =
-        hg_open_source("--minus-source", options.earlier_source, false, &provider, error) &&
-        hg_download_heights(&options, &provider,
+        hg_open_source("--minus-source", job->options->earlier_source, false, &provider, error) &&
+        hg_download_earlier(job->options, &provider,
                             job->areas.count > 0 ? &job->areas : &(hg_area_list){&whole, 1},
-                            job->placement.crs, &job->earlier.downloads, error);
+                            &job->placement, job->catalog.kind, &job->earlier.downloads, error);
     hg_provider_free(&provider);
     return ok;
 }
@@ -63,15 +89,24 @@ static bool open_catalog(hg_job *job, hg_error *error) {
             HG_APPEND(inputs, count, ((hg_input){lists[model]->items[i], model}));
         }
     }
-    // What the user says of the files does not hold for a service.
-    const hg_source_overrides overrides =
-        job->options->earlier.count > 0 ? job->overrides : (hg_source_overrides){0};
-    const bool ok = hg_catalog_open(inputs, count, &overrides, &job->catalog.kind,
-                                    &job->earlier.catalog, error);
+    const hg_catalog *earlier = &job->earlier.catalog;
+    const hg_height_kind kind = job->catalog.kind;
+    const bool ok =
+        hg_catalog_open(inputs, count, &job->overrides, &kind, &job->earlier.catalog, error);
     free(inputs);
+    // The catalog's own advice, --dsm or --dtm, would add to the later survey.
+    const bool lacks_surface = earlier->surface.count == 0;
+    if (!ok && error->status == HG_EXIT_USAGE && earlier->kind == kind &&
+        earlier->fill_kind == kind && lacks_surface != (earlier->terrain.count == 0)) {
+        hg_set_error(
+            error, HG_EXIT_USAGE,
+            "comparing heights of the kind %s needs a %s model, and the earlier survey has none; "
+            "see --height",
+            hg_height_kind_names[kind], lacks_surface ? "surface" : "terrain");
+    }
     if (ok) {
         hg_align_datums(&job->earlier.catalog);
-        hg_wrap_longitudes(&job->earlier.catalog, &overrides);
+        hg_wrap_longitudes(&job->earlier.catalog, &job->overrides);
     }
     return ok;
 }
@@ -103,9 +138,10 @@ bool hg_open_earlier(hg_job *job, hg_error *error) {
         return false;
     }
     warn_of_datums(&job->catalog, &job->earlier.catalog);
+    warn_of_one_survey(job->placement.main, job->earlier.placement.main);
     const double cell_m = job->earlier.placement.main->items[0].cell_m;
-    if (hg_is_earlier_coarser(job) &&
-        (job->options->resolution_m < cell_m || job->options->lowered_classes)) {
+    if (is_earlier_coarser(job) &&
+        (job->options->resolution_m < BLURRED_CELLS * cell_m || job->options->lowered_classes)) {
         hg_warn("--minus: its cells of %.3g m are coarser than the later ones, so the edges of "
                 "roofs and crowns show as change%s; see --resolution",
                 cell_m,
@@ -114,6 +150,11 @@ bool hg_open_earlier(hg_job *job, hg_error *error) {
     return true;
 }
 
-bool hg_is_earlier_coarser(const hg_job *job) {
-    return job->earlier.placement.main->items[0].cell_m > COARSER * job->placement.cell_m;
+void hg_check_offset(const hg_job *job, const char *path, double offset_m) {
+    if (hg_subtracts_survey(job) &&
+        fabs(offset_m) > LARGE_OFFSET_M * (is_earlier_coarser(job) ? COARSE_LEEWAY : 1)) {
+        hg_warn("%s: the two surveys differ by %+.2f m throughout, which shows as change; they may "
+                "have other datums or units",
+                path, offset_m);
+    }
 }

@@ -10,4 +10,5 @@ bool hg_settle_kind(hg_job *job, hg_error *error);
 /// After. Without such a survey it does nothing.
 bool hg_open_earlier(hg_job *job, hg_error *error);
 
-bool hg_is_earlier_coarser(const hg_job *job);
+/// Warns when it is too large for surveys of one datum. It may be NaN.
+void hg_check_offset(const hg_job *job, const char *path, double offset_m);

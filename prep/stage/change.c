@@ -55,7 +55,10 @@ hg_raster *hg_change(hg_raster *later, hg_raster *earlier) {
 }
 
 /// The median would follow a forest that grew.
-static double densest(float *samples_m, size_t count) {
+double hg_common_offset(float *samples_m, size_t count) {
+    if (count < LEAST_SAMPLES) {
+        return (double)NAN;
+    }
     qsort(samples_m, count, sizeof *samples_m, hg_compare_floats);
     const size_t span = count / PARTS;
     size_t best = 0;
@@ -81,7 +84,7 @@ bool hg_find_offset(const hg_raster *change, double *offset_m, hg_error *error) 
             }
         }
     }
-    *offset_m = count >= LEAST_SAMPLES ? densest(samples_m, count) : (double)NAN;
+    *offset_m = hg_common_offset(samples_m, count);
     free(row);
     free(samples_m);
     return ok;

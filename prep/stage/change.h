@@ -8,6 +8,9 @@
 /// are ground and water.
 hg_raster *hg_change(hg_raster *later, hg_raster *earlier);
 
-/// What most measured cells of a change agree on, to the millimetre; NaN when there are too few.
-/// It reads some hundreds of rows.
+/// What most of these differences agree on, to the millimetre; NaN when there are too few. It sorts
+/// them.
+double hg_common_offset(float *samples_m, size_t count);
+
+/// That of a change's measured cells. It reads some hundreds of rows.
 bool hg_find_offset(const hg_raster *change, double *offset_m, hg_error *error);

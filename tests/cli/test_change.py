@@ -8,7 +8,7 @@ from PIL import Image
 from support import rasters
 from support.heightmap import FILLED, MEASURED, OUTSIDE, WATER
 from support.pdok import Pdok
-from support.programs import convert, json_lines, prep, refusal, run
+from support.programs import contents, convert, json_lines, prep, refusal, run
 from support.town import Town
 
 BUILT, FELLED = np.s_[20:50, 30:70], np.s_[100:120, 150:170]
@@ -66,6 +66,23 @@ def test_two_years_of_the_town(town, tmp_path):
         assert ((result.mask == MEASURED) == np.isfinite(change)).all()
 
 
+def test_a_pyramid_reports_the_offset_also_after_shards():
+    ground = rasters.hills(40, 1100)
+    later = ground + np.where(np.arange(1100) < 300, 8, 0.5)
+    call = [rasters.write("a.tif", later), "--minus", rasters.write("b.tif", ground), "--pyramid"]
+    result = prep(*call, "-o", "one")
+    assert "offset +0.500 m" in result.stdout and "differ by +0.50 m" in result.stderr
+    assert "differ by" not in prep(*call, "--shard", "1/2", "-o", "two").stderr
+    assert json_lines(prep(*call, "--resume", "--json", "-o", "two"))[0]["survey_offset_m"] == 0.5
+    assert contents("one") == contents("two")
+
+
+def test_a_sliver_in_common_is_not_called_nothing():
+    later = rasters.write("a.tif", np.ones((100, 100)))
+    result = convert(later, "--minus", rasters.write("b.tif", np.zeros((2, 2))))
+    assert "99.9% of the map lies outside" in result.stderr
+
+
 def test_the_preview_diverges_and_has_a_legend(surveys):
     prep("new", "--minus", "old", "--preview", "look.png", "-o", "a.tif")
     look = np.array(Image.open("look.png"), int)
@@ -88,7 +105,8 @@ def test_resuming_follows_the_earlier_survey(surveys):
 def test_what_cannot_be_compared_is_refused(surveys):
     flat = np.ones((9, 9))
     assert "do not overlap" in refusal("new", "--minus", rasters.write("far.tif", flat, west=90000))
-    assert "--minus: " in refusal("new", "--minus", rasters.write("dtm.tif", flat), status=2)
+    assert "earlier survey has none" in refusal("new", "--minus", rasters.write("dtm.tif", flat), status=2)
+    assert "new/dsm.tif is in both" in convert("new", "--minus", "new").stderr
     assert "also an input" in prep("new", "--minus", "old", "-o", "old/dsm.tif", status=(1, 2)).stderr
     assert json.loads(prep("new", "--minus", "old", "--inspect", "--json").stdout)["height_kind"] == "change"
     prep("new", "--minus", "old", "-o", "change.png")

@@ -267,6 +267,22 @@ def test_each_area_gets_a_pyramid_and_a_preview():
     assert np.array(Image.open("a.png")).std(axis=(0, 1)).min() > 5
 
 
+def test_a_preview_replaces_no_tile():
+    call = [rasters.write("a.tif", rasters.hills(9, 9)), "--pyramid", "-o", "p"]
+    for _ in ("new", "finished"):
+        assert "for the pyramid's tiles" in prep(*call, "--preview", "./p/0/0_0.png", status=1).stderr
+        prep(*call, "--preview", "p/look.png")
+
+
+def test_a_photo_beside_the_area_gets_a_warning():
+    rasters.write("a.tif", rasters.hills(40, 400))
+    rasters.write("photo.tif", np.full((3, 40, 40), 99), dtype="uint8", nodata=None)
+    for west, warns in ((81000, False), (81100, True)):
+        box = (west, 454990, west + 10, 455000)
+        result = prep("a.tif", "--photo", "photo.tif", "--bbox", box, "--pyramid", "-o", "p")
+        assert ("--photo covers none of it" in result.stderr) == warns
+
+
 def test_spikes_get_their_warning():
     heights = rasters.hills(60, 700)
     heights[30, 600] = 700
