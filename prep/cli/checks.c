@@ -12,9 +12,8 @@
 #define SPIKES_SHARE 0.33F // of the range
 #define LEAST_GAP_M 20.0F  // besides GAP_PER_CELL
 #define GAP_PER_CELL 2.0F
+#define NEARLY_ALL_SHARE 0.999 // more would print as 100%
 #define WHOLE_PHOTO_SHARE 0.99
-#define LARGE_OFFSET_M 0.25
-#define COARSE_LEEWAY 8 // times, as coarse cells mix streets with roofs
 enum { WIDEST_SPREAD = 8, CELLS_PER_OUTSIDE = 4 };
 
 /// Whether the first cell of `chunk` that has that height is gone from `clean`.
@@ -106,9 +105,10 @@ bool hg_check_heights(const hg_run *run, const hg_target *target, hg_raster *ras
     const double kept =
         outside > 0 && !options->tile ? (double)hg_count_kept(run->job, target, SIZE_MAX) : 0;
     if (kept > cells - outside) {
+        const double share = fmin(1 - (cells - outside) / kept, NEARLY_ALL_SHARE);
         (target->area ? hg_warn : hg_note)("%s: %.3g%% of the map lies outside the input; those "
                                            "cells are masked, and do not set the range",
-                                           target->path, 100 * (1 - (cells - outside) / kept));
+                                           target->path, 100 * share);
     }
     if (found->cells[HG_MEASURED] == 0 && outside < cells && !options->tile) {
         hg_warn("%s: no measured cell lies in this area; every height is filled in from around it",
@@ -152,11 +152,5 @@ void hg_check_product(const hg_run *run, const hg_target *target, const hg_produ
         hg_note("%s: the photo covers %.0f%% of the map; the rest keeps its plain colours",
                 target->path, 100 * product->photo.covered);
     }
-    if (hg_subtracts_survey(run->job) &&
-        fabs(product->offset_m) >
-            LARGE_OFFSET_M * (hg_is_earlier_coarser(run->job) ? COARSE_LEEWAY : 1)) {
-        hg_warn("%s: the two surveys differ by %+.2f m throughout, which shows as change; they may "
-                "have other datums or units",
-                target->path, product->offset_m);
-    }
+    hg_check_offset(run->job, target->path, product->offset_m);
 }

@@ -126,6 +126,8 @@ static bool stays_in_degrees(const hg_job *job, const hg_crs *crs) {
 
 bool hg_job_open(const hg_prep_options *options, hg_job *job, hg_error *error) {
     *job = (hg_job){.options = options, .overrides = options->overrides};
+    job->overrides.spares_downloads = (options->downloads || options->earlier_source) &&
+                                      options->input_count + options->earlier.count > 0;
     const hg_crs *crs = NULL;
     if (!parse_crs_option("--src-crs", options->source_crs, &job->overrides.crs, error) ||
         !parse_crs_option("--crs", options->crs, &crs, error) ||

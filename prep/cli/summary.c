@@ -32,6 +32,12 @@ static void append_filled(char **text, const hg_statistics *statistics, const ch
                    100 * filled / inside, 100 * (double)cells[HG_WATER] / inside);
 }
 
+static void append_offset(char **text, double offset_m, const char *joint) {
+    if (!isnan(offset_m)) {
+        hg_append_text(text, "%ssystematic offset %+.3f m, which is not removed", joint, offset_m);
+    }
+}
+
 static void append_heights(char **text, const hg_product *product, const char *joint) {
     const hg_sidecar *sidecar = &product->sidecar;
     hg_append_text(text, "%srange %.3f to %.3f m", joint, sidecar->min_height_m,
@@ -45,10 +51,7 @@ static void append_heights(char **text, const hg_product *product, const char *j
                        sidecar->bits);
     }
     append_filled(text, &product->statistics, joint);
-    if (sidecar->height_kind == HG_CHANGE && !isnan(product->offset_m)) {
-        hg_append_text(text, "%ssystematic offset %+.3f m, which is not removed", joint,
-                       product->offset_m);
-    }
+    append_offset(text, product->offset_m, joint);
     if (product->mesh.triangles > 0) {
         hg_append_text(text, "%s%zu triangles, error at most %.4g m", joint,
                        product->mesh.triangles, product->mesh.error_m);
@@ -125,6 +128,7 @@ static char *pyramid_as_prose(const hg_prep_options *options, const char *path,
         hg_append_text(&text, "%srange %.3f to %.3f m", joint, whole->map.min_height_m,
                        whole->map.max_height_m);
         append_filled(&text, summary.statistics, joint);
+        append_offset(&text, whole->offset_m, joint);
         hg_append_text(&text, "%s%d level%s, ", joint, whole->levels, whole->levels > 1 ? "s" : "");
     }
     hg_append_text(&text, "%d tile%s written", summary.written, summary.written != 1 ? "s" : "");

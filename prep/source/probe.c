@@ -215,6 +215,11 @@ void hg_probe_source(hg_source *source, const hg_source_overrides *overrides) {
             hg_explain_failed_open(source);
             return;
         }
+        if (overrides->spares_downloads && hg_downloaded_version(handle.dataset)) {
+            static const hg_source_overrides none = {0};
+            overrides = &none;
+            source->decoding.encoding = none.encoding;
+        }
         if (hg_choose_band(handle.dataset, source)) {
             read_header(handle.dataset, overrides, source);
             hg_read_band_header(handle.dataset, overrides, source);

@@ -13,9 +13,10 @@ typedef struct {
     bool has_nodata;
     double nodata;
     const hg_crs *crs;
-    double z_unit_m;      ///< 0 leaves it to the file
-    double cell_size;     ///< for a file without a position; 0 when not stated
-    hg_encoding encoding; ///< HG_GREY, unless heights are packed in RGB
+    double z_unit_m;       ///< 0 leaves it to the file
+    double cell_size;      ///< for a file without a position; 0 when not stated
+    hg_encoding encoding;  ///< HG_GREY, unless heights are packed in RGB
+    bool spares_downloads; ///< the job has files of the user's as well, and those are meant
 } hg_source_overrides;
 
 #define HG_KIND_TAG "HOOGTE_HEIGHT_KIND" // a GeoTIFF's metadata item, for when its sidecar is lost
