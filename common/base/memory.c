@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LARGE_BYTES = 1 << 14 };
+
 void hg_out_of_memory(void) {
     hg_stop_for(HG_NO_MEMORY);
     fputs("out of memory\n", stderr);
@@ -29,7 +31,17 @@ static size_t byte_count(size_t count, size_t size) {
 }
 
 void *hg_alloc(size_t count, size_t size) {
-    return checked(malloc(byte_count(count, size)));
+    const size_t bytes = byte_count(count, size);
+    void *memory = checked(malloc(bytes));
+    // Asked for at once, an aligned block would never fit where one of its size was freed.
+    if (bytes >= LARGE_BYTES && (uintptr_t)memory % HG_LINE_BYTES != 0) {
+        free(memory);
+        memory = posix_memalign(&memory, HG_LINE_BYTES, bytes) == 0 ? memory : NULL;
+    }
+    if (bytes >= LARGE_BYTES) {
+        hg_ask_for_huge_pages(memory, bytes);
+    }
+    return checked(memory);
 }
 
 void *hg_alloc_zero(size_t count, size_t size) {

@@ -6,6 +6,9 @@
 
 #define HG_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
+enum { HG_LINE_BYTES = 64 }; ///< of the CPU's cache
+
+/// A large block starts on a line, as vectors that straddle two take twice as long.
 __attribute__((returns_nonnull, malloc)) void *hg_alloc(size_t count, size_t size);
 __attribute__((returns_nonnull, malloc)) void *hg_alloc_zero(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *hg_resize(void *items, size_t count, size_t size);

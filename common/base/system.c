@@ -45,6 +45,13 @@ int hg_pin_file(const char *path) {
 #endif
 }
 
+void hg_forbid_read_ahead(int descriptor) {
+#ifdef HAS_LINUX
+    posix_fadvise(descriptor, 0, 0, POSIX_FADV_RANDOM);
+#endif
+    (void)descriptor;
+}
+
 #ifdef HAS_LINUX
 typedef struct {
     void *context;
@@ -128,12 +135,33 @@ void hg_stop_for(hg_shortage shortage) {
     !defined(__SANITIZE_THREAD__) && !__has_feature(address_sanitizer) &&                          \
     !__has_feature(thread_sanitizer)
 #include <malloc.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
 
 enum { OWN_MAPPING_FROM_BYTES = 16 << 20, KEPT_FREE_BYTES = 64 << 20 };
+enum { ADVISED_BYTES = 8 << 20, REMEMBERED_ADVICE = 256 };
+
+static bool keeps_memory;
 
 void hg_keep_freed_memory(void) {
     mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_FROM_BYTES);
     mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES);
+    mallopt(M_TOP_PAD, KEPT_FREE_BYTES); // a heap that grows in small steps gets no huge pages
+    keeps_memory = true;
+}
+
+void hg_give_back_freed_memory(void) {
+    malloc_trim(0);
+}
+
+void hg_ask_for_huge_pages(void *block, size_t bytes) {
+    static atomic_uintptr_t advised[REMEMBERED_ADVICE];
+    char *start = (char *)block - (uintptr_t)block % ADVISED_BYTES;
+    const uintptr_t last = ((uintptr_t)block + bytes) / ADVISED_BYTES;
+    if (keeps_memory && (bytes >= OWN_MAPPING_FROM_BYTES ||
+                         atomic_exchange(&advised[last % REMEMBERED_ADVICE], last) != last)) {
+        madvise(start, (last + 1) * ADVISED_BYTES - (uintptr_t)start, MADV_HUGEPAGE);
+    }
 }
 
 /// Defines `name` for the whole process: the usual function, and then a look at its `result`.
@@ -166,5 +194,12 @@ WATCH(int, pthread_create,
       (newthread, attr, start_routine, arg), result == EAGAIN, HG_NO_THREAD)
 #else
 void hg_keep_freed_memory(void) {
+}
+
+void hg_give_back_freed_memory(void) {
+}
+
+void hg_ask_for_huge_pages(void *block, size_t bytes) {
+    (void)block, (void)bytes;
 }
 #endif

@@ -14,6 +14,8 @@ bool hg_name_nameless(int descriptor, const char *path);
 /// A descriptor that only keeps the file's blocks from being freed, or -1.
 int hg_pin_file(const char *path);
 
+void hg_forbid_read_ahead(int descriptor);
+
 typedef struct {
     size_t (*read)(void *context, void *data, size_t size);
     int64_t (*seek)(void *context, int64_t offset, int whence); ///< gives the position, or -1
@@ -31,6 +33,10 @@ int64_t hg_modified_ns(const struct stat *status);
 /// For a program whose large blocks come and go all the time: handing them back to the kernel
 /// would cost more than filling them.
 void hg_keep_freed_memory(void);
+void hg_give_back_freed_memory(void);
+
+/// After that call, for the heap around a new block: its first use then takes far fewer faults.
+void hg_ask_for_huge_pages(void *block, size_t bytes);
 
 typedef enum { HG_NO_MEMORY, HG_NO_THREAD } hg_shortage;
 

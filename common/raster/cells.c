@@ -39,8 +39,9 @@ hg_cells hg_cells_in(void *memory, hg_rect rect, hg_bands bands) {
 }
 
 hg_cells *hg_cells_create(hg_rect rect, hg_bands bands) {
-    hg_cells *cells = hg_alloc(sizeof *cells + hg_rect_cells(rect) * hg_cell_bytes(bands), 1);
-    *cells = hg_cells_in(cells + 1, rect, bands);
+    const size_t head_bytes = (sizeof(hg_cells) / HG_LINE_BYTES + 1) * HG_LINE_BYTES;
+    hg_cells *cells = hg_alloc(head_bytes + hg_rect_cells(rect) * hg_cell_bytes(bands), 1);
+    *cells = hg_cells_in((char *)cells + head_bytes, rect, bands);
     return cells;
 }
 

@@ -26,9 +26,9 @@ typedef struct {
     float smooth_m[HG_WINDOW_CELLS];  ///< the surface's spline, once `is_smoothed`
     uint8_t marks[HG_WINDOW_CELLS],
         classes[HG_WINDOW_CELLS]; ///< of the input, when it has those `labels`
+    hg_hole_plan plan;
     hg_bands labels;
     bool has_ground, is_smoothed;
-    hg_hole_plan plan;
 } hg_fill_window;
 
 /// Reads a block, for a stage that goes on with its window. Reading the filled blocks around it
