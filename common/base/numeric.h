@@ -3,6 +3,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define HG_PI 3.14159265358979323846
 
@@ -72,6 +73,14 @@ static inline int hg_ceil_div(int value, int divisor) {
 /// The place of a cell in rows of `stride`. With x = 0 it is the size of `y` rows.
 static inline size_t hg_at(int x, int y, int stride) {
     return (size_t)y * (size_t)stride + (size_t)x;
+}
+
+/// Eight bytes that are 0 or 1 as bits, the first as the lowest.
+static inline unsigned hg_bits_of(const uint8_t flags[8]) {
+    uint64_t word = 0;
+    memcpy(&word, flags, sizeof word);
+    word = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap64(word);
+    return (unsigned)(word * UINT64_C(0x0102040810204080) >> 56);
 }
 
 static inline double hg_radians(double angle_deg) {

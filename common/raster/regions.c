@@ -3,8 +3,10 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 
+#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
+
+enum { WORD_BITS = 64 };
 
 static int find_root(int *parents, int run) {
     while (parents[run] != run) {
@@ -13,24 +15,49 @@ static int find_root(int *parents, int run) {
     return run;
 }
 
-static int next_of(const uint8_t *row, int from, int width, int value) {
-    const uint8_t *found = memchr(row + from, value, (size_t)(width - from));
-    return found ? (int)(found - row) : width;
+static inline uint64_t word_of(const uint8_t *flags, int count) {
+    uint64_t bits = 0;
+    int x = 0;
+#pragma GCC unroll 8
+    for (; x + CHAR_BIT <= count; x += CHAR_BIT) {
+        bits |= (uint64_t)hg_bits_of(flags + x) << x;
+    }
+    for (; x < count; x++) {
+        bits |= (uint64_t)flags[x] << x;
+    }
+    return bits;
 }
 
-hg_regions hg_find_regions(const uint8_t *mask, int width, int height) {
+/// Where each run starts and where it has ended. Returns how many such places there are.
+static inline int find_run_ends(const uint8_t *row, int width, int16_t *ends) {
+    int count = 0;
+    uint64_t before = 0;
+    for (int x = 0; x <= width; x += WORD_BITS) {
+        const uint64_t bits =
+            width - x >= WORD_BITS ? word_of(row + x, WORD_BITS) : word_of(row + x, width - x);
+        for (uint64_t changes = bits ^ (bits << 1 | before); changes; changes &= changes - 1) {
+            ends[count++] = (int16_t)(x + __builtin_ctzll(changes));
+        }
+        before = bits >> (WORD_BITS - 1);
+    }
+    return count;
+}
+
+HG_VECTORIZED hg_regions hg_find_regions(const uint8_t *mask, int width, int height) {
     const size_t most = hg_at(0, height, (width + 1) / 2);
     hg_regions r = {.runs = hg_alloc(most, sizeof *r.runs),
                     .region_of = hg_alloc(most, sizeof(int))};
     int *parents = r.region_of; // a root is the first run of its region
     int above = 0;              // the first run of the row above that may still touch
+    int16_t *ends = hg_alloc((size_t)width + 1, sizeof *ends);
     for (int y = 0; y < height; y++) {
-        const uint8_t *row = mask + hg_at(0, y, width);
+        const int end_count = find_run_ends(mask + hg_at(0, y, width), width, ends);
         const int row_start = r.run_count;
-        for (int from = next_of(row, 0, width, 1); from < width;) {
-            const int to = next_of(row, from, width, 0);
+        for (int i = 0; i + 1 < end_count; i += 2) {
+            const int16_t from = ends[i];
+            const int16_t to = ends[i + 1];
             const int run = r.run_count++;
-            r.runs[run] = (hg_stretch){(int16_t)y, (int16_t)from, (int16_t)to};
+            r.runs[run] = (hg_stretch){(int16_t)y, from, to};
             parents[run] = run;
             while (above < row_start && r.runs[above].to <= from) {
                 above++;
@@ -40,10 +67,10 @@ hg_regions hg_find_regions(const uint8_t *mask, int width, int height) {
                 const int b = find_root(parents, other);
                 parents[hg_max(a, b)] = hg_min(a, b);
             }
-            from = next_of(row, to, width, 1);
         }
         above = row_start;
     }
+    free(ends);
     // A parent comes before its child, and so has its number already.
     for (int run = 0; run < r.run_count; run++) {
         r.region_of[run] = parents[run] == run ? r.count++ : r.region_of[parents[run]];

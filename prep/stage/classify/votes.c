@@ -131,6 +131,11 @@ HG_VECTORIZED static void cast_votes(const hg_scene *restrict scene, const rules
     }
 }
 
+/// They differ by less than the step.
+static inline bool is_level(int16_t a_cm, int16_t b_cm, int16_t step_cm) {
+    return (uint16_t)(b_cm + (uint16_t)(step_cm - 1 - a_cm)) < (uint16_t)(2 * step_cm - 1);
+}
+
 HG_VECTORIZED static void spread_votes(const hg_scene *restrict scene,
                                        const uint8_t *restrict is_tall,
                                        const int16_t *restrict from, ptrdiff_t step,
@@ -140,12 +145,12 @@ HG_VECTORIZED static void spread_votes(const hg_scene *restrict scene,
         const int16_t *at_cm = scene->surface_cm + i;
         const int16_t before = from[i - step];
         const int16_t after = from[i + step];
-        const int16_t from_before = (int16_t)(size_of(hg_rise_cm(*at_cm, at_cm[-step])) < step_cm
-                                                  ? before
-                                                  : before / (1 << OVER_STEP_SHIFT));
-        const int16_t from_after = (int16_t)(size_of(hg_rise_cm(*at_cm, at_cm[step])) < step_cm
-                                                 ? after
-                                                 : after / (1 << OVER_STEP_SHIFT));
+        const int16_t from_before =
+            (int16_t)(is_level(*at_cm, at_cm[-step], step_cm) ? before
+                                                              : before / (1 << OVER_STEP_SHIFT));
+        const int16_t from_after =
+            (int16_t)(is_level(*at_cm, at_cm[step], step_cm) ? after
+                                                             : after / (1 << OVER_STEP_SHIFT));
         const int16_t sum = (int16_t)(from_before + from_after + from[i] - (from[i] >> 2));
         to[i] = (int16_t)(is_tall[i] ? sum >> 1 : 0);
     }

@@ -9,30 +9,29 @@
 #define LOWEST_GROUND 0.05F
 #define OUTLET 0.15F
 
-/// Hoare's selection. Reorders the values; there is at least one.
-static float quantile(float *values, int count, float share) {
-    const int wanted = (int)(share * (float)(count - 1));
-    for (int low = 0, high = count - 1; low < high;) {
+/// Hoare's selection, without branches on the values. There is at least one.
+static float quantile(const float *values, int count, float share) {
+    float sides[2][2][HG_MAX_RIM_SAMPLES];
+    int wanted = (int)(share * (float)(count - 1));
+    for (int turn = 0;; turn ^= 1) {
         const float pivot = values[wanted];
-        int i = low;
-        int j = high;
-        while (i <= j) {
-            while (i < high && values[i] < pivot) {
-                i++;
-            }
-            while (j > low && pivot < values[j]) {
-                j--;
-            }
-            if (i <= j) {
-                const float swapped = values[i];
-                values[i++] = values[j];
-                values[j--] = swapped;
-            }
+        float *lower = sides[turn][0];
+        float *higher = sides[turn][1];
+        int lows = 0, highs = 0;
+        for (int i = 0; i < count; i++) {
+            // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): `count` were set
+            const float value = lower[lows] = higher[highs] = values[i];
+            lows += value < pivot;
+            highs += value > pivot;
         }
-        low = j < wanted ? i : low;
-        high = wanted < i ? j : high;
+        const bool is_lower = wanted < lows;
+        if (!is_lower && wanted < count - highs) {
+            return pivot;
+        }
+        wanted -= is_lower ? 0 : count - highs;
+        values = is_lower ? lower : higher;
+        count = is_lower ? lows : highs;
     }
-    return values[wanted];
 }
 
 float hg_rim_quantile(const hg_hole *hole, float share) {

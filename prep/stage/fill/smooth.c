@@ -6,6 +6,7 @@
 #include "prep/stage/fill/trend.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     STEPS = 3,                   ///< levels from a block to its summary, and a patch to its top
@@ -246,8 +247,23 @@ void hg_smoother_destroy(hg_smoother *smoother) {
     }
 }
 
+HG_VECTORIZED static bool is_all_measured(const float *window_m) {
+    int measured = HG_WINDOW;
+    for (size_t row = 0; measured == HG_WINDOW && row < HG_WINDOW_CELLS; row += HG_WINDOW) {
+        measured = 0;
+        for (size_t i = row; i < row + HG_WINDOW; i++) {
+            measured += hg_is_measured(window_m[i]);
+        }
+    }
+    return measured == HG_WINDOW;
+}
+
 bool hg_smooth_block(hg_smoother *smoother, hg_block_id block, float *window_m, float *solution_m,
                      hg_error *error) {
+    if (is_all_measured(window_m)) {
+        memcpy(solution_m, window_m, HG_WINDOW_CELLS * sizeof *solution_m);
+        return true;
+    }
     float coarse_m[COARSE_WINDOW * COARSE_WINDOW];
     const hg_rect coarse = hg_rect_grown(
         (hg_rect){block.x * SUMMARY, block.y * SUMMARY, SUMMARY, SUMMARY}, HG_HALO >> STEPS);

@@ -11,7 +11,7 @@
 #define STABLE_STEP 1.3F // times the inverse of the largest eigenvalue; the limit is 1.37
 #define SPIKE_M 0.1F
 #define MOST_TAMED_M 0.6F // more than this is relief
-enum { NARROW_INSET = 2, MAX_STEPS = 4 };
+enum { MAX_STEPS = 4, LANES = 16, BAND_ROWS = 16 };
 
 hg_level hg_level_create(int size) {
     const size_t cells = hg_at(0, size, size);
@@ -139,65 +139,102 @@ HG_VECTORIZED static void tame_spikes(const float *restrict solution_m, size_t s
 
 HG_VECTORIZED static void pin(const float *restrict targets_m, size_t count,
                               float *restrict solution_m, float *restrict ahead_m,
-                              float *restrict next_m) {
+                              float *restrict next_m, uint8_t *restrict is_free) {
     for (size_t i = 0; i < count; i++) {
         const float height_m = hg_is_measured(targets_m[i]) ? targets_m[i] : solution_m[i];
         solution_m[i] = ahead_m[i] = next_m[i] = height_m;
+        is_free[i] = !hg_is_measured(targets_m[i]);
     }
 }
 
-/// One step of Nesterov's descent on the 13-point stencil. Works on differences from the centre,
-/// which keeps mountain heights as exact as a polder's.
-HG_VECTORIZED static void sweep(const float *restrict targets_m, const float *restrict ahead_m,
-                                size_t size, hg_relaxation how, float *restrict solution_m,
-                                float *restrict next_m) {
-    const float bending = 1 - how.tension;
-    const float step = STABLE_STEP / (8 * how.tension + 64 * bending);
-    const float side_weight = step * (how.tension + 8 * bending);
-    const float far_weight = step * bending;
-    const size_t inset = (size_t)how.inset;
-    // Narrow edges are pinned like measurements, so that one long loop runs across them.
+/// LANES cells in a row, of which some may move.
+typedef struct {
+    uint32_t first, free_bits;
+} strip;
+
+/// They come in columns, so that most lie below the one before.
+static size_t find_strips(uint8_t *is_free, size_t size, size_t inset, strip *strips) {
     const size_t end = (size - inset) * size;
-    const size_t span = inset == NARROW_INSET ? end - inset * size : size;
-    for (size_t row = inset * size; row < end; row += span) {
-        for (size_t i = row + inset; i < row + span - inset; i++) {
-            const float *at = ahead_m + i;
-            const float *above = at - size;
-            const float *below = at + size;
-            const float centre = 4 * at[0];
-            const float sides = (at[-1] + at[1]) + (above[0] + below[0]) - centre;
-            const float corners = (above[-1] + above[1]) + (below[-1] + below[1]) - centre;
-            const float fars = (at[-2] + at[2]) + (*(above - size) + below[size]) - centre;
-            const float moved = at[0] + (side_weight * sides - far_weight * (2 * corners + fars));
-            const float height_m = hg_is_measured(targets_m[i]) ? at[0] : moved;
-            next_m[i] = height_m + MOMENTUM * (height_m - solution_m[i]);
-            solution_m[i] = height_m;
+    for (size_t row = inset * size; row <= end; row += size) {
+        memset(is_free + row - inset, 0, 2 * inset);
+    }
+    const size_t stride = size < LANES ? LANES : size;
+    size_t count = 0;
+    for (size_t band = inset * size; band < end; band += BAND_ROWS * stride) {
+        for (size_t top = band; top < band + stride; top += LANES) {
+            for (size_t i = top; i < end && i < band + BAND_ROWS * stride; i += stride) {
+                const unsigned east_bits = hg_bits_of(is_free + i + LANES / 2) << LANES / 2;
+                strips[count] = (strip){(uint32_t)i, hg_bits_of(is_free + i) | east_bits};
+                count += strips[count].free_bits != 0;
+            }
+        }
+    }
+    return count;
+}
+
+typedef float floats __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float))));
+typedef int32_t ints __attribute__((vector_size(LANES * sizeof(int32_t))));
+#define LOAD(values) (*(const floats *)(values))
+
+/// One step of Nesterov's descent on the 13-point stencil. Works on differences from the centre,
+/// which keeps mountain heights as exact as a polder's. Loads set its pace, so a strip hands its
+/// rows on to the one below.
+HG_VECTORIZED static void sweep(const strip *strips, size_t count, const float *restrict ahead_m,
+                                size_t size, float tension, float *restrict solution_m,
+                                float *restrict next_m) {
+    const ints bits = {0x1,   0x2,   0x4,   0x8,   0x10,   0x20,   0x40,   0x80,
+                       0x100, 0x200, 0x400, 0x800, 0x1000, 0x2000, 0x4000, 0x8000};
+    const float bending = 1 - tension;
+    const float step = STABLE_STEP / (8 * tension + 64 * bending);
+    const float side_weight = step * (tension + 8 * bending);
+    const float far_weight = step * bending;
+    for (const strip *s = strips; s < strips + count;) {
+        const float *at = ahead_m + s->first;
+        floats far_above = LOAD(at - 2 * size), above = LOAD(at - size);
+        floats here = LOAD(at), below = LOAD(at + size);
+        floats beside_above = LOAD(at - size - 1) + LOAD(at - size + 1);
+        floats beside = LOAD(at - 1) + LOAD(at + 1);
+        for (size_t i = s->first; s < strips + count && s->first == i; s++, i += size, at += size) {
+            const floats far_below = LOAD(at + 2 * size);
+            const floats beside_below = LOAD(at + size - 1) + LOAD(at + size + 1);
+            const floats centre = 4 * here;
+            const floats sides = beside + (above + below) - centre;
+            const floats corners = beside_above + beside_below - centre;
+            const floats fars = (LOAD(at - 2) + LOAD(at + 2)) + (far_above + far_below) - centre;
+            const floats move = side_weight * sides - far_weight * (2 * corners + fars);
+            const ints is_free = -(bits & (int32_t)s->free_bits) >> 31;
+            const floats height = here + (floats)((ints)move & is_free);
+            *(floats *)(next_m + i) = height + MOMENTUM * (height - LOAD(solution_m + i));
+            *(floats *)(solution_m + i) = height;
+            far_above = above, above = here, here = below, below = far_below;
+            beside_above = beside, beside = beside_below;
         }
     }
 }
 
 void hg_spline_relax(const hg_level *level, hg_relaxation how, float *solution_m) {
-    assert(how.inset > NARROW_INSET || (how.inset == NARROW_INSET && level->offset_x));
-    assert(level->heights_m);
-    const size_t cells = hg_at(0, level->size, level->size);
+    assert(level->heights_m && how.inset >= 2 && level->size * how.inset % LANES == 0);
+    const size_t size = (size_t)level->size;
+    const size_t cells = size * size;
     float *scratch = hg_alloc(3 * cells, sizeof *scratch);
     const float *targets_m = level->heights_m;
     if (level->offset_x) {
         centre_targets(level, solution_m, scratch + 2 * cells);
         if (how.tames_spikes) {
-            tame_spikes(solution_m, (size_t)level->size, scratch, scratch + 2 * cells);
+            tame_spikes(solution_m, size, scratch, scratch + 2 * cells);
         }
         targets_m = scratch + 2 * cells;
     }
     float *ahead_m[2] = {scratch, scratch + cells};
-    pin(targets_m, cells, solution_m, ahead_m[0], ahead_m[1]);
-    for (int y = 0; how.inset == NARROW_INSET && y < level->size; y++) {
-        float *row_m = scratch + 2 * cells + hg_at(0, y, level->size);
-        row_m[0] = row_m[1] = row_m[level->size - 2] = row_m[level->size - 1] = 0; // any but NaN
-    }
+    uint8_t *is_free = hg_alloc(cells, 1);
+    strip *strips = hg_alloc(cells / LANES, sizeof *strips);
+    pin(targets_m, cells, solution_m, ahead_m[0], ahead_m[1], is_free);
+    const size_t count = find_strips(is_free, size, (size_t)how.inset, strips);
     for (int i = 0; i < how.sweeps; i++) {
-        sweep(targets_m, ahead_m[i % 2], (size_t)level->size, how, solution_m, ahead_m[1 - i % 2]);
+        sweep(strips, count, ahead_m[i % 2], size, how.tension, solution_m, ahead_m[1 - i % 2]);
     }
+    free(strips);
+    free(is_free);
     free(scratch);
 }
 
