@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_POSTPONED = 8 };
 
@@ -20,16 +21,44 @@ static hg_rect tile_rect(const hg_raster *raster, hg_key key) {
     return t->tiling.is_cut ? hg_rect_intersection(rect, raster->bounds) : rect;
 }
 
+static bool has_equal_rows(const hg_cells *tile) {
+    bool is_equal = true;
+    for (hg_band band = 0; is_equal && band < HG_BAND_COUNT; band++) {
+        const char *plane = tile->planes[band];
+        const size_t row_bytes = (size_t)tile->rect.width * hg_cell_bytes(1U << band);
+        is_equal = !plane || memcmp(plane, plane + row_bytes,
+                                    row_bytes * (size_t)(tile->rect.height - 1)) == 0;
+    }
+    return is_equal;
+}
+
+/// Where all rows are the same, as at sea, it keeps only the first.
 static void *make_tile(void *context, hg_key key, size_t *bytes, hg_error *error) {
     (void)context;
     const hg_raster *raster = key.owner;
-    hg_cells *tile = hg_cells_create(tile_rect(raster, key), raster->bands);
-    *bytes = hg_rect_cells(tile->rect) * hg_cell_bytes(raster->bands);
+    hg_rect rect = tile_rect(raster, key);
+    hg_cells *tile = hg_cells_create(rect, raster->bands);
     if (!hg_raster_read(raster->inputs[0], tile, error)) {
         free(tile);
         return NULL;
     }
+    if (has_equal_rows(tile)) {
+        rect.height = 1;
+        hg_cells *row = hg_cells_create(rect, raster->bands);
+        hg_cells_copy(tile, row);
+        free(tile);
+        tile = row;
+    }
+    *bytes = hg_rect_cells(rect) * hg_cell_bytes(raster->bands);
     return tile;
+}
+
+static void copy_tile(hg_cells tile, hg_rect rect, const hg_cells *cells) {
+    for (; tile.rect.y < rect.y + rect.height; tile.rect.y += tile.rect.height) {
+        if (hg_rects_overlap(tile.rect, cells->rect)) {
+            hg_cells_copy(&tile, cells);
+        }
+    }
 }
 
 static bool read_tiles(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
@@ -54,7 +83,7 @@ static bool read_tiles(const hg_raster *raster, const hg_cells *cells, hg_error 
         if (!entry) {
             return false;
         }
-        hg_cells_copy(hg_cached_value(entry), cells);
+        copy_tile(*(const hg_cells *)hg_cached_value(entry), tile_rect(raster, key), cells);
         hg_cache_release(entry);
     }
     return true;

@@ -4,7 +4,8 @@ import pytest
 
 from support import rasters, town as sample
 from support.heightmap import FILLED, WATER
-from support.programs import convert, refusal
+from support.programs import convert, prep, refusal
+from support.rasters import NORTH, WEST
 
 
 def holed(heights, *holes):
@@ -126,6 +127,18 @@ def test_a_lake_wider_than_any_window_has_one_level():
     land = np.where(from_shore > 0, 2 + 0.05 * from_shore + 0.2 * np.sin(x / 90), np.nan)
     result = convert("--dsm", rasters.write("a.tif", land))
     assert (result.mask[from_shore < 0] == WATER).all() and np.ptp(result.heights[from_shore < 0]) == 0
+
+
+def test_water_far_from_any_bank_does_not_depend_on_the_box():
+    heights = np.full((300, 9000), np.nan)
+    heights[:, :20] = 5 + rasters.hills(300, 20) / 50
+    heights[:, -20:] = 5.5
+    source = rasters.write("dsm.tif", heights)
+    prep(source, "-o", "whole.tif")
+    prep(source, "--bbox", (WEST + 1800, NORTH - 100, WEST + 2600, NORTH), "--threads", 1, "-o", "part.tif")
+    whole = rasters.read("whole.tif")
+    assert np.array_equal(rasters.read("part.tif"), whole[:200, 3600:5200])
+    assert 5 < whole.min() and whole[:, 20:-20].max() <= 5.5
 
 
 def test_water_off_interpolates():

@@ -17,6 +17,7 @@ enum {
 enum { CLEAR_WATER_CELLS = 2000, CANAL_WIDTH_CELLS = 96, HOUSES_WIDTH_M = 40 };
 #define HIGHEST_CLIFF_M 300.0F // a rim that is higher all over is not followed in search of a beach
 enum { ENOUGH_RIM_CELLS = 96 }; ///< to judge by, for each square block of the first look's reach
+enum { MOST_PIECES = HG_BLOCK_CELLS / 2, LEVELS_BYTES = 1 << 20, LOOKS_BYTES = 4 << 20 };
 
 struct hg_planner {
     hg_survey_source source;
@@ -24,6 +25,7 @@ struct hg_planner {
     bool levels_whole_waters;
     hg_cache *surveys;
     hg_cache *levels; ///< corner_levels, by {piece, block x, block y}
+    hg_cache *looks;  ///< look, by {piece + reach * MOST_PIECES, block x, block y}
 };
 
 /// At a block's north-west, north-east, south-west and south-east corner.
@@ -31,21 +33,70 @@ typedef struct {
     float at_m[4];
 } corner_levels;
 
+typedef struct {
+    hg_hole hole;     ///< without its pieces
+    hg_piece_id next; ///< from which to look twice as far
+} look;
+
+/// Open water would cost each block a look at all others. So the further a look goes, the more
+/// blocks share it: it starts from the piece nearest to a round place.
+static hg_piece_id nearest_to_round_place(const hg_hole *hole, hg_rect centre, int spacing) {
+    const int x = hg_floor_div(centre.x + spacing / 2, spacing) * spacing;
+    const int y = hg_floor_div(centre.y + spacing / 2, spacing) * spacing;
+    hg_piece_id best = {0};
+    int64_t least = INT64_MAX;
+    for (int i = 0; i < hole->piece_count; i++) {
+        const hg_piece_id id = hole->pieces[i];
+        const int64_t distance = abs(id.block.x - x) + abs(id.block.y - y);
+        const int64_t side = 2 * distance + 1; // no two pieces tie
+        const int64_t rank =
+            (side * side * side + (id.block.y - y) * side + id.block.x - x) * MOST_PIECES +
+            id.index;
+        best = rank < least ? id : best;
+        least = rank < least ? rank : least;
+    }
+    return best;
+}
+
+static bool take_look(hg_planner *planner, hg_piece_id piece, hg_rect centre, int reach, look *l,
+                      hg_error *error) {
+    const bool ok = hg_follow_hole(planner->surveys, piece, hg_rect_grown(centre, reach), INT_MAX,
+                                   &l->hole, error);
+    l->next = nearest_to_round_place(&l->hole, centre, reach);
+    free(l->hole.pieces);
+    l->hole.pieces = NULL;
+    return ok;
+}
+
+static void *make_look(void *context, hg_key key, size_t *bytes, hg_error *error) {
+    const hg_piece_id piece = {{key.x, key.y}, key.kind % MOST_PIECES};
+    look *l = hg_alloc(1, *bytes = sizeof *l);
+    if (!take_look(context, piece, hg_blocks_around(piece.block, 0), key.kind / MOST_PIECES, l,
+                   error)) {
+        free(l);
+        return NULL;
+    }
+    return l;
+}
+
 /// Follows a hole `reach` blocks from `centre`, and further until some of its rim is in sight.
 static bool follow_to_rim(hg_planner *planner, hg_piece_id piece, hg_rect centre, int reach,
                           hg_hole *hole, hg_error *error) {
     const int enough_cells =
         ENOUGH_RIM_CELLS * hg_min(reach, SECOND_LOOK) * hg_min(reach, SECOND_LOOK);
-    for (;; reach *= 2) {
-        const bool ok = hg_follow_hole(planner->surveys, piece, hg_rect_grown(centre, reach),
-                                       INT_MAX, hole, error);
-        free(hole->pieces);
-        hole->pieces = NULL;
-        if (!ok || !hole->goes_on || hole->rim_cells >= enough_cells ||
-            (reach >= FURTHEST_LOOK && hole->rim_cells > 0)) {
-            return ok;
-        }
+    look l;
+    bool ok = take_look(planner, piece, centre, reach, &l, error);
+    while (ok && l.hole.goes_on && l.hole.rim_cells < enough_cells &&
+           (reach < FURTHEST_LOOK || l.hole.rim_cells == 0)) {
+        reach *= 2;
+        const hg_key key = {l.next.index + reach * MOST_PIECES, l.next.block.x, l.next.block.y};
+        hg_cached *entry = hg_cache_get(planner->looks, key, error);
+        ok = entry != NULL;
+        l = ok ? *(const look *)hg_cached_value(entry) : l;
+        hg_cache_release(entry);
     }
+    *hole = l.hole;
+    return ok;
 }
 
 /// One level for a water that can be followed whole. A longer one, such as a river, gets a level
@@ -63,7 +114,7 @@ static void *make_levels(void *context, hg_key key, size_t *bytes, hg_error *err
     for (int i = 0; ok && i < 4; i++) {
         const hg_rect corner = {key.x + i % 2, key.y + i / 2, 0, 0};
         ok = is_whole || follow_to_rim(planner, piece, corner, CORNER_LOOK, &hole, error);
-        levels.at_m[i] = hg_water_level(&hole);
+        levels.at_m[i] = is_whole && i > 0 ? levels.at_m[0] : hg_water_level(&hole);
     }
     *bytes = sizeof levels;
     return ok ? memcpy(hg_alloc(1, sizeof levels), &levels, sizeof levels) : NULL;
@@ -76,7 +127,8 @@ hg_planner *hg_planner_create(const hg_raster *surface, const hg_raster *terrain
                             rules,
                             levels_whole_waters,
                             hg_survey_cache_create(&planner->source),
-                            hg_cache_create(1 << 20, make_levels, planner)};
+                            hg_cache_create(LEVELS_BYTES, make_levels, planner),
+                            hg_cache_create(LOOKS_BYTES, make_look, planner)};
     return planner;
 }
 
@@ -84,6 +136,7 @@ void hg_planner_destroy(hg_planner *planner) {
     if (planner) {
         hg_cache_destroy(planner->surveys);
         hg_cache_destroy(planner->levels);
+        hg_cache_destroy(planner->looks);
         free(planner);
     }
 }
@@ -115,8 +168,8 @@ static bool shows_in_window(const neighbourhood *n, hg_piece_id id) {
                             window_from(n, id.block));
 }
 
-static void paint(const neighbourhood *n, hg_piece_id id, hg_hole_kind kind,
-                  const corner_levels *levels) {
+HG_VECTORIZED static void paint(const neighbourhood *n, hg_piece_id id, hg_hole_kind kind,
+                                const corner_levels *levels) {
     const hg_survey *survey = survey_of(n, id.block);
     const hg_piece *piece = &survey->pieces[id.index];
     const hg_rect window = window_from(n, id.block);
