@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define SLIVER 1e-7 // of a cell; less overlap than this is rounding
 
@@ -14,11 +15,16 @@ typedef struct {
     double from, to;
 } interval;
 
+/// What is summed over the cells that are inside: two heights, and the area of each mark and class.
+enum { HEIGHT, GROUND, MARKS, CLASSES = MARKS + HG_OUTSIDE, SUMS = CLASSES + HG_CLASS_COUNT };
+
 typedef struct {
-    double height_m, ground_m;
-    double weights[HG_MARK_COUNT];
-    double class_weights[HG_CLASS_COUNT];
+    double of[SUMS];
 } cell_sum;
+
+typedef struct {
+    double of[SUMS][PIECE];
+} column_sums;
 
 static interval interval_of(double origin, double step, int index) {
     const double centre = origin + (index + 0.5) * step;
@@ -32,39 +38,79 @@ static interval within(interval whole, int start, int length) {
                       hg_clampd(whole.to - start, 0, length)};
 }
 
-static void add_cells(const hg_cells *piece, interval across, interval down, cell_sum *sum) {
-    for (int y = (int)(down.from + SLIVER); y < down.to - SLIVER; y++) {
-        const double row_weight = hg_clampd(down.to, y, y + 1) - hg_clampd(down.from, y, y + 1);
-        for (int x = (int)(across.from + SLIVER); x < across.to - SLIVER; x++) {
-            const double weight =
-                row_weight * (hg_clampd(across.to, x, x + 1) - hg_clampd(across.from, x, x + 1));
-            const size_t i = hg_at(x, y, piece->rect.width);
-            sum->weights[piece->marks[i]] += weight;
-            if (piece->marks[i] != HG_OUTSIDE) {
-                sum->height_m += weight * (double)piece->heights_m[i];
-                sum->ground_m += piece->ground_m ? weight * (double)piece->ground_m[i] : 0;
-                sum->class_weights[piece->classes ? piece->classes[i] : HG_CLASS_NONE] += weight;
-            }
+static double overlap(interval span, int cell) {
+    return hg_clampd(span.to, cell, cell + 1) - hg_clampd(span.from, cell, cell + 1);
+}
+
+HG_VECTORIZED static void add_row(const hg_cells *piece, int y, double weight,
+                                  column_sums *restrict sums) {
+    const size_t width = (size_t)piece->rect.width;
+    const size_t first = (size_t)y * width;
+    const uint8_t *marks = piece->marks + first;
+    for (size_t x = 0; x < width; x++) {
+        const double part_m = weight * (double)piece->heights_m[first + x];
+        sums->of[HEIGHT][x] += marks[x] != HG_OUTSIDE ? part_m : 0;
+        for (int mark = 0; mark < HG_OUTSIDE; mark++) {
+            sums->of[MARKS + mark][x] += marks[x] == mark ? weight : 0;
+        }
+    }
+    for (size_t x = 0; piece->ground_m && x < width; x++) {
+        const double part_m = weight * (double)piece->ground_m[first + x];
+        sums->of[GROUND][x] += marks[x] != HG_OUTSIDE ? part_m : 0;
+    }
+    for (size_t x = 0; piece->classes && x < width; x++) {
+        const int64_t own = piece->classes[first + x];
+        const double inside = marks[x] != HG_OUTSIDE ? weight : 0;
+        for (int class = 0; class < HG_CLASS_COUNT; class ++) {
+            sums->of[CLASSES + class][x] += own == class ? inside : 0;
         }
     }
 }
 
+static inline void add_columns(const column_sums *restrict columns, interval across, int count,
+                               cell_sum *restrict sum) {
+    for (int x = (int)(across.from + SLIVER); x < across.to - SLIVER; x++) {
+        const double weight = overlap(across, x);
+        for (int i = 0; i < count; i++) {
+            sum->of[i] += weight * columns->of[i][x];
+        }
+    }
+}
+
+/// Down the columns first, which vectorizes, and then across.
 static void add_piece(const hg_frame *frame, hg_rect cells, const hg_cells *piece, cell_sum *sums) {
     const hg_rect rect = piece->rect;
+    column_sums *columns = hg_alloc(1, sizeof *columns);
+    interval *across = hg_alloc((size_t)cells.width, sizeof *across);
+    for (int x = 0; x < cells.width; x++) {
+        across[x] = within(interval_of(frame->x, frame->step_x, cells.x + x), rect.x, rect.width);
+    }
     for (int row = 0; row < cells.height; row++) {
         const interval down =
             within(interval_of(frame->y, frame->step_y, cells.y + row), rect.y, rect.height);
-        for (int column = 0; down.from < down.to && column < cells.width; column++) {
-            const interval across =
-                within(interval_of(frame->x, frame->step_x, cells.x + column), rect.x, rect.width);
-            if (across.from < across.to) {
-                add_cells(piece, across, down, &sums[hg_at(column, row, cells.width)]);
+        if (down.from == down.to) {
+            continue;
+        }
+        for (int i = 0; i < (piece->classes ? SUMS : CLASSES); i++) {
+            memset(columns->of[i], 0, (size_t)rect.width * sizeof(double));
+        }
+        for (int y = (int)(down.from + SLIVER); y < down.to - SLIVER; y++) {
+            add_row(piece, y, overlap(down, y), columns);
+        }
+        for (int x = 0; x < cells.width; x++) {
+            cell_sum *sum = &sums[hg_at(x, row, cells.width)];
+            if (piece->classes) { // twice, so that each is unrolled
+                add_columns(columns, across[x], SUMS, sum);
+            } else {
+                add_columns(columns, across[x], CLASSES, sum);
             }
         }
     }
+    free(across);
+    free(columns);
 }
 
-static hg_mark mark_of(const double weights[HG_MARK_COUNT], double inside) {
+static hg_mark mark_of(const double weights[HG_OUTSIDE], double inside) {
     if (inside <= 0) {
         return HG_OUTSIDE;
     }
@@ -85,24 +131,24 @@ static hg_class class_of(const double weights[HG_CLASS_COUNT]) {
 
 /// Each band has its own rule.
 static void finish_cell(const cell_sum *sum, const hg_cells *cells, size_t i) {
-    const double inside =
-        sum->weights[HG_MEASURED] + sum->weights[HG_FILLED] + sum->weights[HG_WATER];
+    const double *weights = sum->of + MARKS;
+    const double inside = weights[HG_MEASURED] + weights[HG_FILLED] + weights[HG_WATER];
     if (cells->heights_m) {
-        cells->heights_m[i] = inside > 0 ? (float)(sum->height_m / inside) : HG_NO_INPUT;
+        cells->heights_m[i] = inside > 0 ? (float)(sum->of[HEIGHT] / inside) : HG_NO_INPUT;
     }
     if (cells->ground_m) {
-        cells->ground_m[i] = inside > 0 ? (float)(sum->ground_m / inside) : HG_NO_INPUT;
+        cells->ground_m[i] = inside > 0 ? (float)(sum->of[GROUND] / inside) : HG_NO_INPUT;
     }
     if (cells->classes) {
-        cells->classes[i] = (uint8_t)class_of(sum->class_weights);
+        cells->classes[i] = (uint8_t)class_of(sum->of + CLASSES);
     }
     if (cells->shares) {
         const double scale = inside > 0 ? HG_WHOLE_SHARE / inside : 0;
-        cells->shares[i] = (hg_shares){(uint8_t)lrint(sum->weights[HG_FILLED] * scale),
-                                       (uint8_t)lrint(sum->weights[HG_WATER] * scale)};
+        cells->shares[i] = (hg_shares){(uint8_t)lrint(weights[HG_FILLED] * scale),
+                                       (uint8_t)lrint(weights[HG_WATER] * scale)};
     }
     if (cells->marks) {
-        cells->marks[i] = (uint8_t)mark_of(sum->weights, inside);
+        cells->marks[i] = (uint8_t)mark_of(weights, inside);
     }
 }
 
