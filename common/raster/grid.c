@@ -25,6 +25,19 @@ bool hg_rect_contains(hg_rect outer, hg_rect inner) {
     return shared.width == inner.width && shared.height == inner.height;
 }
 
+void hg_rect_split(hg_rect rect, hg_rect halves[2]) {
+    halves[0] = halves[1] = rect;
+    if (rect.width > rect.height) {
+        halves[0].width /= 2;
+        halves[1].x += halves[0].width;
+        halves[1].width -= halves[0].width;
+    } else {
+        halves[0].height /= 2;
+        halves[1].y += halves[0].height;
+        halves[1].height -= halves[0].height;
+    }
+}
+
 hg_rect hg_rect_tiles(hg_rect rect, int tile_width, int tile_height) {
     const int x = hg_floor_div(rect.x, tile_width);
     const int y = hg_floor_div(rect.y, tile_height);

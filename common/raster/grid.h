@@ -42,6 +42,9 @@ static inline size_t hg_rect_at(hg_rect rect, int x, int y) {
 hg_rect hg_rect_union(hg_rect a, hg_rect b);
 bool hg_rect_contains(hg_rect outer, hg_rect inner);
 
+/// Across its longer side.
+void hg_rect_split(hg_rect rect, hg_rect halves[2]);
+
 /// The tiles of that size, counted from cell (0, 0), that `rect` touches.
 hg_rect hg_rect_tiles(hg_rect rect, int tile_width, int tile_height);
 

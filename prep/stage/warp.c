@@ -3,16 +3,18 @@
 #include "common/base/memory.h"
 #include "prep/source/geo/gdal.h"
 #include "prep/source/geo/transform.h"
+#include "prep/stage/landings.h"
 
 #include <cpl_string.h>
+#include <float.h>
 #include <gdal_alg.h>
 #include <gdalwarper.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define TOLERANCE_CELLS 0.01 // of the straight lines that stand in for the exact transform
+#define NUDGE_CELLS 1e-7 // so that rounding does not decide on which side of an edge a cell lands
 #define FAR_CELLS 1e9
-enum { TILE = 256, MAX_WINDOW_CELLS = 2048 * 2048 };
+enum { TILE = 256, KERNEL_CELLS = 2, MAX_WINDOW_CELLS = 2048 * 2048 };
 
 /// Between the cells of a target rectangle and those of a window of the input.
 typedef struct {
@@ -44,43 +46,91 @@ static int transform_cells(void *context, int is_to_window, int count, double *x
     return ok;
 }
 
-typedef struct {
-    int x, y; ///< the input's cell under a target cell's centre
-    bool is_valid;
-} landing;
-
-/// Returns the landings, which the caller frees, and the window that the warper will need.
-static landing *find_landings(cell_transform *t, hg_rect rect, hg_rect *window) {
-    void *approximate = GDALCreateApproxTransformer(transform_cells, t, TOLERANCE_CELLS);
-    landing *landings = hg_alloc_zero(hg_rect_cells(rect), sizeof *landings);
-    // A ring of cells around the rectangle shows how far its own cells reach.
-    const int count = rect.width + 2;
-    double *x = hg_alloc_zero(3 * (size_t)count, sizeof *x);
-    double *y = x + count;
+static void move_to_window(void *context, int count, double *x, double *y) {
+    double *z = hg_alloc((size_t)count, sizeof *z);
     int *succeeded = hg_alloc((size_t)count, sizeof *succeeded);
-    *window = (hg_rect){0};
-    for (int row = -1; row <= rect.height; row++) {
-        for (int i = 0; i < count; i++) {
-            x[i] = i - 0.5;
-            y[i] = row + 0.5;
-            succeeded[i] = false;
-        }
-        GDALApproxTransform(approximate, true, count, x, y, y + count, succeeded);
-        for (int i = 0; i < count; i++) {
-            if (!succeeded[i]) {
-                continue;
-            }
-            const landing at = {(int)floor(x[i]), (int)floor(y[i]), true};
-            *window = hg_rect_union(*window, (hg_rect){at.x - 2, at.y - 2, 5, 5});
-            if (row >= 0 && row < rect.height && i > 0 && i <= rect.width) {
-                landings[hg_at(i - 1, row, rect.width)] = at;
-            }
-        }
+    transform_cells(context, true, count, x, y, z, succeeded);
+    for (int i = 0; i < count; i++) {
+        x[i] = succeeded[i] ? x[i] : (double)NAN;
     }
     free(succeeded);
-    free(x);
-    GDALDestroyApproxTransformer(approximate);
-    return landings;
+    free(z);
+}
+
+/// Sets `count` cells from `first`. The run is in the window's cells, and past the window's
+/// outermost ring no input lies.
+typedef void (*run_sampler)(const hg_cells *window, hg_landing_run run, int count,
+                            const hg_cells *cells, size_t first);
+
+static void sample(const hg_landings *landings, run_sampler sampler, const hg_cells *window,
+                   const hg_cells *cells) {
+    const hg_rect all = {0, 0, cells->rect.width, cells->rect.height};
+    for (int i = 0; i < landings->count; i++) {
+        const hg_rect part = hg_rect_intersection(landings->patches[i].cells, all);
+        for (int y = part.y; part.width > 0 && y < part.y + part.height; y++) {
+            hg_landing_run run = hg_landing_run_from(&landings->patches[i], part.x, y);
+            run.x -= window->rect.x;
+            run.y -= window->rect.y;
+            sampler(window, run, part.width, cells, hg_at(part.x, y, all.width));
+        }
+    }
+}
+
+HG_VECTORIZED static void take_nearest(const hg_cells *window, hg_landing_run run, int count,
+                                       const hg_cells *cells, size_t first) {
+    const int width = window->rect.width;
+    const int height = window->rect.height;
+    int places[TILE];
+    for (int i = 0; i < count; i++) {
+        places[i] = (int)hg_clampd(run.y + i * run.step_y + NUDGE_CELLS, 0, height - 1) * width +
+                    (int)hg_clampd(run.x + i * run.step_x + NUDGE_CELLS, 0, width - 1);
+    }
+    for (size_t i = 0; i < (size_t)count; i++) {
+        cells->heights_m[first + i] = window->heights_m[places[i]];
+    }
+    for (hg_band band = HG_MARKS; band <= HG_CLASSES; band++) {
+        for (size_t i = 0; cells->planes[band] && i < (size_t)count; i++) {
+            ((uint8_t *)cells->planes[band])[first + i] =
+                ((const uint8_t *)window->planes[band])[places[i]];
+        }
+    }
+}
+
+/// Bilinear, among the measured cells. It works on differences from the nearest, so a hole stays a
+/// hole and a level surface stays exact.
+HG_VECTORIZED static void blend(const hg_cells *window, hg_landing_run run, int count,
+                                const hg_cells *cells, size_t first) {
+    const int width = window->rect.width;
+    const int height = window->rect.height;
+    int places[TILE];
+    float easts[TILE], souths[TILE];
+    for (int i = 0; i < count; i++) {
+        const double x = hg_clampd(run.x + i * run.step_x - 0.5, 0, width - 1 - NUDGE_CELLS);
+        const double y = hg_clampd(run.y + i * run.step_y - 0.5, 0, height - 1 - NUDGE_CELLS);
+        places[i] = (int)y * width + (int)x;
+        easts[i] = (float)(x - (int)x);
+        souths[i] = (float)(y - (int)y);
+    }
+    float upper_m[TILE][2], lower_m[TILE][2];
+    for (int i = 0; i < count; i++) {
+        memcpy(upper_m[i], window->heights_m + places[i], sizeof *upper_m);
+        memcpy(lower_m[i], window->heights_m + places[i] + width, sizeof *lower_m);
+    }
+    float *heights_m = cells->heights_m + first;
+    for (int i = 0; i < count; i++) {
+        const float around_m[] = {upper_m[i][0], upper_m[i][1], lower_m[i][0], lower_m[i][1]};
+        float sum_m = 0;
+        float total = 0;
+#pragma GCC unroll 4
+        for (size_t j = 0; j < HG_COUNT(around_m); j++) {
+            const float weight =
+                (j % 2 ? easts[i] : 1 - easts[i]) * (j / 2 ? souths[i] : 1 - souths[i]);
+            const float rise_m = around_m[j] - heights_m[i];
+            sum_m += hg_is_measured(rise_m) ? weight * rise_m : 0;
+            total += hg_is_measured(rise_m) ? weight : 0;
+        }
+        heights_m[i] += sum_m / hg_maxf(total, FLT_MIN);
+    }
 }
 
 static GDALDatasetH wrap_in_dataset(float *values, hg_rect rect) {
@@ -94,12 +144,12 @@ static GDALDatasetH wrap_in_dataset(float *values, hg_rect rect) {
     return dataset;
 }
 
-static bool run_warper(cell_transform *t, bool shrinks, float *window_m, hg_rect window,
-                       float *heights_m, hg_rect rect) {
+static bool run_warper(cell_transform *t, float *window_m, hg_rect window, float *heights_m,
+                       hg_rect rect) {
     GDALWarpOptions *options = GDALCreateWarpOptions();
     options->hSrcDS = wrap_in_dataset(window_m, window);
     options->hDstDS = wrap_in_dataset(heights_m, rect);
-    options->eResampleAlg = shrinks ? GRA_Average : GRA_Bilinear;
+    options->eResampleAlg = GRA_Average;
     options->eWorkingDataType = GDT_Float32;
     options->dfWarpMemoryLimit = 1e9; // one piece; the window is bounded already
     GDALWarpInitDefaultBandMapping(options, 1);
@@ -111,7 +161,8 @@ static bool run_warper(cell_transform *t, bool shrinks, float *window_m, hg_rect
         options->papszWarpOptions = CSLAddString(options->papszWarpOptions, settings[i]);
     }
     options->pfnTransformer = GDALApproxTransform;
-    options->pTransformerArg = GDALCreateApproxTransformer(transform_cells, t, TOLERANCE_CELLS);
+    options->pTransformerArg =
+        GDALCreateApproxTransformer(transform_cells, t, HG_LANDING_TOLERANCE_CELLS);
     GDALWarpOperationH operation = GDALCreateWarpOperation(options);
     const bool ok =
         operation && GDALChunkAndWarpImage(operation, 0, 0, rect.width, rect.height) == CE_None;
@@ -141,61 +192,50 @@ static bool add_neighbours(const hg_raster *raster, const hg_cells *window, hg_e
     return ok;
 }
 
-/// A cell takes its mark, its class, and whether any input covers it, from where its centre lands.
-static bool warp_window(const hg_raster *raster, cell_transform *t, hg_rect rect, landing *landings,
-                        const hg_cells *cells, hg_error *error) {
+/// Of the cells that any input covers.
+static bool average(const hg_raster *raster, cell_transform t, const hg_cells *window,
+                    const hg_cells *cells, hg_error *error) {
+    for (size_t i = 0; i < hg_rect_cells(window->rect); i++) {
+        window->heights_m[i] = hg_is_measured(window->heights_m[i]) ? window->heights_m[i] : NAN;
+    }
+    double corner[2];
+    GDALApplyGeoTransform(t.window_affine, window->rect.x, window->rect.y, &corner[0], &corner[1]);
+    t.window_affine[0] = corner[0];
+    t.window_affine[3] = corner[1];
     const size_t count = hg_rect_cells(cells->rect);
+    float *means_m = hg_alloc(count, sizeof *means_m);
+    hg_set_floats(means_m, count, NAN);
+    hg_gdal_reset();
+    const bool ok = run_warper(&t, window->heights_m, window->rect, means_m, cells->rect) ||
+                    HG_FAIL(error, "%s: cannot resample: %s", raster->name, hg_gdal_message());
+    for (size_t i = 0; i < count; i++) {
+        cells->heights_m[i] = cells->heights_m[i] == HG_NO_INPUT ? HG_NO_INPUT : means_m[i];
+    }
+    free(means_m);
+    return ok;
+}
+
+/// A cell takes its mark, its class, and whether any input covers it, from where its centre lands.
+static bool warp_window(const hg_raster *raster, const cell_transform *t, hg_rect rect,
+                        const hg_landings *landings, const hg_cells *cells, hg_error *error) {
     hg_cells *window = hg_cells_create(rect, raster->bands);
-    float *window_m = window->heights_m;
     bool ok = hg_raster_read(raster->inputs[0], window, error);
-    for (size_t i = 0; ok && i < count; i++) {
-        landing *at = &landings[i];
-        at->is_valid = at->is_valid && hg_rect_contains(rect, (hg_rect){at->x, at->y, 1, 1}) &&
-                       window_m[hg_rect_at(rect, at->x, at->y)] != HG_NO_INPUT;
+    if (ok) {
+        sample(landings, take_nearest, window, cells);
     }
     ok = ok && add_neighbours(raster, window, error);
-    if (ok) {
-        for (size_t i = 0; i < hg_rect_cells(rect); i++) {
-            window_m[i] = hg_is_measured(window_m[i]) ? window_m[i] : NAN;
-        }
-        double *affine = t->window_affine;
-        double corner[2];
-        GDALApplyGeoTransform(affine, rect.x, rect.y, &corner[0], &corner[1]);
-        affine[0] = corner[0];
-        affine[3] = corner[1];
-        hg_set_floats(cells->heights_m, count, NAN);
-        hg_gdal_reset();
-        const hg_warp_settings *settings = raster->settings;
-        ok = run_warper(t, settings->shrinks, window_m, rect, cells->heights_m, cells->rect) ||
-             HG_FAIL(error, "%s: cannot resample: %s", raster->name, hg_gdal_message());
-    }
-    for (size_t i = 0; ok && i < count; i++) {
-        const landing at = landings[i];
-        cells->heights_m[i] = at.is_valid ? cells->heights_m[i] : HG_NO_INPUT;
-        if (cells->marks) {
-            cells->marks[i] =
-                at.is_valid ? window->marks[hg_rect_at(rect, at.x, at.y)] : HG_OUTSIDE;
-        }
-        if (cells->classes) {
-            cells->classes[i] =
-                at.is_valid ? window->classes[hg_rect_at(rect, at.x, at.y)] : HG_CLASS_NONE;
-        }
+    if (ok && ((const hg_warp_settings *)raster->settings)->shrinks) {
+        ok = average(raster, *t, window, cells, error);
+    } else if (ok) {
+        sample(landings, blend, window, cells);
     }
     free(window);
     return ok;
 }
 
 static bool warp_in_halves(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
-    hg_rect halves[2] = {cells->rect, cells->rect};
-    if (cells->rect.width > cells->rect.height) {
-        halves[0].width /= 2;
-        halves[1].x += halves[0].width;
-        halves[1].width -= halves[0].width;
-    } else {
-        halves[0].height /= 2;
-        halves[1].y += halves[0].height;
-        halves[1].height -= halves[0].height;
-    }
+    hg_rect halves[2];
+    hg_rect_split(cells->rect, halves);
     bool ok = true;
     for (int i = 0; ok && i < 2; i++) {
         hg_cells *half = hg_cells_create(halves[i], raster->bands);
@@ -206,7 +246,7 @@ static bool warp_in_halves(const hg_raster *raster, const hg_cells *cells, hg_er
     return ok;
 }
 
-/// The tiles above ask for all bands.
+/// The tiles above ask for all bands, and for at most TILE cells a side.
 static bool read_warped(const hg_raster *raster, const hg_cells *cells, hg_error *error) {
     const hg_warp_target *target = raster->state;
     const hg_box box = hg_lattice_box(raster->lattice, cells->rect);
@@ -216,18 +256,20 @@ static bool read_warped(const hg_raster *raster, const hg_cells *cells, hg_error
                         .window_crs = target->from};
     memcpy(t.window_affine, ((const hg_warp_settings *)raster->settings)->affine,
            sizeof t.window_affine);
-    hg_rect window;
-    landing *landings = find_landings(&t, cells->rect, &window);
-    window = hg_rect_intersection(window, raster->inputs[0]->bounds);
+    // A ring of cells around the rectangle shows how far its own cells reach.
+    const hg_landings landings =
+        hg_find_landings(hg_rect_grown((hg_rect){0, 0, cells->rect.width, cells->rect.height}, 1),
+                         move_to_window, &t);
+    const hg_rect window = hg_rect_intersection(hg_rect_grown(landings.reached, KERNEL_CELLS),
+                                                raster->inputs[0]->bounds);
+    hg_cells_clear(cells);
     bool ok = true;
-    if (!hg_raster_touches(raster->inputs[0], window)) {
-        hg_cells_clear(cells);
-    } else if (hg_rect_cells(window) > MAX_WINDOW_CELLS && hg_rect_cells(cells->rect) > 1) {
-        ok = warp_in_halves(raster, cells, error);
-    } else {
-        ok = warp_window(raster, &t, hg_rect_grown(window, 1), landings, cells, error);
+    if (landings.count > 0 && hg_raster_touches(raster->inputs[0], window)) {
+        ok = hg_rect_cells(window) > MAX_WINDOW_CELLS && hg_rect_cells(cells->rect) > 1
+                 ? warp_in_halves(raster, cells, error)
+                 : warp_window(raster, &t, hg_rect_grown(window, 1), &landings, cells, error);
     }
-    free(landings);
+    free(landings.patches);
     return ok;
 }
 
