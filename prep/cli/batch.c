@@ -11,6 +11,7 @@
 #include "prep/cli/resume.h"
 #include "prep/cli/summary.h"
 #include "prep/cli/tile_index.h"
+#include "prep/stage/store.h"
 #include "prep/write/strays.h"
 
 #include <pthread.h>
@@ -19,6 +20,7 @@
 
 /// Outputs up to this size have too few blocks for all threads, so each gets one thread.
 enum { SMALL_OUTPUT_CELLS = 1100 * 1100 };
+#define MOST_KEPT_BYTES 4e9 // of a region that waits on disk for its tiles
 
 typedef struct {
     hg_run run;
@@ -96,7 +98,15 @@ static bool make_output(void *context, int step, hg_error *error) {
     return true;
 }
 
-/// Costs a pass over the region, but no memory or disk that grows with it.
+/// A shard needs only a part of the region, and the tiles themselves need room too.
+static bool is_worth_keeping(const hg_run *run, const hg_raster *region) {
+    const size_t bytes = hg_rect_cells(region->bounds) * hg_cell_bytes(region->bands);
+    return run->job->options->shard_count <= 1 && run->targets->count > 0 &&
+           (double)bytes <= MOST_KEPT_BYTES &&
+           hg_has_room_beside(run->targets->items->path, 2 * bytes);
+}
+
+/// Costs a pass over the region, unless its cells can be kept.
 static bool find_shared_range(hg_run *run, hg_error *error) {
     if (run->job->options->resumes && hg_recall_range(run)) {
         return true;
@@ -107,9 +117,14 @@ static bool find_shared_range(hg_run *run, hg_error *error) {
     hg_raster *raster = hg_output_raster(
         run, &(hg_target){.frame = *region, .clip = hg_kept_of(&run->job->areas.clip)});
     const hg_scan_plan plan = hg_plan_scan(region, NULL);
-    hg_statistics found;
-    run->has_range = hg_scan(raster, &plan, NULL, NULL, &found, error) &&
-                     hg_check_spikes(run, run->job->options->output, raster, region, &found, error);
+    hg_statistics found = {0};
+    if (is_worth_keeping(run, raster)) {
+        run->region = hg_store(hg_raster_share(raster), raster->bands, plan,
+                               run->targets->items->path, &found, error);
+    }
+    run->has_range = (run->region || hg_scan(raster, &plan, NULL, NULL, &found, error)) &&
+                     hg_check_spikes(run, run->job->options->output,
+                                     run->region ? run->region : raster, region, &found, error);
     hg_raster_release(raster);
     hg_progress_finish();
     run->range_m[0] = hg_widen_float(found.min_m);

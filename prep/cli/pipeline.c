@@ -161,6 +161,7 @@ hg_run hg_run_open(const hg_job *job, const hg_target_list *targets) {
 }
 
 void hg_run_close(hg_run *run) {
+    hg_raster_release(run->region);
     hg_raster_release(run->map);
     free(run->findings);
     hg_cache_destroy(run->filled);

@@ -21,6 +21,7 @@ typedef struct {
     bool has_range; ///< fixed by the user, or shared by tiles
     double range_m[2];
     hg_box range_reach; ///< the input that went into a shared range; else empty
+    hg_raster *region;  ///< the cells that gave a shared range, if they were kept; else NULL
 } hg_run;
 
 /// Reads no cell yet.

@@ -9,6 +9,12 @@
 #include "prep/stage/store.h"
 #include "prep/write/output.h"
 
+static hg_raster *cells_of(const hg_run *run, const hg_target *target) {
+    const hg_frame cut = {.step_x = 1, .step_y = 1, target->frame.cells};
+    return run->region ? hg_resample(hg_raster_share(run->region), cut)
+                       : hg_output_raster(run, target);
+}
+
 bool hg_produce(const hg_run *run, const hg_target *target, hg_product *product, hg_error *error) {
     const hg_prep_options *options = run->job->options;
     hg_staged_file files[HG_FILE_COUNT] = {0};
@@ -17,7 +23,7 @@ bool hg_produce(const hg_run *run, const hg_target *target, hg_product *product,
     if (hg_stage_open(&files[HG_MAIN_FILE], target->path, error) &&
         (!target->preview || hg_stage_open(&files[HG_PREVIEW_FILE], target->preview, error))) {
         product->raster =
-            hg_store(hg_output_raster(run, target),
+            hg_store(cells_of(run, target), run->bands,
                      hg_plan_scan(&target->frame, options->has_range ? options->range_m : NULL),
                      target->path, &product->statistics, error);
     }
