@@ -50,20 +50,6 @@ bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error) {
     return file->stream != NULL;
 }
 
-const char *hg_stage_lend_name(hg_staged_file *file) {
-    fclose(file->stream);
-    file->stream = NULL;
-    hg_remove_hidden(file->temporary);
-    file->temporary = hg_hidden_name(file->path);
-    return file->temporary;
-}
-
-bool hg_stage_take_back(hg_staged_file *file, hg_error *error) {
-    file->stream = fopen(file->temporary, "r+b");
-    file->failure = file->stream ? 0 : errno;
-    return hg_stage_check(file, error);
-}
-
 void hg_stage_absence(hg_staged_file *file, const char *path) {
     *file = (hg_staged_file){.path = hg_copy_text(path)};
 }
@@ -71,6 +57,12 @@ void hg_stage_absence(hg_staged_file *file, const char *path) {
 void hg_stage_write(hg_staged_file *file, const void *data, size_t size) {
     if (!file->failure && size > 0 && fwrite(data, 1, size, file->stream) != size) {
         file->failure = errno ? errno : EIO;
+    }
+}
+
+void hg_stage_rewind(hg_staged_file *file) {
+    if (!file->failure && fseeko(file->stream, 0, SEEK_SET) != 0) {
+        file->failure = errno;
     }
 }
 

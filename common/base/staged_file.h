@@ -18,16 +18,12 @@ typedef struct {
 /// Makes missing folders, and opens the file for writing and reading.
 bool hg_stage_open(hg_staged_file *file, const char *path, hg_error *error);
 
-/// For a library that makes its file by name: swaps the open, empty file for a hidden name that is
-/// still free. hg_stage_take_back opens what the library made.
-const char *hg_stage_lend_name(hg_staged_file *file);
-bool hg_stage_take_back(hg_staged_file *file, hg_error *error);
-
 /// A companion that the new main file does not have: a commit removes its old version.
 void hg_stage_absence(hg_staged_file *file, const char *path);
 
 /// A failure shows in hg_stage_check and hg_stage_commit.
 void hg_stage_write(hg_staged_file *file, const void *data, size_t size);
+void hg_stage_rewind(hg_staged_file *file);
 bool hg_stage_check(const hg_staged_file *file, hg_error *error);
 
 /// Opens a file and writes `text` to it.

@@ -5,7 +5,7 @@
 #include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "common/format/checksum.h"
-#include "common/format/run_deflate.h"
+#include "common/format/deflate.h"
 
 #include <isa-l/igzip_lib.h>
 #include <png.h>
@@ -14,7 +14,7 @@
 #include <zlib.h>
 
 enum { INNER_CHUNK_BYTES = 1 << 18 }; // readers hold a chunk that they do not know, and limit it
-enum { BAND_BYTES = 1 << 20, TRIAL_BYTES = 1 << 15, ZLIB_HEADER_BYTES = 2, ZLIB_TRAILER_BYTES = 4 };
+enum { BAND_BYTES = 1 << 20 };
 
 static const struct {
     int bits, colour_type;
@@ -117,48 +117,13 @@ static void filter_rows(const encoder *e, const uint8_t *rows, int count, uint8_
     }
 }
 
-/// Like hg_deflate_runs, but with any matches. 0 on failure.
-static size_t deflate_matches(uint8_t *bytes, size_t size, bool is_last, uint8_t *out) {
-    struct isal_zstream *stream = hg_alloc_zero(1, sizeof *stream);
-    isal_deflate_init(stream);
-    stream->level = 1;
-    stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
-    stream->level_buf = hg_alloc_zero(stream->level_buf_size, 1);
-    stream->next_in = bytes;
-    stream->next_out = out;
-    stream->avail_out = (uint32_t)hg_deflate_room(size);
-    // The first byte goes alone. Without any history, ISA-L's fast loop hashes the address of the
-    // stream, and one run in a thousand gives other bytes.
-    stream->avail_in = 1;
-    stream->flush = SYNC_FLUSH;
-    bool ok = isal_deflate(stream) == COMP_OK;
-    stream->avail_in = (uint32_t)size - 1;
-    stream->flush = is_last ? NO_FLUSH : SYNC_FLUSH;
-    stream->end_of_stream = is_last;
-    ok = ok && isal_deflate(stream) == COMP_OK && stream->avail_out > 0;
-    const size_t written = ok ? stream->total_out : 0;
-    free(stream->level_buf);
-    free(stream);
-    return written;
-}
-
-/// A piece of one zlib stream: it ends on a byte boundary and refers to nothing before it. Runs
-/// suit scans, and matches suit smooth or rounded heights, so both are tried on a part.
 static deflated_band *deflate_band(uint8_t *filtered, size_t size, bool is_first, bool is_last) {
-    deflated_band *band =
-        hg_alloc(sizeof *band + ZLIB_HEADER_BYTES + hg_deflate_room(size) + ZLIB_TRAILER_BYTES, 1);
+    deflated_band *band = hg_alloc(sizeof *band + hg_zlib_room(size), 1);
     band->adler = isal_adler32(1, filtered, size);
     band->filtered_bytes = size;
-    band->bytes[0] = 0x78;
-    band->bytes[1] = 0x01;
-    band->size = is_first ? ZLIB_HEADER_BYTES : 0;
-    uint8_t *out = band->bytes + band->size;
-    const size_t tried = size < TRIAL_BYTES ? size : TRIAL_BYTES;
-    uint8_t *middle = filtered + (size - tried) / 2;
-    const size_t by_matches = deflate_matches(middle, tried, false, out);
-    const size_t written = hg_deflate_runs(middle, tried, false, out) < by_matches
-                               ? hg_deflate_runs(filtered, size, is_last, out)
-                               : deflate_matches(filtered, size, is_last, out);
+    memcpy(band->bytes, hg_zlib_header, sizeof hg_zlib_header);
+    band->size = is_first ? sizeof hg_zlib_header : 0;
+    const size_t written = hg_deflate(filtered, size, is_last, band->bytes + band->size);
     band->size += written;
     if (written == 0) {
         free(band);
@@ -197,7 +162,7 @@ static bool write_band(void *context, int index, void *made, hg_error *error) {
     e->adler = (uint32_t)adler32_combine(e->adler, band->adler, (z_off_t)band->filtered_bytes);
     if (index == e->band_count - 1) {
         png_save_uint_32(band->bytes + band->size, e->adler);
-        band->size += ZLIB_TRAILER_BYTES;
+        band->size += sizeof e->adler;
     }
     png_write_chunk(e->png, (png_const_bytep) "IDAT", band->bytes, band->size);
     return hg_stage_check(e->file, error);

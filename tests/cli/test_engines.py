@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import gdal
+from osgeo_utils.samples.validate_cloud_optimized_geotiff import validate
 from PIL import Image
 
 from support import rasters
@@ -53,6 +54,19 @@ def test_a_cog_holds_the_very_floats():
     assert dataset.GetSpatialRef().GetAuthorityCode(None) == "28992"
     values = rasters.read("out.tif")
     assert np.isnan(values[:, :10]).all() and np.array_equal(values[:, 10:], heights.astype(np.float32))
+    assert validate(dataset, full_check=True)[:2] == ([], [])
+
+
+def test_the_overviews_of_a_cog_are_means_within_the_range():
+    prep(rasters.write("dsm.tif", peak_in_north_west(301, 1101)), "--range", "0,50", "-o", "out.tif")
+    dataset = gdal.Open("out.tif")
+    finer = dataset.ReadAsArray()
+    assert (finer.min(), finer.max()) == (0, 50)
+    for index, (width, height) in enumerate([(551, 151), (276, 76)]):
+        means = gdal.Warp("", rasters.write("a.tif", finer), format="MEM", width=width, height=height,
+                          resampleAlg="average")
+        finer = dataset.GetRasterBand(1).GetOverview(index).ReadAsArray()
+        assert np.abs(finer - means.ReadAsArray()).max() < 1e-4
 
 
 @pytest.mark.parametrize(

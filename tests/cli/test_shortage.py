@@ -28,7 +28,7 @@ needs_caps = pytest.mark.skipif(IS_SANITIZED, reason="sanitizers reserve terabyt
 class Job:
     def __init__(self, name):
         self.is_batch = name == "tiles"
-        # Wider than a GeoTIFF's block, so that GDAL makes an overview and uses its workers.
+        # Wider than a GeoTIFF's block, so that it has an overview.
         heights = rasters.hills(60, 600)
         if name == "html":
             write_heightmap("map.png", heights)

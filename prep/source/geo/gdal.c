@@ -2,14 +2,12 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/base/text.h"
 #include "common/base/values.h"
 #include "prep/source/geo/inner_paths.h"
 
 #include <cpl_conv.h>
 #include <gdal.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -18,41 +16,15 @@ enum { DEFAULT_TIMEOUT_S = 25, TIMEOUTS_PER_REPLY = 20, LEAST_BYTES_PER_S = 500 
 
 static _Thread_local char first_failure[MESSAGE_BYTES];
 static _Thread_local bool is_fetching;
-static pthread_mutex_t failure_lock = PTHREAD_MUTEX_INITIALIZER;
-static char *gathering; ///< the first_failure that stands in for every thread's, or NULL
 
 static void keep_message(CPLErr level, CPLErrorNum number, const char *message) {
     if (level == CE_Fatal && number == CPLE_OutOfMemory) {
         hg_out_of_memory(); // GDAL would abort
     }
-    pthread_mutex_lock(&failure_lock);
-    char *kept = gathering ? gathering : first_failure;
-    if (level >= CE_Failure && !kept[0]) {
-        snprintf(kept, MESSAGE_BYTES, "%s", message);
-        hg_hide_inner_paths(kept);
+    if (level >= CE_Failure && !first_failure[0]) {
+        snprintf(first_failure, MESSAGE_BYTES, "%s", message);
+        hg_hide_inner_paths(first_failure);
     }
-    pthread_mutex_unlock(&failure_lock);
-}
-
-/// Each thread starts the next, so that all exist at once.
-static void *try_threads(void *left) {
-    pthread_t next;
-    if ((*(int *)left)-- > 0 &&
-        (pthread_create(&next, NULL, try_threads, left) || pthread_join(next, NULL))) {
-        hg_stop_for(HG_NO_THREAD);
-    }
-    return NULL;
-}
-
-void hg_gdal_expect_workers(int count) {
-    static int tried;
-    pthread_mutex_lock(&failure_lock);
-    gathering = count > 0 ? first_failure : NULL;
-    if (count > tried) { // GDAL waits for ever on a worker that could not start
-        try_threads(&(int){count - tried});
-        tried = count;
-    }
-    pthread_mutex_unlock(&failure_lock);
 }
 
 static CPLHTTPResult *refuse_fetch(const char *url, CSLConstList options, GDALProgressFunc progress,

@@ -21,9 +21,5 @@ void hg_gdal_reset(void);
 const char *hg_gdal_message(void);
 bool hg_gdal_has_failed(void);
 
-/// Before a call with NUM_THREADS, and with 0 after it. In between, failures on all threads count
-/// as this one's: GDAL's workers report them no other way.
-void hg_gdal_expect_workers(int count);
-
 /// A local path in a form that GDAL cannot take for a URL or a connection string. Free it.
 char *hg_gdal_local_path(const char *path);
