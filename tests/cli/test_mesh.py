@@ -65,6 +65,19 @@ def test_a_budget_reports_the_error_reached(city):
     assert 4990 <= len(read_stl("solid.stl")) <= 5000
 
 
+@pytest.mark.parametrize("extension", ["stl", "glb"])
+def test_a_budget_that_threads_share_is_spent_as_well(city, extension):
+    job = ["city.png", "--json", "--max-triangles", 33000]
+    [line] = json_lines(prep(*job, "--threads", 3, "-o", f"three/a.{extension}"))
+    prep(*job, "--threads", 1, "-o", f"one/a.{extension}")
+    assert Path(f"one/a.{extension}").read_bytes() == Path(f"three/a.{extension}").read_bytes()
+    triangles = READERS[extension](f"one/a.{extension}")
+    assert 32900 <= len(triangles) <= 33000
+    assert largest_error(triangles, city.heights) == pytest.approx(line["max_error_m"], abs=1e-4)
+    [free] = json_lines(prep(*job[:2], "--max-error", line["max_error_m"], "-o", f"b.{extension}"))
+    assert free["triangles"] > 0.99 * len(triangles)
+
+
 @pytest.mark.parametrize("extension", READERS)
 def test_a_base_closes_the_solid_with_outward_faces(city, extension):
     prep("city.png", "--base", 3, "-o", f"city.{extension}")

@@ -2,7 +2,6 @@
 
 #include "common/base/memory.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 
 static int next_edge(int edge) {
@@ -17,7 +16,7 @@ static hg_point start_of(const hg_delaunay *d, int edge) {
     return d->points[d->starts[edge]];
 }
 
-static void reserve(hg_delaunay *d, int triangles) {
+void hg_delaunay_reserve(hg_delaunay *d, int triangles) {
     if (triangles > d->capacity) {
         d->capacity = triangles + triangles / 2 + 256;
         const size_t count = (size_t)d->capacity;
@@ -50,7 +49,7 @@ static int set_triangle(hg_delaunay *d, int triangle, int from, int to, int apex
 
 hg_delaunay hg_delaunay_create(hg_point last) {
     hg_delaunay d = {.point_count = 4, .triangle_count = 2, .border_count = 4};
-    reserve(&d, 2);
+    hg_delaunay_reserve(&d, 2);
     const hg_point corners[] = {{0, 0}, {last.x, 0}, last, {0, last.y}};
     for (int i = 0; i < 6; i++) {
         d.points[i % 4] = corners[i % 4];
@@ -80,44 +79,64 @@ int hg_delaunay_locate(const hg_delaunay *d, hg_point point) {
     return triangle;
 }
 
-static bool lies_in_circle(hg_point a, hg_point b, hg_point c, hg_point p) {
+/// Positive when the point across the edge lies inside the circle around the edge's triangle.
+static inline int64_t depth_in_circle(const hg_delaunay *d, int edge, int next, int previous) {
+    const hg_point a = start_of(d, edge), b = start_of(d, next), c = start_of(d, previous);
+    const hg_point p = start_of(d, previous_edge(d->twins[edge]));
     const int64_t ax = a.x - p.x, ay = a.y - p.y;
     const int64_t bx = b.x - p.x, by = b.y - p.y;
     const int64_t cx = c.x - p.x, cy = c.y - p.y;
     return (ax * ax + ay * ay) * (bx * cy - by * cx) + (bx * bx + by * by) * (cx * ay - cy * ax) +
-               (cx * cx + cy * cy) * (ax * by - ay * bx) >
-           0;
+           (cx * cx + cy * cy) * (ax * by - ay * bx);
+}
+
+/// Sets the first edges of the two new triangles, which face the old one's apex.
+static inline void flip(hg_delaunay *d, int edge, int next, int previous, int firsts[2]) {
+    const int twin = d->twins[edge];
+    const int from = d->starts[edge];
+    const int to = d->starts[next];
+    const int apex = d->starts[previous];
+    const int across = d->starts[previous_edge(twin)];
+    const int to_apex = d->twins[next];
+    const int apex_from = d->twins[previous];
+    const int from_across = d->twins[next_edge(twin)];
+    const int across_to = d->twins[previous_edge(twin)];
+    const int first = firsts[0] = set_triangle(d, edge / 3, from, across, apex, from_across);
+    const int second = firsts[1] = set_triangle(d, twin / 3, across, to, apex, across_to);
+    link(d, first + 1, second + 2);
+    link(d, first + 2, apex_from);
+    link(d, second + 1, to_apex);
 }
 
 /// Each unchecked edge is the first of its triangle, and has the new point as that one's apex.
 static void flip_until_delaunay(hg_delaunay *d, int unchecked) {
     while (unchecked > 0) {
         const int edge = d->unchecked[--unchecked];
-        const int twin = d->twins[edge];
-        if (twin < 0 || !lies_in_circle(start_of(d, edge), start_of(d, edge + 1),
-                                        start_of(d, edge + 2), start_of(d, previous_edge(twin)))) {
-            continue;
+        if (d->twins[edge] >= 0 && depth_in_circle(d, edge, edge + 1, edge + 2) > 0) {
+            flip(d, edge, edge + 1, edge + 2, d->unchecked + unchecked);
+            unchecked += 2;
         }
-        const int from = d->starts[edge];
-        const int to = d->starts[edge + 1];
-        const int apex = d->starts[edge + 2];
-        const int across = d->starts[previous_edge(twin)];
-        const int to_apex = d->twins[edge + 1];
-        const int apex_from = d->twins[edge + 2];
-        const int from_across = d->twins[next_edge(twin)];
-        const int across_to = d->twins[previous_edge(twin)];
-        const int first = set_triangle(d, edge / 3, from, across, apex, from_across);
-        const int second = set_triangle(d, twin / 3, across, to, apex, across_to);
-        link(d, first + 1, second + 2);
-        link(d, first + 2, apex_from);
-        link(d, second + 1, to_apex);
-        d->unchecked[unchecked++] = first;
-        d->unchecked[unchecked++] = second;
     }
 }
 
+bool hg_delaunay_may_flip(const hg_delaunay *d, int edge, hg_point flipped[2][3]) {
+    if (d->twins[edge] < 0 || depth_in_circle(d, edge, next_edge(edge), previous_edge(edge)) != 0) {
+        return false;
+    }
+    flipped[0][0] = start_of(d, edge);
+    flipped[0][1] = flipped[1][0] = start_of(d, previous_edge(d->twins[edge]));
+    flipped[1][1] = start_of(d, next_edge(edge));
+    flipped[0][2] = flipped[1][2] = start_of(d, previous_edge(edge));
+    return true;
+}
+
+void hg_delaunay_flip(hg_delaunay *d, int edge) {
+    d->changed_count = 0;
+    flip(d, edge, next_edge(edge), previous_edge(edge), d->unchecked);
+}
+
 void hg_delaunay_insert(hg_delaunay *d, int triangle, hg_point point) {
-    reserve(d, d->triangle_count + 2);
+    hg_delaunay_reserve(d, d->triangle_count + 2);
     int split = -1;
     for (int edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {
         split = hg_turn(start_of(d, edge), start_of(d, next_edge(edge)), point) == 0 ? edge : split;

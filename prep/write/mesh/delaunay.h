@@ -2,6 +2,7 @@
 // Lawson's flips. All tests are exact.
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { HG_MAX_MESH_SIDE = 25000 }; ///< keeps the circle test within 64 bits
@@ -18,13 +19,14 @@ typedef struct {
     int *twins; ///< -1 on the border
     int point_count, triangle_count, border_count;
     int capacity; ///< in triangles
-    int *changed; ///< triangles that the last insertion made or altered, some more than once
+    int *changed; ///< triangles that the last step made or altered, some more than once
     int changed_count;
     int *unchecked;
 } hg_delaunay;
 
 /// Two triangles from (0, 0) to (last.x, last.y), both of which are changed.
 hg_delaunay hg_delaunay_create(hg_point last);
+void hg_delaunay_reserve(hg_delaunay *d, int triangles);
 void hg_delaunay_free(hg_delaunay *d);
 
 /// A triangle that holds the point, inside or on an edge.
@@ -32,6 +34,10 @@ int hg_delaunay_locate(const hg_delaunay *d, hg_point point);
 
 /// The point lies in or on that triangle, and is none of its corners.
 void hg_delaunay_insert(hg_delaunay *d, int triangle, hg_point point);
+
+/// Four points on one circle may have either diagonal. If so, sets the triangles of the other.
+bool hg_delaunay_may_flip(const hg_delaunay *d, int edge, hg_point flipped[2][3]);
+void hg_delaunay_flip(hg_delaunay *d, int edge);
 
 /// Twice the area of a triangle; positive in the triangulation's own turn.
 static inline int64_t hg_turn(hg_point a, hg_point b, hg_point c) {

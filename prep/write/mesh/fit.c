@@ -245,8 +245,8 @@ void hg_fit_triangle(const hg_fitting *fitting, const hg_patch_heights *patch,
         return;
     }
     fit->error_m = hg_scan_triangle(patch, corners, fitting->margin, &fit->worst);
-    if (!zones->depths && (double)fit->error_m > fitting->max_error_m &&
-        (!fitting->has_budget || fit->error_m >= mixed_flaw_m(zones, corners))) {
+    if (!zones || (!zones->depths && (double)fit->error_m > fitting->max_error_m &&
+                   (!fitting->has_budget || fit->error_m >= mixed_flaw_m(zones, corners)))) {
         return;
     }
     const consent c =

@@ -23,7 +23,7 @@ typedef struct {
     bool has_budget; ///< so it matters whether a flaw or too large an error is worse
 } hg_fitting;
 
-/// Like hg_scan_triangle, for a patch of the zones.
+/// Like hg_scan_triangle, for a patch of the zones, if there are any.
 void hg_fit_triangle(const hg_fitting *fitting, const hg_patch_heights *patch,
                      const hg_point corners[3], hg_fit *fit);
 

@@ -71,18 +71,15 @@ static void widen(const reduction *r, hole *h) {
 
 /// Infinite for one that will not do.
 static float error_of(const reduction *r, const hg_point corners[3]) {
-    hg_fit fit = {0};
-    if (r->fitting.zones) {
-        hg_fit_triangle(&r->fitting, &r->patch, corners, &fit);
-    } else {
-        fit.error_m = hg_scan_triangle(&r->patch, corners, r->fitting.margin, &fit.worst);
-    }
+    hg_fit fit;
+    hg_fit_triangle(&r->fitting, &r->patch, corners, &fit);
     return (double)fit.error_m <= r->fitting.max_error_m && fit.flaw_m == 0 ? fit.error_m
                                                                             : INFINITY;
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): the part shrinks
 static float solve(const reduction *r, hole *h, int i, int j) {
+    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): i < j, so it is set
     if (h->errors_m[i][j] >= 0) {
         return h->errors_m[i][j];
     }

@@ -13,6 +13,14 @@ typedef struct {
     hg_point last; ///< its south-east cell
 } hg_patch_heights;
 
+/// The part from cell `origin`, of at most so many steps each way.
+static inline hg_patch_heights hg_part_of(hg_patch_heights map, hg_point origin, int side) {
+    return (hg_patch_heights){map.heights_m + hg_at(origin.x, origin.y, map.stride),
+                              map.stride,
+                              {(uint16_t)hg_min(side, map.last.x - origin.x),
+                               (uint16_t)hg_min(side, map.last.y - origin.y)}};
+}
+
 /// Narrows a row to where a weight, `value` at `left` and rising by `step`, is not negative.
 static inline void hg_clip_row(int value, int step, int left, int row[2]) {
     if (step > 0) {

@@ -4,6 +4,7 @@
 #include "common/base/numeric.h"
 #include "common/base/parallel.h"
 #include "prep/write/mesh/reduce.h"
+#include "prep/write/mesh/seeds.h"
 
 #include <math.h>
 #include <stdatomic.h>
@@ -53,10 +54,7 @@ static void *mesh_block(void *context, int block, hg_error *error) {
     (void)error;
     assembly *a = context;
     const hg_point origin = origin_of(a, block);
-    const hg_patch_heights patch = {a->map.heights_m + hg_at(origin.x, origin.y, a->map.stride),
-                                    a->map.stride,
-                                    {(uint16_t)hg_min(a->side, a->map.last.x - origin.x),
-                                     (uint16_t)hg_min(a->side, a->map.last.y - origin.y)}};
+    const hg_patch_heights patch = hg_part_of(a->map, origin, a->side);
     meshed_block *meshed = hg_alloc(1, sizeof *meshed);
     hg_mesh_goal goal = a->goal;
     if (a->give_up_at > 0 && atomic_load(&a->triangles_made) > a->give_up_at) {
@@ -156,7 +154,8 @@ static hg_tin in_blocks(hg_patch_heights map, hg_mesh_goal goal, int side) {
 hg_tin hg_triangulate(hg_patch_heights map, hg_mesh_goal goal) {
     // With under a triangle in a hundred cells to spend, blocks are not worth a try.
     const double cells = (double)map.last.x * map.last.y;
-    if (goal.max_triangles == 0 || goal.max_triangles > cells / 100 || goal.shares_edges) {
+    if (goal.max_triangles == 0 || goal.shares_edges ||
+        (goal.max_triangles > cells / 100 && !hg_is_far_over_budget(map, goal))) {
         hg_tin tin = in_blocks(map, goal, BLOCK_CELLS);
         const size_t total = tin.triangle_count + (size_t)goal.per_border_point * tin.border_count;
         // Where the blocks' own edges are much of the mesh, one piece is smaller, and quick too.
@@ -169,7 +168,10 @@ hg_tin hg_triangulate(hg_patch_heights map, hg_mesh_goal goal) {
         hg_tin_free(&tin);
     }
     goal.shares_edges = false;
-    return in_blocks(map, goal, UINT16_MAX);
+    goal = hg_with_seeds(map, goal);
+    const hg_tin tin = in_blocks(map, goal, UINT16_MAX);
+    free(goal.seeds);
+    return tin;
 }
 
 void hg_tin_free(hg_tin *tin) {

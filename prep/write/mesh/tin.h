@@ -1,7 +1,8 @@
 // A whole heightmap as one triangulated irregular network with vertices on cell centres.
 //
 // Blocks that share their edge vertices keep the work in cache and use every core. Only a budget
-// of triangles needs the whole map at once, since it must go where the error is largest.
+// of triangles needs the whole map at once, since it must go where the error is largest; see
+// seeds.h.
 #pragma once
 
 #include "prep/write/mesh/greedy.h"
