@@ -15,9 +15,12 @@ void hg_out_of_memory(void) {
     _Exit(HG_EXIT_FAILED);
 }
 
-static void *checked(void *memory) {
+static void *checked(void *memory, size_t bytes) {
     if (!memory) {
         hg_out_of_memory();
+    }
+    if (bytes >= LARGE_BYTES) {
+        hg_ask_for_huge_pages(memory, bytes);
     }
     return memory;
 }
@@ -32,24 +35,23 @@ static size_t byte_count(size_t count, size_t size) {
 
 void *hg_alloc(size_t count, size_t size) {
     const size_t bytes = byte_count(count, size);
-    void *memory = checked(malloc(bytes));
+    void *memory = malloc(bytes);
     // Asked for at once, an aligned block would never fit where one of its size was freed.
     if (bytes >= LARGE_BYTES && (uintptr_t)memory % HG_LINE_BYTES != 0) {
         free(memory);
         memory = posix_memalign(&memory, HG_LINE_BYTES, bytes) == 0 ? memory : NULL;
     }
-    if (bytes >= LARGE_BYTES) {
-        hg_ask_for_huge_pages(memory, bytes);
-    }
-    return checked(memory);
+    return checked(memory, bytes);
 }
 
 void *hg_alloc_zero(size_t count, size_t size) {
-    return checked(calloc(byte_count(count, size), 1));
+    const size_t bytes = byte_count(count, size);
+    return checked(calloc(bytes, 1), bytes);
 }
 
 void *hg_resize(void *items, size_t count, size_t size) {
-    return checked(realloc(items, byte_count(count, size)));
+    const size_t bytes = byte_count(count, size);
+    return checked(realloc(items, bytes), bytes);
 }
 
 void *hg_grow(void *items, size_t count, size_t size) {

@@ -156,11 +156,14 @@ void hg_give_back_freed_memory(void) {
 
 void hg_ask_for_huge_pages(void *block, size_t bytes) {
     static atomic_uintptr_t advised[REMEMBERED_ADVICE];
-    char *start = (char *)block - (uintptr_t)block % ADVISED_BYTES;
-    const uintptr_t last = ((uintptr_t)block + bytes) / ADVISED_BYTES;
-    if (keeps_memory && (bytes >= OWN_MAPPING_FROM_BYTES ||
-                         atomic_exchange(&advised[last % REMEMBERED_ADVICE], last) != last)) {
-        madvise(start, (last + 1) * ADVISED_BYTES - (uintptr_t)start, MADV_HUGEPAGE);
+    // A mapping of its own is advised exactly: once cut in two, it could not grow without a copy.
+    const bool is_own = bytes >= OWN_MAPPING_FROM_BYTES;
+    const uintptr_t step = is_own ? (uintptr_t)getpagesize() : ADVISED_BYTES;
+    char *start = (char *)block - (uintptr_t)block % step;
+    const uintptr_t last = ((uintptr_t)block + malloc_usable_size(block) - 1) / step;
+    if (keeps_memory &&
+        (is_own || atomic_exchange(&advised[last % REMEMBERED_ADVICE], last) != last)) {
+        madvise(start, (last + 1) * step - (uintptr_t)start, MADV_HUGEPAGE);
     }
 }
 

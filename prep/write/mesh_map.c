@@ -39,6 +39,7 @@ static bool tells_classes(const hg_product *product, const hg_cells *cells) {
 /// Returns a bit for each class that is left.
 static unsigned merge_classes(const hg_cells *cells, const uint8_t *followed) {
     unsigned found = 0;
+#pragma omp parallel for reduction(| : found)
     for (size_t i = 0; i < hg_rect_cells(cells->rect); i++) {
         const uint8_t class = followed ? followed[cells->classes[i]] : HG_CLASS_GROUND;
         cells->classes[i] = hg_is_measured(cells->heights_m[i]) ? class : HG_CLASS_NONE;

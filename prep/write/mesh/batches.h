@@ -6,6 +6,7 @@
 typedef struct {
     uint8_t material;
     size_t first_vertex, vertex_count, first_index, index_count;
+    float low[3], high[3]; ///< of its positions
 } hg_batch;
 
 typedef struct {

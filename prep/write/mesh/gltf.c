@@ -155,17 +155,11 @@ static json_object *accessor(size_t view, size_t offset, size_t component, const
         {"type", hg_json_text(type)}, {"count", whole(count)});
 }
 
-static json_object *describe_positions(const model *m, const hg_batch *batch, size_t view) {
-    float low[3] = {INFINITY, INFINITY, INFINITY};
-    float high[3] = {-INFINITY, -INFINITY, -INFINITY};
-    for (size_t i = 0; i < batch->vertex_count; i++) {
-        float position[3];
-        turn_y_up(m->mesh->positions[vertex_of(m, batch, i)->vertex], position);
-        for (int axis = 0; axis < 3; axis++) {
-            low[axis] = hg_minf(position[axis], low[axis]);
-            high[axis] = hg_maxf(position[axis], high[axis]);
-        }
-    }
+static json_object *describe_positions(const hg_batch *batch, size_t view) {
+    float low[3];
+    float high[3];
+    turn_y_up((float[]){batch->low[0], batch->high[1], batch->low[2]}, low);
+    turn_y_up((float[]){batch->high[0], batch->low[1], batch->high[2]}, high);
     return HG_JSON_ADD(accessor(view, 0, FLOAT, "VEC3", batch->vertex_count), {"min", triple(low)},
                        {"max", triple(high)});
 }
@@ -185,14 +179,14 @@ static json_object *describe_material(int material) {
                    {"pbrMetallicRoughness", matt});
 }
 
-static json_object *describe_batch(const model *m, const hg_batch *batch, layout *l) {
+static json_object *describe_batch(const hg_batch *batch, layout *l) {
     int *material = &l->material_numbers[batch->material];
     if (!*material) {
         *material = 1 + (int)add(l->materials, describe_material(batch->material));
     }
     const size_t count = batch->vertex_count;
     const size_t view = add_view(l, count * vertex_bytes(batch), vertex_bytes(batch));
-    const size_t positions = add(l->accessors, describe_positions(m, batch, view));
+    const size_t positions = add(l->accessors, describe_positions(batch, view));
     const size_t normals =
         add(l->accessors, accessor(view, offsetof(vertex, normal), FLOAT, "VEC3", count));
     json_object *attributes = HG_JSON({"POSITION", whole(positions)}, {"NORMAL", whole(normals)});
@@ -237,7 +231,7 @@ static size_t describe_meshes(const model *m, json_object *json, json_object *no
     for (size_t first = 0; first < m->batches.count; first += MOST_PRIMITIVES) {
         json_object *primitives = json_object_new_array();
         for (size_t i = first; i < first + MOST_PRIMITIVES && i < m->batches.count; i++) {
-            add(primitives, describe_batch(m, &m->batches.items[i], &l));
+            add(primitives, describe_batch(&m->batches.items[i], &l));
         }
         const size_t mesh = add(meshes, HG_JSON({"primitives", primitives}));
         if (mesh > 0) {

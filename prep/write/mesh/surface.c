@@ -35,6 +35,7 @@ static hg_mesh take_whole(hg_tin *tin, hg_patch_heights map, const hg_zones *zon
                     .classes = zones ? find_classes(tin, zones) : NULL};
     tin->triangles = NULL;
     tin->points = NULL;
+#pragma omp parallel for
     for (size_t i = 0; i < mesh.vertex_count; i++) {
         const hg_point cell = mesh.cells[i];
         mesh.positions[i][0] = cell.x;

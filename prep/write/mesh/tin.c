@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SPARE_ROOM 1.25
+#define SPARE_ROOM 2 // what stays untouched costs nothing
 enum { BLOCK_CELLS = 128, MOST_GROWTH = 16 };
 #define NO_POINT UINT32_MAX
 
