@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LARGE_BYTES = 1 << 14 };
+enum { LARGE_BYTES = 1 << 17 };
 
 void hg_out_of_memory(void) {
     hg_stop_for(HG_NO_MEMORY);

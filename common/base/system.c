@@ -163,7 +163,8 @@ void hg_ask_for_huge_pages(void *block, size_t bytes) {
     const uintptr_t last = ((uintptr_t)block + malloc_usable_size(block) - 1) / step;
     if (keeps_memory &&
         (is_own || atomic_exchange(&advised[last % REMEMBERED_ADVICE], last) != last)) {
-        madvise(start, (last + 1) * step - (uintptr_t)start, MADV_HUGEPAGE);
+        const uintptr_t end = last + (is_own ? 1 : 2); // ahead of the heap's first touch
+        madvise(start, end * step - (uintptr_t)start, MADV_HUGEPAGE);
     }
 }
 

@@ -7,6 +7,7 @@
 #include "common/format/checksum.h"
 #include "common/format/deflate.h"
 
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <png.h>
 #include <stdlib.h>
@@ -37,6 +38,7 @@ typedef struct {
     const hg_png_source *source;
     hg_staged_file *file;
     png_structp png;
+    png_rw_ptr write;
     size_t row_bytes;
     int band_rows, band_count;
     uint32_t adler; ///< of the bands written so far
@@ -156,6 +158,17 @@ static void *make_band(void *context, int index, hg_error *error) {
     return band;
 }
 
+/// As png_write_chunk would, but with a quicker checksum: the other threads may be waiting.
+static void write_data_chunk(const encoder *e, uint8_t *bytes, size_t size) {
+    uint8_t head[] = {0, 0, 0, 0, 'I', 'D', 'A', 'T'};
+    uint8_t crc[sizeof(uint32_t)];
+    png_save_uint_32(head, (uint32_t)size);
+    png_save_uint_32(crc, crc32_gzip_refl(crc32_gzip_refl(0, head + 4, 4), bytes, size));
+    e->write(e->png, head, sizeof head);
+    e->write(e->png, bytes, size);
+    e->write(e->png, crc, sizeof crc);
+}
+
 static bool write_band(void *context, int index, void *made, hg_error *error) {
     encoder *e = context;
     deflated_band *band = made;
@@ -164,7 +177,7 @@ static bool write_band(void *context, int index, void *made, hg_error *error) {
         png_save_uint_32(band->bytes + band->size, e->adler);
         band->size += sizeof e->adler;
     }
-    png_write_chunk(e->png, (png_const_bytep) "IDAT", band->bytes, band->size);
+    write_data_chunk(e, band->bytes, band->size);
     return hg_stage_check(e->file, error);
 }
 
@@ -204,8 +217,8 @@ static bool encode(hg_staged_file *file, const hg_png_source *source, envelope *
     if (!info) {
         hg_out_of_memory();
     }
-    png_set_write_fn(e.png, inside ? (void *)inside : file, inside ? on_inner_write : on_write,
-                     on_flush);
+    e.write = inside ? on_inner_write : on_write;
+    png_set_write_fn(e.png, inside ? (void *)inside : file, e.write, on_flush);
     write_header(e.png, info, source);
     bool ok = hg_parallel_ordered(e.band_count, make_band, write_band, &e, error);
     if (ok && source->inner) {

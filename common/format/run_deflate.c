@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 1 << 16, MIN_RUN = 4, MAX_RUN = 258 };
+enum { BLOCK_BYTES = 1 << 17, MIN_RUN = 4, MAX_RUN = 258 };
 enum { END_OF_BLOCK = 256, FIRST_LENGTH = 257, SYMBOLS = 286 };
 enum { MAX_CODE_BITS = 14, CODES_PER_WORD = 4 }; ///< four fit beside the bits of an unfinished byte
 enum { LENGTH_CODES = 19, LENGTH_CODE_BITS = 4 };

@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
-enum { WORD_BITS = 64 };
+enum { WORD_BITS = 64, ENDS_AT_ONCE = 8 };
 
 static int find_root(int *parents, int run) {
     while (parents[run] != run) {
@@ -35,9 +35,14 @@ static inline int find_run_ends(const uint8_t *row, int width, int16_t *ends) {
     for (int x = 0; x <= width; x += WORD_BITS) {
         const uint64_t bits =
             width - x >= WORD_BITS ? word_of(row + x, WORD_BITS) : word_of(row + x, width - x);
-        for (uint64_t changes = bits ^ (bits << 1 | before); changes; changes &= changes - 1) {
-            ends[count++] = (int16_t)(x + __builtin_ctzll(changes));
-        }
+        uint64_t changes = bits ^ (bits << 1 | before);
+        int16_t *next = ends + count;
+        count += __builtin_popcountll(changes);
+        do { // a fixed number at a time, as a branch on each would mostly be guessed wrong
+            for (int i = 0; i < ENDS_AT_ONCE; i++, changes &= changes - 1) {
+                *next++ = (int16_t)(x + __builtin_ctzll(changes | UINT64_C(1) << (WORD_BITS - 1)));
+            }
+        } while (changes);
         before = bits >> (WORD_BITS - 1);
     }
     return count;
@@ -49,7 +54,7 @@ HG_VECTORIZED hg_regions hg_find_regions(const uint8_t *mask, int width, int hei
                     .region_of = hg_alloc(most, sizeof(int))};
     int *parents = r.region_of; // a root is the first run of its region
     int above = 0;              // the first run of the row above that may still touch
-    int16_t *ends = hg_alloc((size_t)width + 1, sizeof *ends);
+    int16_t *ends = hg_alloc((size_t)width + 1 + ENDS_AT_ONCE, sizeof *ends);
     for (int y = 0; y < height; y++) {
         const int end_count = find_run_ends(mask + hg_at(0, y, width), width, ends);
         const int row_start = r.run_count;
@@ -62,10 +67,11 @@ HG_VECTORIZED hg_regions hg_find_regions(const uint8_t *mask, int width, int hei
             while (above < row_start && r.runs[above].to <= from) {
                 above++;
             }
-            for (int other = above; other < row_start && r.runs[other].from < to; other++) {
-                const int a = find_root(parents, run);
-                const int b = find_root(parents, other);
-                parents[hg_max(a, b)] = hg_min(a, b);
+            for (int other = above, own = run; other < row_start && r.runs[other].from < to;
+                 other++) {
+                const int root = find_root(parents, parents[parents[other]]);
+                parents[run] = parents[hg_max(own, root)] = hg_min(own, root);
+                own = hg_min(own, root);
             }
         }
         above = row_start;

@@ -42,28 +42,47 @@ static double overlap(interval span, int cell) {
     return hg_clampd(span.to, cell, cell + 1) - hg_clampd(span.from, cell, cell + 1);
 }
 
-HG_VECTORIZED static void add_row(const hg_cells *piece, int y, double weight,
-                                  column_sums *restrict sums) {
+/// Adds to `areas` where the rows have that label, and lie inside.
+static inline void add_label(const uint8_t *labels, const uint8_t *marks, size_t width,
+                             size_t cells, uint8_t label, double weight, double *restrict areas) {
+    uint8_t counts[PIECE] = {0};
+    for (size_t row = 0; row < cells; row += width) {
+        for (size_t x = 0; x < width; x++) {
+            counts[x] += (labels[row + x] == label) & (marks[row + x] != HG_OUTSIDE);
+        }
+    }
+    for (size_t x = 0; x < width; x++) {
+        areas[x] += weight * counts[x];
+    }
+}
+
+static inline void add_heights(const float *heights_m, const uint8_t *marks, size_t width,
+                               size_t cells, double weight, double *restrict sums_m) {
+    for (size_t row = 0; row < cells; row += width) {
+        for (size_t x = 0; x < width; x++) {
+            const float height_m = heights_m[row + x];
+            sums_m[x] += weight * (double)(marks[row + x] != HG_OUTSIDE ? height_m : 0);
+        }
+    }
+}
+
+/// At most UINT8_MAX rows, which weigh the same.
+HG_VECTORIZED static void add_rows(const hg_cells *piece, int y, int count, double weight,
+                                   column_sums *restrict sums) {
     const size_t width = (size_t)piece->rect.width;
     const size_t first = (size_t)y * width;
+    const size_t cells = (size_t)count * width;
     const uint8_t *marks = piece->marks + first;
-    for (size_t x = 0; x < width; x++) {
-        const double part_m = weight * (double)piece->heights_m[first + x];
-        sums->of[HEIGHT][x] += marks[x] != HG_OUTSIDE ? part_m : 0;
-        for (int mark = 0; mark < HG_OUTSIDE; mark++) {
-            sums->of[MARKS + mark][x] += marks[x] == mark ? weight : 0;
-        }
+    add_heights(piece->heights_m + first, marks, width, cells, weight, sums->of[HEIGHT]);
+    if (piece->ground_m) {
+        add_heights(piece->ground_m + first, marks, width, cells, weight, sums->of[GROUND]);
     }
-    for (size_t x = 0; piece->ground_m && x < width; x++) {
-        const double part_m = weight * (double)piece->ground_m[first + x];
-        sums->of[GROUND][x] += marks[x] != HG_OUTSIDE ? part_m : 0;
+    for (int mark = 0; mark < HG_OUTSIDE; mark++) {
+        add_label(marks, marks, width, cells, (uint8_t)mark, weight, sums->of[MARKS + mark]);
     }
-    for (size_t x = 0; piece->classes && x < width; x++) {
-        const int64_t own = piece->classes[first + x];
-        const double inside = marks[x] != HG_OUTSIDE ? weight : 0;
-        for (int class = 0; class < HG_CLASS_COUNT; class ++) {
-            sums->of[CLASSES + class][x] += own == class ? inside : 0;
-        }
+    for (int class = 0; piece->classes && class < HG_CLASS_COUNT; class ++) {
+        add_label(piece->classes + first, marks, width, cells, (uint8_t) class, weight,
+                  sums->of[CLASSES + class]);
     }
 }
 
@@ -94,8 +113,9 @@ static void add_piece(const hg_frame *frame, hg_rect cells, const hg_cells *piec
         for (int i = 0; i < (piece->classes ? SUMS : CLASSES); i++) {
             memset(columns->of[i], 0, (size_t)rect.width * sizeof(double));
         }
-        for (int y = (int)(down.from + SLIVER); y < down.to - SLIVER; y++) {
-            add_row(piece, y, overlap(down, y), columns);
+        for (int y = (int)(down.from + SLIVER), count = 0; y < down.to - SLIVER; y += count) {
+            count = overlap(down, y) < 1 ? 1 : hg_min((int)down.to - y, UINT8_MAX);
+            add_rows(piece, y, count, overlap(down, y), columns);
         }
         for (int x = 0; x < cells.width; x++) {
             cell_sum *sum = &sums[hg_at(x, row, cells.width)];

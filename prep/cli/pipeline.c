@@ -98,13 +98,14 @@ hg_raster *hg_output_raster(const hg_run *run, const hg_target *target) {
     return hg_clip(hg_resample(hg_raster_share(run->map), target->frame), target->clip);
 }
 
-/// Room for the tiles under three rows of blocks across a strip, so that each is decoded once.
+/// Room for the tiles under a row of windows and the next row of blocks, across a strip, so that
+/// each is decoded once.
 static double tile_bytes_for(const hg_placed_list *sources, double width) {
     double most = 0;
     for (int i = 0; i < sources->count; i++) {
         const hg_tiling tiling = sources->items[i].source->tiling;
         const double across = hg_clampd(width, 1, HG_STRIP_CELLS) + 2.0 * (HG_BLOCK + tiling.width);
-        const double down = 2.0 * (HG_BLOCK + tiling.height) + 2 * HG_HALO;
+        const double down = 2 * (HG_BLOCK + HG_HALO) + 1.5 * tiling.height;
         most = fmax(most, across * down * sizeof(float));
     }
     return most;

@@ -44,9 +44,8 @@ float hg_rim_quantile(const hg_hole *hole, float share) {
 
 /// Under trees, the foot of a rim lies far below its surface.
 static float foot_of(const hg_rim_sample *sample) {
-    return sample->height_m - (sample->has_terrain && sample->above_ground_m > NEAR_GROUND_M
-                                   ? sample->above_ground_m
-                                   : 0);
+    const bool is_covered = sample->has_terrain & (sample->above_ground_m > NEAR_GROUND_M);
+    return sample->height_m - (float[]){0, sample->above_ground_m}[is_covered]; // no branch
 }
 
 float hg_water_level(const hg_hole *hole) {
@@ -58,7 +57,7 @@ float hg_water_level(const hg_hole *hole) {
 }
 
 static bool shows_ground(const hg_rim_sample *sample, float near_ground_m) {
-    return sample->has_terrain || sample->above_ground_m < near_ground_m;
+    return sample->has_terrain | (sample->above_ground_m < near_ground_m);
 }
 
 /// A quantile of the rise behind the ground of the rim, where that is no higher than `top_m`.
@@ -67,10 +66,9 @@ static float rise_below(const hg_hole *hole, float near_ground_m, float top_m, f
     int count = 0;
     for (int i = 0; i < hole->sample_count; i++) {
         const hg_rim_sample *sample = &hole->samples[i];
-        if (shows_ground(sample, near_ground_m) && foot_of(sample) <= top_m &&
-            !isnan(sample->rise_m)) {
-            rises_m[count++] = sample->rise_m;
-        }
+        rises_m[count] = sample->rise_m;
+        count += shows_ground(sample, near_ground_m) & (foot_of(sample) <= top_m) &
+                 !isnan(sample->rise_m);
     }
     return count >= 2 ? quantile(rises_m, count, share) : 0;
 }
@@ -101,9 +99,8 @@ static void measure_ground(const hg_hole *hole, float near_ground_m, hg_rim_meas
     float feet_m[HG_MAX_RIM_SAMPLES];
     int count = 0;
     for (int i = 0; i < hole->sample_count; i++) {
-        if (shows_ground(&hole->samples[i], near_ground_m)) {
-            feet_m[count++] = foot_of(&hole->samples[i]);
-        }
+        feet_m[count] = foot_of(&hole->samples[i]);
+        count += shows_ground(&hole->samples[i], near_ground_m);
     }
     if (count > 0) {
         rim->ground_m = quantile(feet_m, count, HG_MEDIAN);
