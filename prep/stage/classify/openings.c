@@ -52,7 +52,7 @@ HG_VECTORIZED static void negate_inside(const hg_coarse_window *w, const float *
     const float refused_m = is_hilly ? NAN : HG_NO_INPUT;
     for (int i = 0, count = w->count; i < count; i++) {
         const float value_m = -eroded_m[i];
-        negated_m[i] = (lowest_m[i] != refused_m) & hg_is_measured(value_m) ? value_m : INFINITY;
+        negated_m[i] = ((lowest_m[i] != refused_m) & hg_is_measured(value_m)) ? value_m : INFINITY;
     }
 }
 

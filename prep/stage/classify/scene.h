@@ -51,7 +51,7 @@ void hg_scene_grow(hg_scene *scene, uint8_t *mask, int reach);
 /// The marks say where water and the outside are.
 static inline uint8_t hg_class_within(uint8_t found, uint8_t mark) {
     const uint8_t dry =
-        (found == HG_CLASS_NONE) | (found == HG_CLASS_WATER) ? HG_CLASS_GROUND : found;
+        ((found == HG_CLASS_NONE) | (found == HG_CLASS_WATER)) ? HG_CLASS_GROUND : found;
     const uint8_t inside = mark == HG_WATER ? HG_CLASS_WATER : dry;
     return mark == HG_OUTSIDE ? HG_CLASS_NONE : inside;
 }

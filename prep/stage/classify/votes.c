@@ -53,11 +53,11 @@ static const rules all_rules[] = {
 // clang-format on
 
 static inline int16_t least(int16_t a, int16_t b) {
-    return a < b ? a : b;
+    return (int16_t)(a < b ? a : b);
 }
 
 static inline int16_t most(int16_t a, int16_t b) {
-    return a > b ? a : b;
+    return (int16_t)(a > b ? a : b);
 }
 
 static inline int16_t size_of(int16_t value) {
@@ -76,7 +76,7 @@ typedef struct {
 enum { GAIN_SHIFT = 6 };
 
 static ramp ramp_of(cue c) {
-    return (ramp){c.limit_cm, (int16_t)lrintf(c.weight * (VOTE << GAIN_SHIFT) / c.limit_cm)};
+    return (ramp){c.limit_cm, (int16_t)lrintf(c.weight * (VOTE << GAIN_SHIFT) / (float)c.limit_cm)};
 }
 
 static inline int16_t vote_of(ramp r, int16_t value_cm) {
@@ -170,7 +170,7 @@ HG_VECTORIZED static void take_sides(const hg_scene *restrict scene,
         for (size_t j = 0; j < HG_COUNT(around); j++) {
             wall = most(wall, least(votes[i + around[j]], hg_rise_cm(*at_cm, at_cm[around[j]])));
         }
-        const int8_t side = (votes[i] > 0) | (has_facades & (wall > 0)) ? 1 : -1;
+        const int8_t side = ((votes[i] > 0) | (has_facades & (wall > 0))) ? 1 : -1;
         sides[i] = (int8_t)(is_tall[i] ? side : (scene->facts[i] & HG_FACT_GLASS) != 0);
     }
 }
@@ -190,7 +190,7 @@ HG_VECTORIZED static void name_classes(hg_scene *restrict scene, const int8_t *r
                                        const int8_t *restrict majority) {
     for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
         const int8_t own = (int8_t)(scene->facts[i] & HG_FACT_VOID ? -1 : sides[i]);
-        const int8_t verdict = majority[i] != 0 ? majority[i] : own;
+        const int8_t verdict = (int8_t)(majority[i] != 0 ? majority[i] : own);
         const uint8_t tall = verdict < 0 ? HG_CLASS_TREE : HG_CLASS_BUILDING;
         const uint8_t low = scene->above_cm[i] > HG_RAISED_CM ? HG_CLASS_OTHER : HG_CLASS_GROUND;
         const uint8_t dry = scene->above_cm[i] > HG_TALL_CM ? tall : low;
