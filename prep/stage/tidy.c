@@ -1,6 +1,7 @@
 #include "prep/stage/tidy.h"
 
 #include "common/base/memory.h"
+#include "common/raster/filters.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -99,36 +100,6 @@ static void clean_roofs(const hg_cells *w, float *snapped_m) {
     free(is_sound);
 }
 
-/// The most over 3 x 3 cells, negated, so that twice gives a closing.
-HG_VECTORIZED static void negate_most(float *restrict values, size_t count, size_t width,
-                                      float *restrict scratch) {
-    memcpy(scratch, values, count * sizeof *values);
-    for (size_t i = 1; i < count - 1; i++) {
-        scratch[i] = hg_maxf(hg_maxf(values[i - 1], values[i + 1]), values[i]);
-    }
-    for (size_t i = width; i < count - width; i++) {
-        values[i] = -hg_maxf(hg_maxf(scratch[i - width], scratch[i + width]), scratch[i]);
-    }
-}
-
-/// The mean under a tent. It is right from twice the reach inward.
-HG_VECTORIZED static void blur(float *restrict values, size_t count, size_t width, size_t reach,
-                               float *restrict scratch) {
-    for (int pass = 0; pass < 4; pass++) {
-        const size_t step = pass % 2 ? width : 1;
-        const size_t inner = count - 2 * reach * step;
-        memset(scratch, 0, inner * sizeof *scratch);
-        for (size_t j = 0; j <= 2 * reach; j++) {
-            for (size_t i = 0; i < inner; i++) {
-                scratch[i] += values[i + j * step];
-            }
-        }
-        for (size_t i = 0; i < inner; i++) {
-            values[i + reach * step] = scratch[i] / (float)(2 * reach + 1);
-        }
-    }
-}
-
 static void tidy_window(const hg_cells *w, int reach) {
     const size_t count = hg_rect_cells(w->rect);
     const size_t width = (size_t)w->rect.width;
@@ -143,13 +114,13 @@ static void tidy_window(const hg_cells *w, int reach) {
         }
     }
     clean_roofs(w, scratch);
-    negate_most(tops_m, count, width, scratch);
-    negate_most(tops_m, count, width, scratch);
+    hg_negate_most(tops_m, count, width, scratch);
+    hg_negate_most(tops_m, count, width, scratch);
     for (size_t i = 0; i < count; i++) {
         cover[i] = tops_m[i] > 0;
     }
-    blur(tops_m, count, width, (size_t)reach, scratch);
-    blur(cover, count, width, (size_t)reach, scratch);
+    hg_blur(tops_m, count, width, (size_t)reach, scratch);
+    hg_blur(cover, count, width, (size_t)reach, scratch);
     for (size_t i = 0; i < count; i++) {
         const float rise = hg_clampf((cover[i] - RIM_COVER) / (TOP_COVER - RIM_COVER), 0, 1);
         const float crown_m = rise > 0 ? tops_m[i] / cover[i] * rise * (2 - rise) : 0;
