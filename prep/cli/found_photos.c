@@ -86,7 +86,7 @@ bool hg_open_job_with_photos(hg_prep_options *options, hg_job *job, hg_error *er
         return ok;
     }
     hg_text_list paths = {0};
-    if (!ok && take_named_photos(&job->catalog.all, options, &paths)) {
+    while (!ok && take_named_photos(&job->catalog.all, options, &paths)) {
         hg_job_close(job);
         ok = hg_job_open(options, job, error);
     }

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #define LEAST_M2 6.0F
-#define RAILING_M 2.0F // from the smooth part of a deck to its edge
+#define RAILING_M 3.0F // from the smooth part of a deck to its edge
 #define TRAFFIC_M 3.0F // half of the widest gap in a deck
 enum { CLEARANCE_CM = 100, RAILING_CM = 150 };
 
