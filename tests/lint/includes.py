@@ -12,7 +12,8 @@ ORDERS = [
     COMMON + """prep/source/geo prep/source/net prep/source/pack prep/source/text prep/source
                 prep/stage/fill prep/stage prep/stage/classify prep/write/mesh prep/write
                 prep/cli/area prep/cli prep""".split(),
-    COMMON + "viewer/terrain viewer/scene viewer/render viewer/window viewer/web viewer/cli viewer".split(),
+    COMMON + """viewer/model viewer/terrain viewer/scene viewer/render viewer/window viewer/web
+                viewer/cli viewer""".split(),
 ]
 ALLOWED = {folder: order[: rank + 1] for order in ORDERS for rank, folder in enumerate(order)}
 TOPS = sorted({folder.split("/")[0] for folder in ALLOWED})
