@@ -3,6 +3,7 @@ uniform Image u_ramp;
 uniform sampler2D u_drape;
 
 const float RAMP_SIZE = 256.0;
+const vec3 LUMA = vec3(0.21, 0.72, 0.07);
 
 vec3 to_linear(vec3 srgb) {
     return srgb * srgb;
@@ -23,25 +24,28 @@ float noise(vec2 point) {
 
 // As hg_ramp_position in common/format/ramp.c.
 float ramp_position(float metres) {
-    vec2 parts = clamp((metres - u_ramp_span.xy) / (u_ramp_span.yz - u_ramp_span.xy), 0.0, 1.0);
-    return mix(parts.y, parts.x, u_ramp_span.w);
+    vec2 parts = clamp((metres - u.ramp_span.xy) / (u.ramp_span.yz - u.ramp_span.xy), 0.0, 1.0);
+    return mix(parts.y, parts.x, u.ramp_span.w);
 }
 
 vec3 ramp_colour(float position) {
     return to_linear(texel_of(u_ramp, ivec2(clamp(position, 0.0, 1.0) * (RAMP_SIZE - 1.0) + 0.5, 0)).rgb);
 }
 
+vec4 drape_at(vec2 point, float pixel_m) {
+    return textureLod(u_drape, u.drape_corner + point * u.drape_per_cell, log2(max(pixel_m * u.drape_px_per_m, 1.0)));
+}
+
 vec3 albedo_at(vec2 point, float metres, float pixel_m) {
     float position = ramp_position(metres);
 #ifdef WITH_NOISE
     vec2 place = on_pattern(point);
-    position += u_noise * 0.2 * (noise(place / 48.0) + 0.6 * noise(place / 17.0) + 0.35 * noise(place / 5.0));
+    position += u.noise * 0.2 * (noise(place / 48.0) + 0.6 * noise(place / 17.0) + 0.35 * noise(place / 5.0));
 #endif
 #ifdef WITH_DRAPE
-    vec4 drape = textureLod(u_drape, u_drape_corner + point * u_drape_per_cell,
-                            log2(max(pixel_m * u_drape_px_per_m, 1.0)));
+    vec4 drape = drape_at(point, pixel_m);
     // A repeated texture covers the ground, and leaves what stands on it to the ramp.
-    float cover = drape.a * (1.0 - smoothstep(u_drape_top_m, u_drape_top_m + 1.0, metres));
+    float cover = drape.a * (1.0 - smoothstep(u.drape_top_m, u.drape_top_m + 1.0, metres));
     return mix(ramp_colour(position), to_linear(drape.rgb), cover);
 #else
     return ramp_colour(position);

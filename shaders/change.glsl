@@ -6,6 +6,6 @@ vec3 change_colour(Place place, Surface surface, float sun) {
     // A flank has the colour of its height, whatever lies at its foot.
     vec2 shares = smoothstep(0.4, 0.6, vec2(share_of(place.cover, WATER) * (1.0 - surface.wall), share_of(place.cover, OTHER)));
     vec3 albedo = mix(mix(surface.albedo, to_linear(STILL_WATER), shares.x), to_linear(UNMEASURED), shares.y);
-    float facing = dot(surface.normal, u_sun) - u_sun.z; // 0 on level ground
+    float facing = dot(surface.normal, u.sun) - u.sun.z; // 0 on level ground
     return albedo * (0.96 + 0.12 * sun + 0.3 * facing) * (1.0 - 0.2 * surface.wall);
 }

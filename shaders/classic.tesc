@@ -7,9 +7,9 @@ in vec2 v_point[];
 out vec2 c_point[];
 
 float level_at(vec2 point) {
-    vec3 vertex = vec3(point, u_top * value_at(point));
-    float far = clamp((length((vertex - u_origin.xyz) * vec3(u_cell_m, 1.0)) - 10.0) / 390.0, 0.0, 1.0);
-    return clamp(u_detail * mix(64.0, 16.0, far), 1.0, 64.0);
+    vec3 vertex = vec3(point, u.top * value_at(point));
+    float far = clamp((length((vertex - u.origin.xyz) * vec3(u.cell_m, 1.0)) - 10.0) / 390.0, 0.0, 1.0);
+    return clamp(u.detail * mix(64.0, 16.0, far), 1.0, 64.0);
 }
 
 void main() {

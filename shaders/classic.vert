@@ -5,5 +5,5 @@ layout(location = 0) in vec2 a_point;
 out vec2 v_point;
 
 void main() {
-    v_point = a_point + u_map_corner;
+    v_point = a_point + u.map_corner;
 }

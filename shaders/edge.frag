@@ -9,8 +9,8 @@ void main() {
     vec2 span = box_span(ray);
     vec3 entry = ray.origin + span.x * ray.direction;
     float value = value_at(entry.xy);
-    if (span.x >= span.y || entry.z > u_top * value) {
+    if (span.x >= span.y || entry.z > u.top * value) {
         discard;
     }
-    o_hit = vec4(surface_hit(span.x, entry.xy, value), 0.0, 1.0);
+    o_hit = as_texel(surface_hit(span.x, entry.xy, value));
 }

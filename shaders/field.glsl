@@ -5,18 +5,18 @@ uniform Image u_heights;
 uniform Image u_maxima; // the highest sample in nodes of 2, 4, ... cells, side by side
 uniform Image u_kinds;
 
-// As in viewer/terrain/tile_samples.h.
+// As in viewer/model/site.h.
 const float UNKNOWN = 0.0, GROUND = 1.0, BUILDING = 2.0, TREE = 3.0, WATER = 4.0, BRIDGE = 5.0, OTHER = 6.0, OUTSIDE = 7.0;
 
 #ifdef GL_ES
 // WebGL has no 16-bit texture that it can filter, so there a sample is two bytes.
-float fetch16(Image image, ivec2 texel) {
-    return dot(texel_of(image, texel).rg, vec2(255.0, 65280.0) / 65535.0);
+float fetch16(Image image, vec2 texel) {
+    return dot(nearest_of(image, texel).rg, vec2(255.0, 65280.0) / 65535.0);
 }
 const float FULL_BYTE = 65535.0; // an image of single bytes reads as low bytes
 #else
-float fetch16(Image image, ivec2 texel) {
-    return texel_of(image, texel).r;
+float fetch16(Image image, vec2 texel) {
+    return nearest_of(image, texel).r;
 }
 const float FULL_BYTE = 255.0;
 #endif
@@ -26,9 +26,8 @@ vec4 corners_of(Image image, vec2 corner) {
 #if __VERSION__ >= 400
     return textureGather(image, corner).wzxy;
 #else
-    ivec2 high = ivec2(corner);
-    return vec4(fetch16(image, high - 1), fetch16(image, high - ivec2(0, 1)),
-                fetch16(image, high - ivec2(1, 0)), fetch16(image, high));
+    return vec4(fetch16(image, corner - 0.5), fetch16(image, corner + vec2(0.5, -0.5)),
+                fetch16(image, corner + vec2(-0.5, 0.5)), fetch16(image, corner + 0.5));
 #endif
 }
 
@@ -51,13 +50,13 @@ float value_at(vec2 point) {
 }
 
 float metres_of(float value) {
-    return u_min_m + value * u_range_m;
+    return u.min_m + value * u.range_m;
 }
 
-// `size` is in the tile's cells.
-float node_top(Tile tile, vec2 node, float size) {
-    vec2 texel = tile.slot * vec2(TILE, 0.5 * TILE) + node;
-    return u_top * fetch16(u_maxima, ivec2(texel.x + TILE - 2.0 * TILE / size, texel.y));
+// `per_size` is 1 over the node's side, in the tile's cells.
+float node_top(Tile tile, vec2 node, float per_size) {
+    vec2 first = tile.slot * vec2(TILE, 0.5 * TILE) + vec2(TILE + 0.5 - 2.0 * TILE * per_size, 0.5);
+    return u.top * fetch16(u_maxima, first + node);
 }
 
 // The kinds of the four cells around a point, and how much each counts.
@@ -88,9 +87,17 @@ bool is_outside(vec2 point) {
 #endif
 }
 
-// What the first pass leaves for a pixel: the depth of the hit and its elevation in metres.
-const vec2 SKY = vec2(-1.0, 0.0);
+struct Hit {
+    float t;
+    float metres; // its elevation
+    vec2 value;   // see cross_model.glsl
+};
+const float SKY = -1.0; // as its t
 
-vec2 surface_hit(float t, vec2 point, float value) {
-    return is_outside(point) ? SKY : vec2(t, metres_of(value));
+vec4 as_texel(Hit hit) {
+    return vec4(hit.t, hit.metres, 0.0, 1.0);
+}
+
+Hit surface_hit(float t, vec2 point, float value) {
+    return Hit(is_outside(point) ? SKY : t, metres_of(value), vec2(0.0));
 }

@@ -17,15 +17,15 @@ float reach_at(vec2 share) {
 }
 
 void main() {
-    vec2 point = round(c_place[0].xy + c_place[0].z * gl_TessCoord.xy) + u_map_corner;
-    vec2 map_end = u_map_corner + u_map_cells;
+    vec2 point = round(c_place[0].xy + c_place[0].z * gl_TessCoord.xy) + u.map_corner;
+    vec2 map_end = u.map_corner + u.map_cells;
     float reach = reach_at(gl_TessCoord.xy);
     float top = 0.0;
     for (int i = 0; i < 9; i++) {
-        vec2 probe = clamp(point + vec2(i % 3 - 1, i / 3 - 1) * (reach - 0.5), u_map_corner, map_end - 0.5);
+        vec2 probe = clamp(point + vec2(i % 3 - 1, i / 3 - 1) * (reach - 0.5), u.map_corner, map_end - 0.5);
         Tile tile = tile_at(probe);
         float size = max(reach * tile.per_cell, 2.0);
-        float node = node_top(tile, floor(in_tile(tile, probe) / size), size);
+        float node = node_top(tile, floor(in_tile(tile, probe) / size), 1.0 / size);
         top = tile.leaf_side == PATCHES_A_LEAF * c_place[0].z ? max(top, node) : top; // or it is past a wall
     }
     vec3 vertex = vec3(min(point, map_end), top);

@@ -6,5 +6,5 @@ in vec3 m_vertex;
 out vec4 o_hit;
 
 void main() {
-    o_hit = vec4(surface_hit(depth_of(m_vertex), m_vertex.xy, m_vertex.z / max(u_top, 1e-9)), 0.0, 1.0);
+    o_hit = as_texel(surface_hit(depth_of(m_vertex), m_vertex.xy, m_vertex.z / max(u.top, 1e-9)));
 }

@@ -21,16 +21,20 @@ struct Tile {
 
 // Off the map, the nearest.
 Tile find_tile(vec2 point, bool is_coarser) {
-    vec2 page = clamp(floor(point / TILE) - u_map_corner / TILE, vec2(0.0), u_last_page);
-    vec4 entry = floor(texel_of(u_pages, ivec2(page.x, is_coarser ? page.y + u_last_page.y + 1.0 : page.y)) * 255.0 + 0.5);
+    vec2 page = clamp(floor(point / TILE) - u.map_corner / TILE, vec2(0.0), u.last_page);
+    vec4 entry = floor(texel_of(u_pages, ivec2(page.x, is_coarser ? page.y + u.last_page.y + 1.0 : page.y)) * 255.0 + 0.5);
     ivec2 levels = ivec2(entry.zw);
     vec2 sides = vec2(ivec2(1) << levels);
-    vec4 corners = vec4((ivec2(page).xyxy >> levels.xxyy) << levels.xxyy) * TILE + u_map_corner.xyxy;
+    vec4 corners = vec4((ivec2(page).xyxy >> levels.xxyy) << levels.xxyy) * TILE + u.map_corner.xyxy;
     return Tile(entry.xy, corners.xy, corners.zw, TILE * sides.y, sides.x, 1.0 / sides.x);
 }
 
 Tile tile_at(vec2 point) {
     return find_tile(point, false);
+}
+
+float mean_cell_m(Tile tile) {
+    return tile.cell * sqrt(u.cell_m.x * u.cell_m.y);
 }
 
 // In its cells, from its corner.

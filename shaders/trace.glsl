@@ -1,5 +1,5 @@
-// Where a ray meets the bilinear surface. It goes from leaf to leaf; in each it skips empty space
-// through the tile's maxima (Tevs, Ihrke and Seidel 2008) and solves a quadratic in each cell that
+// Where a ray meets the surface. It goes from leaf to leaf; in each it skips empty space
+// through the tile's maxima (Tevs, Ihrke and Seidel 2008) and crosses each cell that
 // it may hit. A ray that enters a leaf under its surface ends there, so levels meet without a crack.
 //
 // A software renderer runs the body of a loop once more than any pixel needs, unless its test comes
@@ -14,12 +14,32 @@ const int MAX_TURNS = 262144; // the page has one pass, so this must cross the l
 const int MAX_TURNS = 4000;
 #endif
 
-const int CELLS_AT_ONCE = 3; // close to the surface, the maxima seldom help
+// The part of a ray in one tile: in the tile's cells, from t = 0 to `end`.
+struct Leg {
+    Tile tile;
+    vec3 origin, direction, pace;
+    vec2 ahead;  // 1 along each axis on which it moves up
+    vec2 nudged; // the origin, so that a point on a border belongs to the cell that the ray enters
+    vec2 pixel_m;
+    float cell_m, end;
+};
+
+struct Crossing {
+    bool meets;
+    float hit, leave;
+    vec2 value;
+};
+
+#ifdef WITH_MODEL
+#include "cross_model.glsl"
+#else
+#include "cross_survey.glsl"
+#endif
 
 struct Walk {
     float t; // how far the ray is known to be clear
-    float hit; // the first t at which it is on or under the surface, or -1
-    float value; // the sample there
+    float hit; // the first t at which it is on or under the surface, or SKY
+    vec2 value; // of the hit
     float size; // of the node to go on with
     int turns;
     bool is_cut_short; // by MAX_TURNS
@@ -32,60 +52,46 @@ vec3 safe_inverse(vec3 direction) {
 // From and to which t the ray is inside the map's box. Empty when it misses.
 vec2 box_span(Ray ray) {
     vec3 pace = safe_inverse(ray.direction);
-    vec3 low = (vec3(u_map_corner, -u_plinth) - ray.origin) * pace;
-    vec3 high = (vec3(u_map_corner + u_map_cells, u_top * 1.001 + 0.01) - ray.origin) * pace;
+    vec3 low = (vec3(u.map_corner, -u.plinth) - ray.origin) * pace;
+    vec3 high = (vec3(u.map_corner + u.map_cells, u.top * 1.001 + 0.01) - ray.origin) * pace;
     vec3 enter = min(low, high);
     vec3 leave = max(low, high);
     return vec2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
 }
 
-// The ray is in the tile's cells, and runs from t = 0 to `end`.
-Walk cross_tile(Tile tile, vec3 origin, vec3 direction, vec3 pace, float end, float size, int turns) {
-    vec2 ahead = step(0.0, pace.xy);
-    // A point on a border belongs to the cell that the ray enters.
-    vec2 nudged = origin.xy + sign(direction.xy) * 3e-4;
-    vec2 first_texel = tile.slot * SLOT + APRON;
+Walk cross_tile(Leg leg, float size, int turns) {
+    vec3 origin = leg.origin, direction = leg.direction, pace = leg.pace;
+    float end = leg.end;
     float t = 0.0;
     float hit = -1.0;
-    float value = 0.0;
+    vec2 value = vec2(0.0);
     do {
         size = max(size, 2.0);
+        float per_size = 1.0 / size;
         do {
-            vec2 node = floor(clamp(nudged + t * direction.xy, 0.0, TILE - 0.5) / size);
-            float clearance = origin.z - node_top(tile, node, size);
-            vec2 border = node + ahead;
+            vec2 node = floor(clamp(leg.nudged + t * direction.xy, 0.0, TILE - 0.5) * per_size);
+            float clearance = origin.z - node_top(leg.tile, node, per_size);
+            vec2 border = node + leg.ahead;
             vec2 exits = (border * size - origin.xy) * pace.xy;
             float leave = max(min(exits.x, exits.y), t * 1.000001);
             bool clears = clearance + min(t * direction.z, leave * direction.z) > 0.0;
             bool leaves_parent = fract(0.5 * (exits.x < exits.y ? border.x : border.y)) == 0.0;
             t = clears ? leave : (direction.z < 0.0 ? max(t, -clearance * pace.z) : t);
-            size *= clears ? (leaves_parent && size < TILE ? 2.0 : 1.0) : 0.5;
+            bool rises = leaves_parent && size < TILE;
+            per_size = clears ? (rises ? 0.5 * per_size : per_size) : 2.0 * per_size;
+            size = clears ? (rises ? 2.0 * size : size) : 0.5 * size;
             turns++;
         } while (size > 1.0 && turns < MAX_TURNS && t < end);
 
+        // No cell waits for the verdict on the last, so a CPU works on them side by side.
         for (int i = 0; i < CELLS_AT_ONCE; i++) {
-            // The bilinear cell around this corner of the map's cells.
-            vec2 corner = floor(nudged + 0.5 + min(t, end) * direction.xy);
-            vec4 corners = corners_of(u_heights, first_texel + corner);
-            vec2 exits = (corner - 0.5 + ahead - origin.xy) * pace.xy;
-            float leave = min(max(min(exits.x, exits.y), t * 1.000001), end);
-
-            // The ray's height over the surface is a u^2 + b u + c, with u counted from t.
-            vec2 at = origin.xy + 0.5 - corner + t * direction.xy;
-            vec4 z = corners * u_top;
-            float twist = z.x - z.y - z.z + z.w;
-            vec2 slope = z.yz - z.x + twist * at.yx;
-            float a = -twist * direction.x * direction.y;
-            float b = direction.z - dot(slope, direction.xy);
-            float c = origin.z + t * direction.z - (z.x + (z.y - z.x) * at.x + slope.y * at.y);
-            float discriminant = b * b - 4.0 * a * c;
-            float divisor = sqrt(max(discriminant, 0.0)) - b;
-            float u = c > 0.0 ? 2.0 * c / divisor : 0.0;
-            bool meets = t < end && (c <= 0.0 || (discriminant >= 0.0 && divisor > 0.0 && t + u <= leave));
-            value = meets ? blend(corners, clamp(at + u * direction.xy, 0.0, 1.0)) : value;
-            hit = meets ? t + u : hit;
-            t = meets ? end : leave;
+            Crossing crossing = cross_cell(leg, t);
+            bool is_first = crossing.meets && hit < 0.0;
+            value = is_first ? crossing.value : value;
+            hit = is_first ? crossing.hit : hit;
+            t = crossing.leave;
         }
+        t = hit < 0.0 ? t : end;
         turns++;
     } while (turns < MAX_TURNS && t < end);
     return Walk(t, hit, value, size, turns, t < end);
@@ -97,20 +103,22 @@ Walk trace(Ray ray, vec2 span, float size) {
     vec3 pace = safe_inverse(ray.direction);
     float end = span.y - span.x;
     float t = 0.0;
-    Walk walk = Walk(0.0, -1.0, 0.0, size, 0, false);
+    Walk walk = Walk(0.0, -1.0, vec2(0.0), size, 0, false);
     do {
         vec3 from = origin + t * ray.direction;
         Tile tile = tile_at(from.xy + sign(ray.direction.xy) * (1e-4 + 4e-7 * (abs(origin.xy) + abs(from.xy))));
         vec2 exits = (tile.leaf_corner + step(0.0, pace.xy) * tile.leaf_side - from.xy) * pace.xy;
         float leave = min(min(exits.x, exits.y), end - t);
-        walk = cross_tile(tile, vec3(in_tile(tile, from.xy), from.z),
-                          ray.direction * vec3(tile.per_cell, tile.per_cell, 1.0), pace * vec3(tile.cell, tile.cell, 1.0),
-                          max(leave, 0.0), walk.size, walk.turns);
+        vec2 start = in_tile(tile, from.xy);
+        walk = cross_tile(Leg(tile, vec3(start, from.z), ray.direction * vec3(tile.per_cell, tile.per_cell, 1.0),
+                              pace * vec3(tile.cell, tile.cell, 1.0), step(0.0, pace.xy), start + sign(ray.direction.xy) * 3e-4,
+                              vec2(ray.pixel_m.x + ray.pixel_m.y * (span.x + t), ray.pixel_m.y), mean_cell_m(tile), max(leave, 0.0)),
+                          walk.size, walk.turns);
         // Only a ray that rounding has put off the map can have a leaf behind it.
         t = walk.hit >= 0.0 ? t + walk.hit : (leave > 0.0 ? max(t + walk.t, t * 1.000001) : end);
     } while (walk.hit < 0.0 && walk.turns < MAX_TURNS && t < end);
     bool has_hit = walk.hit >= 0.0;
-    return Walk(span.x + t, has_hit ? span.x + t : -1.0, walk.value, walk.size, walk.turns, !has_hit && t < end);
+    return Walk(span.x + t, has_hit ? span.x + t : SKY, walk.value, walk.size, walk.turns, !has_hit && t < end);
 }
 
 // `start` is a depth that is known to be clear and a node size to go on with; a depth of 0 or less
@@ -120,11 +128,10 @@ Walk walk_from(Ray ray, vec2 start) {
     return trace(ray, vec2(max(span.x, start.x), span.y), start.x > 0.0 ? start.y : 32.0);
 }
 
-// The depth and the elevation of what the ray met, or SKY.
-vec2 hit_of(Ray ray, Walk walk) {
-    return walk.hit < 0.0 ? SKY : surface_hit(walk.hit, ray.origin.xy + walk.hit * ray.direction.xy, walk.value);
+Hit hit_of(Ray ray, Walk walk) {
+    return hit_from(ray, walk.hit, walk.value);
 }
 
-vec2 find_hit(Ray ray) {
+Hit find_hit(Ray ray) {
     return hit_of(ray, walk_from(ray, vec2(0.0)));
 }

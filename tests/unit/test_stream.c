@@ -123,7 +123,8 @@ static void assert_aprons_agree(const holder *h, const hg_stream *stream, hg_pla
 TEST(neighbours_agree_whatever_came_first_and_only_shadows_follow_the_sun) {
     hg_field field = make_town();
     holder h = {0};
-    hg_stream *stream = hg_stream_create(&field, SLOTS, HG_ALL_PLANES, take, &h);
+    hg_stream *stream =
+        hg_stream_create(&field, SLOTS, HG_SURFACE_PLANES | HG_LIGHT_PLANES, take, &h);
     for (int count = 1; count <= SLOTS; count++) {
         const hg_wishes wishes = wishes_for(all_tiles, count, 250);
         hg_stream_follow(stream, &wishes);

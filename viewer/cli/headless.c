@@ -97,11 +97,13 @@ bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene 
         hg_warn("--size is not the map's shape, so the picture is stretched; leave it out for true "
                 "scale");
     }
-    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1,
-                                0};
+    hg_frame_request request = {size_px[0], size_px[1], options->is_moving ? HG_MOVING_SCALE : 1, 0,
+                                true};
     bool ok =
-        draw(renderer, &camera, request, error) &&
-        (!options->elevations || save_elevations(renderer, request, options->elevations, error));
+        !options->elevations || (draw(renderer, &camera, request, error) &&
+                                 save_elevations(renderer, request, options->elevations, error));
+    request.is_for_elevations = false;
+    ok = ok && (!hg_needs_picture(options) || draw(renderer, &camera, request, error));
     if (ok && options->bench_frames > 0) {
         json_object *json =
             HG_JSON({"renderer", hg_json_text(hg_renderer_names[scene->look.renderer])},
@@ -110,7 +112,9 @@ bool hg_run_headless(const hg_context *context, hg_renderer *renderer, hg_scene 
         json_object_put(json);
     }
     if (options->screenshot) {
-        const int samples = options->samples ? options->samples : hg_default_samples(context);
+        const int samples = options->samples
+                                ? options->samples
+                                : hg_default_samples(context, scene->look.style, size_px);
         for (request.index = 1; ok && !options->is_moving && request.index < samples;
              request.index++) {
             ok = hg_renderer_draw(renderer, &camera, request, error);

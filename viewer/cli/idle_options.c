@@ -65,6 +65,15 @@ void hg_warn_of_idle_options(const hg_viewer_options *o, const hg_scene *scene) 
     check_view(o);
     check_colours(o, scene);
     check_triangles(o);
+    if (o->scene.look.has_style && scene->look.style == HG_MODEL && !hg_scene_shows_model(scene)) {
+        const char *reason =
+            "walls and crowns need a surface with classes, and cells of 2 m or less";
+        const bool has_light = hg_needs_picture(o) || o->html;
+        warn_if(!has_light, "--style", reason);
+        if (has_light) {
+            hg_note("--style model changes only the light here: %s", reason);
+        }
+    }
     warn_if(o->samples && !hg_has_window(o) && (!o->screenshot || o->is_moving), "--samples",
             "only a picture at rest averages frames, in the window or with --screenshot");
 }

@@ -132,6 +132,10 @@ static bool check(const hg_viewer_options *o, hg_error *error) {
         shot->eye[1] == shot->look_at[1] && shot->eye[2] == shot->look_at[2]) {
         return HG_MISUSE(error, "--eye and --look-at are the same point");
     }
+    if (o->scene.look.has_style && o->scene.look.style == HG_MODEL &&
+        !hg_traces_rays(o->scene.look.renderer)) {
+        return HG_MISUSE(error, "--style model needs --renderer tess or trace");
+    }
     if (o->scene.look.drape_repeat_m > 0 && !o->scene.drape) {
         return HG_MISUSE(error, "--drape-repeat needs --drape");
     }
@@ -166,6 +170,7 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"top", NULL, "orthographic, north up, the map filling the picture", &shot->is_top},
         {"size", "WxH", "in pixels; default: 1280x720, or with --top the\nmap's shape", .take = take_size},
         {.help = "Looks"},
+        {"style", "NAME", "model, with crowns and upright walls, or survey, the\nexact surface; default: model for a map with classes", &look->has_style, .choice = &look->style, hg_style_names},
         {"renderer", "NAME", "tess, trace, classic or strips; default: tess", &o->given.renderer, .choice = &look->renderer, hg_renderer_names},
         {"detail", "F", "more or fewer triangles; default: 1", &o->given.detail, .number = &look->detail, .low = HG_MIN_DETAIL, HG_MAX_DETAIL},
         {"exaggeration", "F", "of heights; default: 1, true scale", &o->given.exaggeration, .number = &look->exaggeration, .low = HG_MIN_EXAGGERATION, HG_MAX_EXAGGERATION},
@@ -178,7 +183,7 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"wireframe", NULL, "show the triangles", &look->shows_wireframe},
         {.help = "Without a window"},
         {"screenshot", "FILE.png", "write the picture at rest", .text = &o->screenshot, .take = check_png, .repeat = HG_ONLY_ONCE},
-        {"samples", "N", "frames that a picture at rest averages; default: 4\nin software, 16 on a GPU", .integer = &o->samples, 1, 256},
+        {"samples", "N", "frames that a picture at rest averages; default: 4 to\n65, by the style and the GPU", .integer = &o->samples, 1, 256},
         {"elevations", "FILE.pfm", "write the metres behind each pixel; NaN is sky", .text = &o->elevations, .repeat = HG_ONLY_ONCE},
         {"bench", "N", "time N frames and print JSON", .integer = &o->bench_frames, 1, 100000},
         {"moving", NULL, "draw at the quality of a moving camera", &o->is_moving},

@@ -7,7 +7,7 @@
 
 static hg_texture_shape shape_of(hg_plane plane) {
     const hg_plane_facts *facts = &hg_planes[plane];
-    static const GLint formats[] = {[1] = GL_R8, [2] = GL_R16, [4] = GL_RGBA8};
+    static const GLint formats[] = {[1] = GL_R8, [2] = GL_R16, [4] = GL_RGBA8, [16] = GL_RGBA32UI};
     return (hg_texture_shape){formats[facts->texel_bytes],
                               facts->is_filtered ? GL_LINEAR : GL_NEAREST, facts->width,
                               facts->height};
@@ -22,10 +22,10 @@ static int odd_side(int least) {
     return hg_max(least | 1, 3);
 }
 
-int hg_atlas_capacity(int max_side_px) {
-    int widest = 0;
+int hg_atlas_capacity(int max_side_px, hg_plane_set planes) {
+    int widest = 1;
     for (hg_plane plane = 0; plane < HG_PLANE_COUNT; plane++) {
-        widest = hg_max(widest, hg_max(hg_planes[plane].width, hg_planes[plane].height));
+        widest = hg_max(widest, (int)(planes >> plane & 1) * hg_planes[plane].width);
     }
     const int columns = hg_min((max_side_px - 1) / widest, UINT8_MAX);
     return columns * columns;

@@ -15,7 +15,7 @@ typedef struct {
 } hg_atlas;
 
 /// The most that textures of that size hold.
-int hg_atlas_capacity(int max_side_px);
+int hg_atlas_capacity(int max_side_px, hg_plane_set planes);
 
 /// Drops what it held, and makes room for those planes of so many tiles.
 void hg_atlas_reset(hg_atlas *atlas, const hg_field *field, int slots, hg_plane_set planes);

@@ -56,7 +56,7 @@ void hg_describe_scene(const hg_scene *scene, bool is_whole, hg_frame_uniforms *
     frame->guess_px_m = field->pyramid.folder && !is_whole ? 2 * frame->cell_m[0] : FLT_MAX;
     frame->noise = (float)look->noise;
     frame->is_city =
-        strcmp(look->ramp, "city") == 0 && !scene->drape.rgba && hg_scene_can_show_city(scene)
+        strcmp(look->ramp, "city") == 0 && !scene->settings.drape && hg_scene_can_show_city(scene)
             ? 1.0F
             : 0.0F;
     frame->haze_m = (float)hg_scene_haze_m(scene);

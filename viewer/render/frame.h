@@ -21,7 +21,7 @@ typedef struct {
     float is_city, haze_m;
     vec2 drape_corner, drape_per_cell;
     float drape_px_per_m, drape_top_m, detail;
-    float cell_per_m, dither;
+    float cell_per_m, index;
 } hg_frame_uniforms;
 
 /// With `is_whole`, the map is drawn at full detail everywhere.

@@ -7,7 +7,6 @@
 #include "viewer/render/hull_pass.h"
 #include "viewer/render/shader_source.h"
 #include "viewer/render/strips_pass.h"
-#include "viewer/render/walk_pass.h"
 
 #include <stdlib.h>
 
@@ -64,8 +63,13 @@ static bool draw_walls(hg_hits_pass *pass, hg_error *error) {
     return true;
 }
 
+static bool shade(const hg_walker *shader, hg_error *error) {
+    hg_draw_to(shader->target, shader->unit, shader->shape, shader->has_depth);
+    return hg_draw_frame(shader->fragment, shader->defines, error);
+}
+
 bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, hg_leaves leaves,
-                       const hg_view *view, hg_error *error) {
+                       const hg_view *view, const hg_walker *shader, hg_error *error) {
     const hg_renderer_kind kind = scene->look.renderer;
     const hg_texture_shape shape = {GL_RG32F, GL_NEAREST, (int)view->width_px,
                                     (int)view->height_px};
@@ -86,9 +90,13 @@ bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, hg_leaves leav
                     (kind != HG_TESS || pass->shape.wall_count == 0 || draw_walls(pass, error));
     const char *defines = hg_surface_defines(scene);
     glEndQuery(GL_PRIMITIVES_GENERATED);
-    return ok && (is_mesh ? hg_draw_screen("screen.vert edge.frag", defines, error)
-                          : hg_walk_pass_draw(&pass->starts, kind == HG_TESS, &pass->hits, shape,
-                                              defines, error));
+    if (!ok || is_mesh) {
+        return ok && hg_draw_frame("edge.frag", defines, error) &&
+               (!shader || shade(shader, error));
+    }
+    const hg_walker keeper = {"trace.frag", defines, &pass->hits, HG_UNIT_HITS, shape};
+    return hg_walk_pass_draw(shader ? shader : &keeper, &pass->starts, kind == HG_TESS, &pass->hits,
+                             defines, error);
 }
 
 bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error *error) {

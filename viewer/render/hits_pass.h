@@ -3,7 +3,7 @@
 #pragma once
 
 #include "viewer/render/geometry.h"
-#include "viewer/render/texture.h"
+#include "viewer/render/walk_pass.h"
 #include "viewer/scene/patches.h"
 #include "viewer/scene/scene.h"
 
@@ -18,9 +18,10 @@ typedef struct {
 /// Forgets the last map.
 void hg_hits_pass_unload(hg_hits_pass *pass);
 
-/// Leaves the hits bound to their unit.
+/// Ends with `shader`, or without one keeps the hits. A renderer that traces lets it do the walk,
+/// which spares a pass; for the others it finds the hits bound to their unit.
 bool hg_hits_pass_draw(hg_hits_pass *pass, const hg_scene *scene, hg_leaves leaves,
-                       const hg_view *view, hg_error *error);
+                       const hg_view *view, const hg_walker *shader, hg_error *error);
 
 /// Draws the edges of the same triangles over the current target, which must have a depth buffer.
 bool hg_hits_pass_draw_wires(hg_hits_pass *pass, const hg_scene *scene, hg_error *error);

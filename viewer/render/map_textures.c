@@ -18,12 +18,18 @@ static void upload_drape(GLuint *texture, const hg_scene *scene) {
 }
 
 void hg_map_textures_load(hg_map_textures *textures, hg_scene *scene, int max_side_px,
-                          hg_plane_set planes) {
-    textures->most_tiles = hg_atlas_capacity(max_side_px) - hg_field_has_gaps(&scene->field);
+                          bool needs_picture) {
+    const bool has_photos = scene->has_photo && scene->field.pyramid.folder;
+    const hg_plane_set planes =
+        HG_SURFACE_PLANES | (unsigned)hg_scene_shows_model(scene) << HG_PLANE_MODEL |
+        (needs_picture ? HG_LIGHT_PLANES | (unsigned)has_photos << HG_PLANE_PHOTOS : 0);
+    textures->most_tiles =
+        hg_atlas_capacity(max_side_px, planes) - hg_field_has_gaps(&scene->field);
     hg_scene_fit_textures(scene, max_side_px, textures->most_tiles);
     textures->tile_count = hg_field_tile_count(&scene->field);
-    textures->is_whole = scene->field.levels == 1 ||
-                         textures->tile_count <= hg_min(HG_WHOLE_MAP_TILES, textures->most_tiles);
+    textures->is_whole =
+        scene->field.levels == 1 ||
+        textures->tile_count <= hg_min(hg_scene_whole_tiles(scene), textures->most_tiles);
     textures->planes = planes;
     textures->ramp_name = NULL;
     if (scene->drape.rgba) {
@@ -58,7 +64,9 @@ hg_stream_news hg_map_textures_update(hg_map_textures *textures, const hg_scene 
     }
     const int most = hg_min(textures->tile_count, textures->most_tiles);
     const int budget =
-        textures->is_whole ? most : hg_min(most, hg_tile_budget(view->width_px * view->height_px));
+        textures->is_whole
+            ? most
+            : hg_min(most, hg_tile_budget(view->width_px * view->height_px, textures->planes));
     const hg_selection selection = hg_select_tiles(field, view, look, textures->is_whole, budget);
     if (!textures->stream || selection.count > textures->slots) {
         // Who waits for the very first view is taking one picture, and needs no room to move.
@@ -73,7 +81,8 @@ hg_stream_news hg_map_textures_update(hg_map_textures *textures, const hg_scene 
                                hg_field_range_m(field),
                                look->exaggeration,
                                look->sun_azimuth_deg,
-                               look->sun_altitude_deg},
+                               look->sun_altitude_deg,
+                               field->sidecar.min_height_m},
                               patience_s};
     const hg_stream_news news = hg_stream_follow(textures->stream, &wishes);
     hg_atlas_show(&textures->atlas, hg_stream_leaves(textures->stream));

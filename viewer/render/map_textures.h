@@ -20,7 +20,7 @@ typedef struct {
 
 /// The last map must have been unloaded.
 void hg_map_textures_load(hg_map_textures *textures, hg_scene *scene, int max_side_px,
-                          hg_plane_set planes);
+                          bool needs_picture);
 
 /// Ends the work on the map's tiles, so that the scene can be freed.
 void hg_map_textures_unload(hg_map_textures *textures);

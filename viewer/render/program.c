@@ -12,6 +12,8 @@
 static hg_text_list recipes;
 static GLuint *programs; ///< by recipe
 
+static bool is_relayed;
+
 static GLenum type_of(const char *name) {
     if (hg_ends_with(name, ".tesc") || hg_ends_with(name, ".tese")) {
         return hg_ends_with(name, ".tesc") ? GL_TESS_CONTROL_SHADER : GL_TESS_EVALUATION_SHADER;
@@ -89,6 +91,19 @@ bool hg_draw_screen(const char *stages, const char *defines, hg_error *error) {
     }
     glDrawArrays(GL_TRIANGLES, 0, 3);
     return true;
+}
+
+bool hg_draw_frame(const char *fragment, const char *defines, hg_error *error) {
+    char *stages = hg_format("%s %s", is_relayed ? "relay.vert" : "screen.vert", fragment);
+    char *all = hg_format("%s%s", defines, is_relayed ? "#define GETS_FRAME\n" : "");
+    const bool ok = hg_draw_screen(stages, all, error);
+    free(all);
+    free(stages);
+    return ok;
+}
+
+void hg_relay_uniforms(bool is_software) {
+    is_relayed = is_software;
 }
 
 void hg_forget_programs(void) {

@@ -24,5 +24,11 @@ GLuint hg_use_program(const char *stages, const char *defines, hg_error *error);
 /// Runs a program that starts with screen.vert on the whole viewport.
 bool hg_draw_screen(const char *stages, const char *defines, hg_error *error);
 
+/// Likewise a fragment shader that includes frame.glsl.
+bool hg_draw_frame(const char *fragment, const char *defines, hg_error *error);
+
+/// See shaders/relay.vert.
+void hg_relay_uniforms(bool is_software);
+
 /// For when the context closes.
 void hg_forget_programs(void);

@@ -7,12 +7,15 @@
 #include "viewer/render/hits_pass.h"
 #include "viewer/render/map_textures.h"
 #include "viewer/render/resolve_pass.h"
-#include "viewer/render/shade_pass.h"
+#include "viewer/render/shader_source.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
+enum { LARGE_PICTURE_PIXELS = 1920 * 1200, FEWEST_RAY_SAMPLES = 5 };
+
 struct hg_renderer {
-    const hg_scene *scene;
+    hg_scene *scene;
     bool needs_picture;
     int max_side_px;
     hg_map_textures textures;
@@ -25,6 +28,7 @@ hg_renderer *hg_renderer_create(const hg_context *context) {
     hg_renderer *renderer = hg_alloc(1, sizeof *renderer);
     *renderer = (hg_renderer){.max_side_px = context->max_texture_side,
                               .hits.is_software = context->is_software};
+    hg_relay_uniforms(context->is_software);
     glGenQueries(1, &renderer->hits.counter);
     // These stay bound for as long as the context lives.
     GLuint screen_layout = 0;
@@ -40,8 +44,7 @@ bool hg_renderer_load(hg_renderer *renderer, hg_scene *scene, bool needs_picture
     hg_renderer_unload(renderer);
     renderer->scene = scene;
     renderer->needs_picture = needs_picture;
-    hg_map_textures_load(&renderer->textures, scene, renderer->max_side_px,
-                         needs_picture ? HG_ALL_PLANES : HG_SURFACE_PLANES);
+    hg_map_textures_load(&renderer->textures, scene, renderer->max_side_px, needs_picture);
     return hg_check_gl("the map", error);
 }
 
@@ -60,6 +63,12 @@ void hg_renderer_destroy(hg_renderer *renderer) {
 
 hg_stream_news hg_renderer_gather(hg_renderer *renderer, const hg_view *view, const hg_tile *extra,
                                   double patience_s) {
+    hg_map_textures *textures = &renderer->textures;
+    if (hg_scene_shows_model(renderer->scene) != (textures->planes >> HG_PLANE_MODEL & 1)) {
+        hg_map_textures_unload(textures);
+        hg_map_textures_load(textures, renderer->scene, renderer->max_side_px,
+                             renderer->needs_picture);
+    }
     return hg_map_textures_update(&renderer->textures, renderer->scene, view, extra, patience_s);
 }
 
@@ -68,7 +77,7 @@ static void upload_uniforms(const hg_renderer *renderer, const hg_view *view, in
     const double jitter_px[2] = {fmod(0.5 + index * 0.7548776662, 1) - 0.5,
                                  fmod(0.5 + index * 0.5698402910, 1) - 0.5};
     hg_frame_uniforms frame = {.cell_per_m = (float)renderer->textures.cell_per_m,
-                               .dither = (float)fmod(index * 0.6180339887, 1)};
+                               .index = (float)index};
     hg_describe_scene(renderer->scene, renderer->textures.is_whole, &frame);
     hg_describe_view(renderer->scene, view, jitter_px, &frame);
     glBufferData(GL_UNIFORM_BUFFER, sizeof frame, &frame, GL_STREAM_DRAW);
@@ -86,16 +95,22 @@ bool hg_renderer_draw(hg_renderer *renderer, const hg_camera *camera, hg_frame_r
                                          ceil(request.height_px * request.scale));
     upload_uniforms(renderer, &view, request.index);
     const hg_leaves leaves = hg_stream_leaves(renderer->textures.stream);
-    const bool has_hits = hg_hits_pass_draw(&renderer->hits, scene, leaves, &view, error);
-    if (!renderer->needs_picture) {
-        return has_hits;
+    if (request.is_for_elevations || !renderer->needs_picture) {
+        return hg_hits_pass_draw(&renderer->hits, scene, leaves, &view, NULL, error);
     }
+    char *defines = hg_picture_defines(scene, renderer->textures.is_whole, request.index);
+    const hg_walker shader = {"shade.frag",
+                              defines,
+                              &renderer->shaded,
+                              HG_UNIT_SOURCE,
+                              {GL_RGBA8, GL_LINEAR, (int)view.width_px, (int)view.height_px},
+                              scene->look.shows_wireframe};
     const bool ok =
-        has_hits &&
-        hg_shade_pass_draw(&renderer->shaded, scene, renderer->textures.is_whole, &view, error) &&
+        hg_hits_pass_draw(&renderer->hits, scene, leaves, &view, &shader, error) &&
         (!scene->look.shows_wireframe || hg_hits_pass_draw_wires(&renderer->hits, scene, error)) &&
         hg_resolve_pass_draw(&renderer->resolve, &renderer->shaded, request.width_px,
-                             request.height_px, request.index, error);
+                             request.height_px, request.index, hg_scene_has_daylight(scene), error);
+    free(defines);
     glFinish();
     return ok && hg_check_gl("the picture", error);
 }
@@ -140,6 +155,9 @@ unsigned hg_renderer_triangles(const hg_renderer *renderer) {
     return count;
 }
 
-int hg_default_samples(const hg_context *context) {
-    return context->is_software ? 4 : 16;
+int hg_default_samples(const hg_context *context, hg_style style, const int size_px[2]) {
+    static const int counts[][2] = {[HG_MODEL] = {65, 13}, [HG_SURVEY] = {16, 4}};
+    const bool is_slow =
+        context->is_software && hg_at(0, size_px[1], size_px[0]) > LARGE_PICTURE_PIXELS;
+    return hg_min(counts[style][context->is_software], is_slow ? FEWEST_RAY_SAMPLES : INT_MAX);
 }

@@ -1,4 +1,4 @@
-// Draws a scene: tiles -> hits -> shade -> resolve.
+// Draws a scene: tiles -> hits and their shading -> resolve.
 #pragma once
 
 #include "viewer/render/context.h"
@@ -15,6 +15,7 @@ typedef struct {
     int width_px, height_px;
     double scale; ///< below 1, fewer pixels are drawn and then enlarged
     int index;    ///< frames after the first are shifted by part of a pixel, and averaged in
+    bool is_for_elevations; ///< and not for a picture
 } hg_frame_request;
 
 /// Borrows the context.
@@ -50,4 +51,4 @@ float *hg_renderer_elevations(const hg_renderer *renderer, hg_frame_request requ
 unsigned hg_renderer_triangles(const hg_renderer *renderer);
 
 /// Frames that a picture at rest averages, unless the user says otherwise.
-int hg_default_samples(const hg_context *context);
+int hg_default_samples(const hg_context *context, hg_style style, const int size_px[2]);

@@ -24,7 +24,7 @@ static bool add_to_mean(const hg_target *frame, int index, hg_error *error) {
 }
 
 bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int width_px,
-                          int height_px, int index, hg_error *error) {
+                          int height_px, int index, bool is_first_a_preview, hg_error *error) {
     hg_texture_shape shape = {GL_RGBA8, GL_LINEAR, width_px, height_px};
     if (index == 0) {
         hg_draw_to(&pass->picture, HG_UNIT_SOURCE, shape, false);
@@ -33,9 +33,12 @@ bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int wi
         return shaded->shape.width == width_px ? draw("#define SMOOTH_EDGES\n", shape, shape, error)
                                                : draw("", shaded->shape, shape, error);
     }
-    shape.format = GL_RGB10_A2;
+    shape.format = GL_RGBA16;
     hg_draw_to(&pass->mean, HG_UNIT_SOURCE, shape, false);
     pass->finished = &pass->mean;
+    if (is_first_a_preview) {
+        return add_to_mean(shaded, index - 1, error);
+    }
     return (index > 1 || add_to_mean(&pass->picture, 0, error)) &&
            add_to_mean(shaded, index, error);
 }

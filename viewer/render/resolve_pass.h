@@ -12,4 +12,4 @@ typedef struct {
 
 /// `shaded` is bound to the source unit. Frame `index` 0 starts a new picture.
 bool hg_resolve_pass_draw(hg_resolve_pass *pass, const hg_target *shaded, int width_px,
-                          int height_px, int index, hg_error *error);
+                          int height_px, int index, bool is_first_a_preview, hg_error *error);

@@ -28,12 +28,15 @@ char *hg_shader_source(const char *name) {
 }
 
 const char *hg_surface_defines(const hg_scene *scene) {
+    if (hg_scene_shows_model(scene)) {
+        return "#define WITH_MODEL\n";
+    }
     return hg_field_kinds(&scene->field) & 1U << HG_KIND_OUTSIDE
                ? "#define WITH_KINDS\n#define WITH_OUTLINE\n"
                : "";
 }
 
-char *hg_picture_defines(const hg_scene *scene, bool is_whole) {
+char *hg_picture_defines(const hg_scene *scene, bool is_whole, int index) {
     const hg_kinds kinds = hg_field_kinds(&scene->field);
     const struct {
         const char *name;
@@ -45,7 +48,12 @@ char *hg_picture_defines(const hg_scene *scene, bool is_whole) {
                     {"CHANGE", scene->field.sidecar.height_kind == HG_CHANGE},
                     {"LEVELS", !is_whole},
                     {"NOISE", scene->look.noise > 0},
-                    {"DRAPE", scene->drape.rgba != NULL}};
+                    {"DRAPE", scene->settings.drape != NULL},
+                    {"PHOTO", hg_scene_shows_photo(scene)},
+                    {"TILE_PHOTOS", hg_scene_shows_photo(scene) && scene->field.pyramid.folder},
+                    {"MODEL", hg_scene_shows_model(scene)},
+                    {"DAYLIGHT", hg_scene_has_daylight(scene)},
+                    {"RAYS", hg_scene_has_daylight(scene) && index > 0}};
     char *defines = hg_copy_text("");
     for (size_t i = 0; i < HG_COUNT(features); i++) {
         if (features[i].is_used) {

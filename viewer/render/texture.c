@@ -11,12 +11,22 @@ void hg_bind_texture(hg_texture_unit unit, GLuint texture) {
 }
 
 static GLenum colours_of(GLint format) {
-    const GLenum colours = format == GL_RGB8 ? GL_RGB : GL_RGBA;
-    return format == GL_R8 || format == GL_R16 ? GL_RED : colours;
+    switch (format) {
+    case GL_R8:
+    case GL_R16:
+        return GL_RED;
+    case GL_RGB8:
+        return GL_RGB;
+    case GL_RGBA32UI:
+        return GL_RGBA_INTEGER;
+    default:
+        return GL_RGBA;
+    }
 }
 
 static GLenum type_of(GLint format) {
-    return format == GL_R16 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE;
+    const GLenum narrow = format == GL_R16 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE;
+    return format == GL_RGBA32UI ? GL_UNSIGNED_INT : narrow;
 }
 
 void hg_upload_texture(GLuint *texture, hg_texture_unit unit, hg_texture_shape shape,

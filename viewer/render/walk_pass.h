@@ -1,10 +1,18 @@
-// Walks each pixel's ray to the surface, in as many rounds as the longest needs. That is nearly
-// always one.
+// Walks each pixel's ray to the surface, in as many rounds as that takes.
 #pragma once
 
 #include "viewer/render/texture.h"
 
-/// With `has_starts`, `starts` is bound to its unit; otherwise it is only room to work in. Leaves
-/// the hits bound to their unit.
-bool hg_walk_pass_draw(hg_target *starts, bool has_starts, hg_target *hits, hg_texture_shape shape,
-                       const char *defines, hg_error *error);
+/// A fragment shader that walks with shaders/first_walk.glsl, and where it draws.
+typedef struct {
+    const char *fragment, *defines;
+    hg_target *target;
+    hg_texture_unit unit;
+    hg_texture_shape shape;
+    bool has_depth;
+} hg_walker;
+
+/// `starts` is bound to its unit, if `has_starts`. Further rounds go back and forth between that
+/// and `spare`, which may be the walker's target. `defines` are those of the surface.
+bool hg_walk_pass_draw(const hg_walker *walker, hg_target *starts, bool has_starts,
+                       hg_target *spare, const char *defines, hg_error *error);

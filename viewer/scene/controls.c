@@ -1,6 +1,7 @@
 #include "viewer/scene/controls.h"
 
 #include "common/base/numeric.h"
+#include "viewer/scene/floor.h"
 #include "viewer/scene/framing.h"
 #include "viewer/scene/pick.h"
 
@@ -33,7 +34,7 @@ static void keep_above_ground(hg_controls *controls, const hg_scene *scene) {
     if (controls->mode == HG_WALK) {
         *eye = hg_standing_at(scene, *eye);
     } else if (hg_field_kind_at(&scene->field, eye->x, eye->y) != HG_KIND_OUTSIDE) {
-        const double ground_m = hg_field_height_m(&scene->field, eye->x, eye->y);
+        const double ground_m = hg_floor_m(scene, eye->x, eye->y);
         eye->z = fmax(eye->z, (ground_m + CLEARANCE_M) * scene->look.exaggeration);
     }
 }

@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
+#include "common/format/photo.h"
 #include "common/format/png_read.h"
 
 #include <SDL_image.h>
@@ -41,6 +42,15 @@ bool hg_load_drape(const char *path, hg_drape *drape, hg_error *error) {
     image.rgba = NULL;
     hg_png_image_free(&image);
     return true;
+}
+
+bool hg_load_photo(const char *path, const char *heights_id, hg_drape *drape, hg_error *error) {
+    hg_cells *photo = hg_read_photo(path, heights_id, 1, error);
+    if (photo) { // its block becomes the drape's, so that it is never in memory twice
+        const hg_rect rect = photo->rect;
+        *drape = (hg_drape){rect.width, rect.height, memmove(photo, photo->colours, hg_rect_cells(rect) * sizeof(hg_colour))};
+    }
+    return photo != NULL;
 }
 
 /// In place: a pixel is never written before it is read.

@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/numeric.h"
+#include "viewer/scene/floor.h"
 
 #define FIRST_HEADING_DEG 14.0
 #define FIRST_PITCH_DEG (-42.0)
@@ -55,8 +56,8 @@ hg_vector hg_standing_at(const hg_scene *scene, hg_vector point) {
     const hg_field *field = &scene->field;
     const double x = hg_clampd(point.x, 0, hg_field_width_m(field));
     const double y = hg_clampd(point.y, 0, hg_field_depth_m(field));
-    return (hg_vector){
-        x, y, (hg_field_height_m(field, x, y) + HG_EYE_HEIGHT_M) * scene->look.exaggeration};
+    return (hg_vector){x, y,
+                       (hg_floor_m(scene, x, y) + HG_EYE_HEIGHT_M) * scene->look.exaggeration};
 }
 
 /// The highest ground within a few steps; wet or missing ground counts as very high.
@@ -106,9 +107,9 @@ static void check_eye(const hg_scene *scene, hg_vector eye, hg_vector middle) {
         hg_warn("--eye lies far from the map, which covers " HG_BOX_FORMAT,
                 HG_BOX_VALUES(field->sidecar.bbox));
     } else if (hg_field_kind_at(field, eye.x, eye.y) != HG_KIND_OUTSIDE &&
-               eye.z < hg_field_height_m(field, eye.x, eye.y) * scene->look.exaggeration) {
+               eye.z < hg_floor_m(scene, eye.x, eye.y) * scene->look.exaggeration) {
         hg_warn("--eye lies under the surface, which is at %.1f m there",
-                hg_field_height_m(field, eye.x, eye.y));
+                hg_floor_m(scene, eye.x, eye.y));
     }
 }
 

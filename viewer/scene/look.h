@@ -8,6 +8,11 @@ typedef enum { HG_TESS, HG_TRACE, HG_CLASSIC, HG_STRIPS, HG_RENDERER_COUNT } hg_
 /// By hg_renderer_kind, ending with NULL.
 extern const char *const hg_renderer_names[];
 
+typedef enum { HG_MODEL, HG_SURVEY } hg_style;
+
+/// By hg_style, ending with NULL.
+extern const char *const hg_style_names[];
+
 #define HG_MIN_DETAIL 0.125
 #define HG_MAX_DETAIL 8.0
 #define HG_MIN_EXAGGERATION 0.01
@@ -15,6 +20,8 @@ extern const char *const hg_renderer_names[];
 
 typedef struct {
     hg_renderer_kind renderer;
+    hg_style style;
+    bool has_style; ///< otherwise the scene picks one that suits the map
     double detail, exaggeration;
     const char *ramp; ///< a name or a path; NULL suits the map
     double noise;
@@ -24,6 +31,10 @@ typedef struct {
 } hg_look;
 
 hg_look hg_default_look(void);
+
+static inline bool hg_traces_rays(hg_renderer_kind kind) {
+    return kind == HG_TESS || kind == HG_TRACE;
+}
 
 static inline bool hg_needs_tessellation(hg_renderer_kind kind) {
     return kind == HG_TESS || kind == HG_CLASSIC;

@@ -26,8 +26,14 @@ bool hg_pick(const hg_field *field, double exaggeration, hg_ray ray, hg_vector *
     }
     const double step = STEP_CELLS / fmax(fabs(ray.direction.x) / sidecar->cell_size_m[0],
                                           fabs(ray.direction.y) / sidecar->cell_size_m[1]);
-    double above = span[0];
+    // An eye under a crown of the model is inside the surveyed tree, and looks out of it.
+    const bool is_in_tree =
+        span[0] == 0 && hg_field_kind_at(field, ray.origin.x, ray.origin.y) == HG_CLASS_TREE;
     double under = span[0];
+    while (is_in_tree && under < span[1] && is_under(field, exaggeration, ray, under)) {
+        under += step;
+    }
+    double above = under = under < span[1] ? under : span[0];
     while (!is_under(field, exaggeration, ray, under)) {
         if (under >= span[1]) {
             return false;

@@ -5,11 +5,13 @@
 #include "common/base/log.h"
 #include "common/base/numeric.h"
 #include "common/base/text.h"
-#include "viewer/scene/selection.h"
 #include "viewer/terrain/coarser.h"
 #include "viewer/terrain/summary.h"
 
 #include <stdlib.h>
+
+#define COARSEST_MODEL_M 2.01
+enum { WHOLE_SURVEY_TILES = 128, WHOLE_MODEL_TILES = 12 };
 
 static char *title_of(const hg_scene *scene) {
     const char *folder = scene->field.pyramid.folder;
@@ -19,6 +21,41 @@ static char *title_of(const hg_scene *scene) {
     return title;
 }
 
+static void open_photo(hg_scene *scene) {
+    const hg_field *field = &scene->field;
+    scene->has_photo = field->pyramid.photo_scale > 0 && !scene->settings.drape;
+    scene->hides_photo = scene->settings.look.ramp != NULL;
+    if (!field->pyramid.folder && field->sidecar.photo && !scene->settings.drape) {
+        char *path = hg_scene_photo_path(scene);
+        hg_error error;
+        scene->has_photo = hg_load_photo(path, field->sidecar.heights_id, &scene->drape, &error);
+        if (!scene->has_photo) {
+            hg_warn("%s; going on without the photo", error.message);
+        }
+        free(path);
+    }
+}
+
+static void choose_style(hg_scene *scene) {
+    const hg_kinds kinds = hg_field_kinds(&scene->field);
+    const hg_kinds of_any_map = 1U << HG_CLASS_WATER | 1U << HG_KIND_OUTSIDE;
+    hg_look *look = &scene->look;
+    scene->has_classes = kinds & ~of_any_map && !(kinds & 1U << HG_CLASS_NONE);
+    if (!look->has_style) {
+        const bool suits = scene->has_classes && !scene->settings.overrides.is_exact &&
+                           hg_traces_rays(look->renderer) &&
+                           scene->field.sidecar.height_kind != HG_CHANGE;
+        look->style = suits ? HG_MODEL : HG_SURVEY;
+    }
+}
+
+char *hg_scene_photo_path(const hg_scene *scene) {
+    char *folder = hg_folder_of(scene->path);
+    char *path = hg_format("%s/%s", folder, scene->field.sidecar.photo);
+    free(folder);
+    return path;
+}
+
 bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error) {
     *scene = (hg_scene){
         .path = hg_copy_text(settings.path), .settings = settings, .look = settings.look};
@@ -26,8 +63,10 @@ bool hg_scene_open(hg_scene_settings settings, hg_scene *scene, hg_error *error)
     bool ok = hg_load_field(settings.path, &settings.overrides, &scene->field, error) &&
               (!settings.drape || hg_load_drape(settings.drape, &scene->drape, error));
     if (ok) {
+        choose_style(scene);
+        open_photo(scene);
         if (!settings.overrides.is_exact && !settings.overrides.is_for_page) {
-            hg_add_coarser_levels(&scene->field, HG_WHOLE_MAP_TILES);
+            hg_add_coarser_levels(&scene->field, hg_scene_whole_tiles(scene));
         }
         scene->title = title_of(scene);
         scene->heights = hg_summarize_field(&scene->field);
@@ -63,7 +102,8 @@ bool hg_scene_set_ramp(hg_scene *scene, const char *name, hg_error *error) {
 void hg_scene_fit_textures(hg_scene *scene, int max_side, int most_tiles) {
     const bool is_exact = scene->settings.overrides.is_exact;
     if (hg_add_coarser_levels(&scene->field,
-                              is_exact ? most_tiles : hg_min(most_tiles, HG_WHOLE_MAP_TILES)) &&
+                              is_exact ? most_tiles
+                                       : hg_min(most_tiles, hg_scene_whole_tiles(scene))) &&
         is_exact) {
         hg_warn("%s: %d x %d cells is past the texture limit of %d; what is far away is reduced",
                 scene->path, scene->field.sidecar.width, scene->field.sidecar.height, max_side);
@@ -91,6 +131,21 @@ void hg_scene_box(const hg_scene *scene, hg_vector *low, hg_vector *high) {
                         (double)scene->heights.max_m * exaggeration};
 }
 
+bool hg_scene_has_model(const hg_scene *scene) {
+    const hg_sidecar *map = &scene->field.sidecar;
+    return scene->has_classes &&
+           (map->height_kind == HG_ABOVE_GROUND || map->height_kind == HG_SURFACE) &&
+           fmax(map->cell_size_m[0], map->cell_size_m[1]) <= COARSEST_MODEL_M;
+}
+
+bool hg_scene_shows_photo(const hg_scene *scene) {
+    return scene->has_photo && !scene->hides_photo;
+}
+
+int hg_scene_whole_tiles(const hg_scene *scene) {
+    return hg_scene_shows_model(scene) ? WHOLE_MODEL_TILES : WHOLE_SURVEY_TILES;
+}
+
 bool hg_scene_guesses_trees(const hg_scene *scene) {
     return hg_field_kinds(&scene->field) & 1U << HG_CLASS_NONE && hg_can_guess_trees(&scene->field);
 }
@@ -108,7 +163,7 @@ double hg_scene_drape_top_m(const hg_scene *scene) {
 
 bool hg_scene_drape_hides_ramp(const hg_scene *scene) {
     const hg_drape *drape = &scene->drape;
-    bool hides = drape->rgba && hg_scene_drape_top_m(scene) == HG_MAX_HEIGHT_M;
+    bool hides = scene->settings.drape && hg_scene_drape_top_m(scene) == HG_MAX_HEIGHT_M;
     for (size_t i = 0; hides && i < hg_at(0, drape->height, drape->width); i++) {
         hides = drape->rgba[4 * i + 3] == UINT8_MAX;
     }

@@ -1,7 +1,6 @@
 #include "viewer/scene/selection.h"
 
 #include "common/base/memory.h"
-#include "viewer/terrain/planes.h"
 
 #include <stdlib.h>
 
@@ -24,11 +23,12 @@ typedef struct {
     int count, budget;
 } search;
 
-int hg_tile_budget(double pixels) {
+int hg_tile_budget(double pixels, hg_plane_set planes) {
     size_t tile_bytes = hg_at(0, HG_TILE, HG_TILE) * (sizeof(uint16_t) + sizeof(uint8_t));
     for (hg_plane plane = 0; plane < HG_PLANE_COUNT; plane++) {
-        tile_bytes += hg_plane_bytes(plane);
+        tile_bytes += (planes >> plane & 1) * hg_plane_bytes(plane);
     }
+    tile_bytes += (size_t)(planes >> HG_PLANE_MODEL & 1) * HG_SITE_CELLS * sizeof(uint16_t); // its tops
     return (int)(BUDGET_BYTES * fmax(pixels / BUDGET_PIXELS, 1) / (double)tile_bytes);
 }
 

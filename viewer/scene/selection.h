@@ -5,12 +5,10 @@
 #include "viewer/scene/camera.h"
 #include "viewer/scene/look.h"
 #include "viewer/terrain/field.h"
-
-/// A map of no more tiles than this, in all its levels, is drawn whole and at full detail.
-enum { HG_WHOLE_MAP_TILES = 128 };
+#include "viewer/terrain/planes.h"
 
 /// The most tiles that a picture of that many pixels may want, by the memory that they take.
-int hg_tile_budget(double pixels);
+int hg_tile_budget(double pixels, hg_plane_set planes);
 
 typedef struct {
     hg_tile *tiles; ///< coarse before fine, and near before far; the caller frees them

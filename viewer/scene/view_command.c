@@ -24,9 +24,16 @@ static void append_point(char **command, const char *option, const hg_scene *sce
     hg_append_text(command, " %s %.*f,%.*f,%.3f", option, decimals, map.x, decimals, map.y, map.z);
 }
 
-static void append_look(char **command, const hg_look *look, const char *drape) {
+static void append_look(char **command, const hg_scene *scene) {
+    const hg_look *look = &scene->look;
+    const char *drape = scene->settings.drape;
     hg_append_text(command, " --sun %g,%g", look->sun_azimuth_deg, look->sun_altitude_deg);
-    append_word(command, "--ramp ", look->ramp);
+    if (!hg_scene_shows_photo(scene)) {
+        append_word(command, "--ramp ", look->ramp);
+    }
+    if (look->has_style && hg_traces_rays(look->renderer)) {
+        append_word(command, "--style ", hg_style_names[look->style]);
+    }
     const struct {
         const char *option;
         double value, usual;
@@ -72,6 +79,6 @@ char *hg_view_command(const hg_text_list *inputs, const hg_scene *scene, const h
         hg_append_text(&command, " --camera %s --fov %g --size %dx%d", hg_camera_mode_names[mode],
                        camera->fov_deg, size_px[0], size_px[1]);
     }
-    append_look(&command, &scene->look, scene->settings.drape);
+    append_look(&command, scene);
     return command;
 }

@@ -10,12 +10,15 @@ enum {
     HG_WINDOW = HG_TILE + 2 * HG_MARGIN,
 };
 
+_Static_assert((int)HG_WINDOW == HG_SITE, "a window is the site of its model");
+
 /// All else that decides a plane.
 typedef struct {
     double cell_m[2]; ///< of level 0
     double range_m;
     double exaggeration;
     double sun_azimuth_deg, sun_altitude_deg;
+    double min_m;
 } hg_plane_settings;
 
 typedef struct {
@@ -25,11 +28,18 @@ typedef struct {
     /// At the tile's first cell, in rows of HG_WINDOW. Columns and rows run from -HG_MARGIN.
     const uint16_t *samples;
     const uint8_t *kinds;
+    /// As in hg_model_output; NULL without a model. The peaks are there only with a new model.
+    uint16_t *tops, *peaks;
 } hg_plane_input;
 
 /// The place of a cell in `samples` and `kinds`.
 static inline ptrdiff_t hg_window_at(int x, int y) {
     return (ptrdiff_t)y * HG_WINDOW + x;
+}
+
+/// Like `samples`, of the surface that is drawn.
+static inline const uint16_t *hg_drawn_samples(const hg_plane_input *input) {
+    return input->tops ? input->tops + hg_window_at(HG_MARGIN, HG_MARGIN) : input->samples;
 }
 
 /// Fills in `samples` and `kinds`, and returns the block that holds them, for free().

@@ -1,15 +1,32 @@
 #include "viewer/terrain/planes.h"
 
+#include "viewer/model/model.h"
 #include "viewer/terrain/maxima.h"
+#include "viewer/terrain/photo_plane.h"
 #include "viewer/terrain/shadows.h"
 #include "viewer/terrain/traits.h"
 
 #include <string.h>
 
+static void make_model(const hg_plane_input *input, void *texels) {
+    const hg_pyramid *pyramid = input->neighbours.pyramid;
+    const hg_plane_settings *settings = &input->settings;
+    const int level = input->own->tile.level;
+    const ptrdiff_t first = hg_window_at(-HG_MARGIN, -HG_MARGIN);
+    hg_rect map = hg_level_cells(pyramid, level);
+    map.x = HG_MARGIN - input->own->rect.x;
+    map.y = HG_MARGIN - input->own->rect.y;
+    hg_build_model(&(hg_model_input){input->samples + first, input->kinds + first, map, level,
+                                     sqrt(settings->cell_m[0] * settings->cell_m[1]) * (1 << level),
+                                     settings->min_m, settings->range_m,
+                                     pyramid->map.height_kind == HG_ABOVE_GROUND},
+                   &(hg_model_output){texels, input->peaks, input->tops});
+}
+
 static void make_heights(const hg_plane_input *input, void *texels) {
     for (int y = 0; y < HG_SLOT; y++) {
         memcpy((uint16_t *)texels + hg_at(0, y, HG_SLOT),
-               input->samples + hg_window_at(-HG_APRON, y - HG_APRON), HG_SLOT * sizeof(uint16_t));
+               hg_drawn_samples(input) + hg_window_at(-HG_APRON, y - HG_APRON), HG_SLOT * sizeof(uint16_t));
     }
 }
 
@@ -40,6 +57,7 @@ static void make_kinds(const hg_plane_input *input, void *texels) {
 }
 
 const hg_plane_facts hg_planes[HG_PLANE_COUNT] = {
+    [HG_PLANE_MODEL] = {"u_cells", HG_TILE, HG_TILE, 4 * HG_MODEL_WORDS, .make = make_model},
     [HG_PLANE_HEIGHTS] = {"u_heights", HG_SLOT, HG_SLOT, 2, .is_filtered = true,
                           .make = make_heights},
     [HG_PLANE_MAXIMA] = {"u_maxima", HG_TILE, HG_TILE / 2, 2, .make = hg_make_maxima},
@@ -49,6 +67,8 @@ const hg_plane_facts hg_planes[HG_PLANE_COUNT] = {
     [HG_PLANE_SHADOWS] = {"u_shadows", HG_SLOT, HG_SLOT, 2, .is_filtered = true,
                           .follows_exaggeration = true, .follows_sun = true,
                           .make = hg_make_shadows, .reach = hg_shadow_reach},
+    [HG_PLANE_PHOTOS] = {"u_photos", HG_PHOTO_SIDE, HG_PHOTO_SIDE, 4, .is_filtered = true,
+                         .make = hg_make_photo, .reach = hg_photo_reach},
 };
 
 hg_rect hg_plane_reach(hg_plane plane, const hg_plane_settings *settings,

@@ -5,25 +5,27 @@
 #include "viewer/terrain/plane_input.h"
 
 typedef enum {
+    HG_PLANE_MODEL, ///< first, since the others are then made from it
     HG_PLANE_HEIGHTS,
     HG_PLANE_MAXIMA,
     HG_PLANE_KINDS,
     HG_PLANE_TRAITS,
     HG_PLANE_SHADOWS,
+    HG_PLANE_PHOTOS,
     HG_PLANE_COUNT
 } hg_plane;
 
 /// A bit for each hg_plane.
 typedef unsigned hg_plane_set;
 enum {
-    HG_ALL_PLANES = (1 << HG_PLANE_COUNT) - 1,
     HG_SURFACE_PLANES = 1 << HG_PLANE_HEIGHTS | 1 << HG_PLANE_MAXIMA | 1 << HG_PLANE_KINDS,
+    HG_LIGHT_PLANES = 1 << HG_PLANE_TRAITS | 1 << HG_PLANE_SHADOWS,
 };
 
 typedef struct {
     const char *sampler;
     int width, height; ///< in texels, for one tile
-    int texel_bytes;   ///< 1, 2 for one sample of 16 bits, or 4 for RGBA
+    int texel_bytes;   ///< 1, 2 for one sample of 16 bits, 4 for RGBA, or 16 for four words
     bool is_filtered, follows_exaggeration, follows_sun;
     /// Runs on any thread.
     void (*make)(const hg_plane_input *input, void *texels);

@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
     const hg_neighbours *neighbours;
+    const hg_plane_input *input;
     int level;
     sunlight sun;
     int steps, across; ///< of the map
@@ -76,16 +77,30 @@ HG_VECTORIZED static void raise_tops(const uint16_t *restrict samples, int count
     }
 }
 
+/// Near the tile, the model casts the shadows. Beyond that the survey has to do.
+static void take_model(const hg_plane_input *input, hg_cell_line line, uint16_t *samples) {
+    const hg_rect own = input->own->rect;
+    const int at = line.at - (line.is_column ? own.x : own.y) + HG_MARGIN;
+    const int from = line.from - (line.is_column ? own.y : own.x) + HG_MARGIN;
+    if (!input->tops || at < HG_SITE_RIM || at >= HG_SITE - HG_SITE_RIM) {
+        return;
+    }
+    const uint16_t *tops = input->tops + (line.is_column ? at : at * HG_SITE);
+    const ptrdiff_t stride = line.is_column ? HG_SITE : 1;
+    for (int i = hg_max(from, HG_SITE_RIM); i < hg_min(from + line.count, HG_SITE - HG_SITE_RIM); i++) {
+        samples[i - from] = tops[i * stride];
+    }
+}
+
 static void cast_from(sweep *s, int step, const int lines[2]) {
     const int shift = shift_at(s, step);
     const int first = hg_max(lines[0], -1 - shift);
     const int count = hg_min(lines[1], s->across - 1 - shift) - first + 1;
     if (count > 0 && step >= 0 && step < s->steps) {
         uint16_t samples[MOST_LINES + 1];
-        hg_read_cell_line(
-            s->neighbours,
-            (hg_cell_line){s->level, s->sun.steps_east, step, first + shift, count + 1}, samples,
-            NULL);
+        const hg_cell_line line = {s->level, s->sun.steps_east, step, first + shift, count + 1};
+        hg_read_cell_line(s->neighbours, line, samples, NULL);
+        take_model(s->input, line, samples);
         raise_tops(samples, count, share_at(s, step), drop_until(s, step),
                    s->tops + (first - s->first_line));
     }
@@ -148,7 +163,7 @@ void hg_make_shadows(const hg_plane_input *input, void *texels) {
     const sunlight sun = sunlight_of(&input->settings, own->tile.level);
     const hg_rect map = hg_level_cells(input->neighbours.pyramid, own->tile.level);
     const int low_step = (sun.steps_east ? own->rect.x : own->rect.y) - HG_APRON;
-    sweep s = {&input->neighbours,
+    sweep s = {&input->neighbours, input,
                own->tile.level,
                sun,
                .steps = sun.steps_east ? map.width : map.height,

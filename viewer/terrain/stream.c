@@ -9,13 +9,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_THREADS = 8, MOST_JOBS = 20 }; // the results of those are one frame's uploads
+enum { MOST_THREADS = 8, MOST_JOBS = 12 }; // the results of those are one frame's uploads
 
 typedef struct {
     hg_tile tile;
     unsigned ticket;          ///< new for each tile that it takes; 0 while it has had none
     unsigned wanted_round;    ///< the last
     hg_tile_samples *samples; ///< held; NULL until it is read
+    uint16_t *tops;           ///< of its model; a job takes them along
     hg_plane_set outdated;
     bool is_drawable, is_busy;
     hg_tile_bounds bounds;
@@ -77,6 +78,7 @@ void hg_stream_destroy(hg_stream *stream) {
     hg_workers_stop(stream->workers);
     for (int i = 0; i < stream->slot_count; i++) {
         hg_field_release(stream->field, stream->slots[i].samples);
+        free(stream->slots[i].tops);
     }
     free(stream->leaves);
     free(stream->wanted);
@@ -104,7 +106,7 @@ static hg_plane_set planes_reached(const hg_stream *stream, const slot *user, hg
             reached |= 1U << plane;
         }
     }
-    return reached;
+    return reached & 1U << HG_PLANE_MODEL ? reached | (stream->planes & HG_LIGHT_PLANES) : reached;
 }
 
 static void receive(hg_stream *stream, slot *own, hg_tile_samples *samples) {
@@ -125,6 +127,7 @@ static slot *claim_slot(hg_stream *stream, hg_tile tile) {
     }
     assert(oldest->wanted_round < stream->round);
     hg_field_release(stream->field, oldest->samples);
+    free(oldest->tops);
     *oldest = (slot){tile, ++stream->last_ticket, stream->round, .outdated = stream->planes};
     hg_tile_samples *at_hand = hg_field_tile(stream->field, tile);
     if (at_hand) {
@@ -187,6 +190,8 @@ static void start_making(hg_stream *stream, slot *own) {
             return;
         }
     }
+    input.tops = own->tops;
+    own->tops = NULL;
     start(stream, own, hg_making_job(stream->field, input, own->outdated));
     own->outdated = 0;
 }
@@ -208,7 +213,7 @@ static void start_jobs(hg_stream *stream, const hg_tile *extra) {
     }
 }
 
-static void hand_over(hg_stream *stream, slot *own, const hg_tile_job *job) {
+static void hand_over(hg_stream *stream, slot *own, hg_tile_job *job) {
     for (hg_plane plane = 0; plane < HG_PLANE_COUNT; plane++) {
         if (job->texels[plane]) {
             stream->take(stream->context, plane, (int)(own - stream->slots), job->texels[plane]);
@@ -217,6 +222,8 @@ static void hand_over(hg_stream *stream, slot *own, const hg_tile_job *job) {
     if (job->texels[HG_PLANE_MAXIMA]) {
         own->bounds = job->bounds;
     }
+    own->tops = job->input.tops;
+    job->input.tops = NULL;
     own->is_drawable = true;
     stream->has_changed |= own->wanted_round == stream->round;
 }

@@ -12,6 +12,10 @@ static void read_tile(hg_task *task) {
 static void make_planes(hg_task *task) {
     hg_tile_job *job = (hg_tile_job *)task;
     void *window = NULL;
+    if (job->planes & 1U << HG_PLANE_MODEL) {
+        job->input.tops = hg_resize(job->input.tops, HG_SITE_CELLS, sizeof(uint16_t));
+        job->input.peaks = hg_alloc(hg_at(0, HG_TILE, HG_TILE), sizeof(uint16_t));
+    }
     for (hg_plane plane = 0; plane < HG_PLANE_COUNT; plane++) {
         if (!(job->planes >> plane & 1)) {
             continue;
@@ -51,6 +55,8 @@ void hg_tile_job_free(const hg_field *field, hg_tile_job *job) {
         free(job->texels[plane]);
     }
     free((void *)job->input.neighbours.items);
+    free(job->input.tops);
+    free(job->input.peaks);
     free(job->read);
     free(job);
 }

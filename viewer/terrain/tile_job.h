@@ -21,7 +21,7 @@ typedef struct {
 
 hg_tile_job *hg_reading_job(const hg_field *field, hg_tile tile);
 
-/// Takes over the list of neighbours, and holds them.
+/// Takes over the tops and the list of neighbours, and holds those.
 hg_tile_job *hg_making_job(const hg_field *field, hg_plane_input input, hg_plane_set planes);
 
 void hg_tile_job_free(const hg_field *field, hg_tile_job *job);

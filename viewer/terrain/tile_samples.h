@@ -2,13 +2,9 @@
 // thread may read it.
 #pragma once
 
-#include "common/format/pyramid.h"
+#include "viewer/model/site.h"
 
 enum { HG_TILE = HG_PYRAMID_TILE };
-
-/// A cell's kind is its hg_class, or this. HG_CLASS_NONE is land of which no more is known.
-/// shaders/field.glsl and viewer/web/tiles.js have the same numbers.
-enum { HG_KIND_OUTSIDE = HG_CLASS_COUNT };
 
 /// A bit for each kind.
 typedef unsigned hg_kinds;

@@ -2,11 +2,11 @@
 'use strict';
 
 /** @param {Settings} settings @param {PageData} data @returns {string} */
-function toFragment({ focus, heading, pitch, distance, sun, exaggeration, ramp }, data) {
+function toFragment({ focus, heading, pitch, distance, sun, exaggeration, ramp, style }, data) {
   const round = (/** @type {number} */ value, decimals = 2) => Number(value.toFixed(decimals));
   return `#at=${focus.map((value, axis) => round(value, axis < 2 ? data.decimals + 1 : 2))}` +
     `&heading=${round(heading)}&pitch=${round(pitch)}&distance=${round(distance)}&sun=${sun}` +
-    `&exaggeration=${round(exaggeration, 3)}&ramp=${encodeURIComponent(ramp.name)}`;
+    `&exaggeration=${round(exaggeration, 3)}&ramp=${encodeURIComponent(ramp.name)}&style=${style}`;
 }
 
 /**
@@ -26,5 +26,6 @@ function applyFragment(fragment, settings, data) {
   settings.distance = Math.max(read('distance', [settings.distance])[0], 0.01);
   settings.sun = [((azimuth % 360) + 360) % 360, clamp(altitude, 0, 90)];
   settings.exaggeration = clamp(read('exaggeration', [settings.exaggeration])[0], 0.01, 1000);
+  settings.style = ['model', 'survey'].find((style) => style === fields.get('style')) ?? settings.style;
   settings.ramp = data.ramps.find((ramp) => ramp.name === fields.get('ramp')) ?? settings.ramp;
 }

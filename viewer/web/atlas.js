@@ -1,14 +1,14 @@
 // The tiles on the GPU. As viewer/render/atlas.c.
 'use strict';
 
-/** @param {WebGL2RenderingContext} gl @returns {number} The most tiles that its textures hold. */
-function atlasCapacity(gl) {
-  return Math.floor(gl.getParameter(gl.MAX_TEXTURE_SIZE) / Math.max(...PLANES.flatMap(({ size }) => size))) ** 2;
+/** @param {WebGL2RenderingContext} gl @param {Plane[]} planes @returns {number} The most tiles that it can hold. */
+function atlasCapacity(gl, planes) {
+  return Math.floor(gl.getParameter(gl.MAX_TEXTURE_SIZE) / Math.max(...planes.flatMap(({ size }) => size))) ** 2;
 }
 
 class Atlas {
-  /** @param {Device} device @param {number[]} mapSize @param {number} slotCount */
-  constructor(device, mapSize, slotCount) {
+  /** @param {Device} device @param {number[]} mapSize @param {number} slotCount @param {Plane[]} planes */
+  constructor(device, mapSize, slotCount, planes) {
     const { gl } = device;
     this.device = device;
     this.columns = Math.ceil(Math.sqrt(slotCount));
@@ -16,7 +16,7 @@ class Atlas {
     /** @type {Set<string>} */
     this.painted = new Set();
     const counts = [this.columns, Math.ceil(slotCount / this.columns)];
-    for (const plane of PLANES) {
+    for (const plane of planes) {
       device.upload(plane.sampler, this.formatOf(plane), plane.isFiltered ? gl.LINEAR : gl.NEAREST,
         plane.size.map((side, axis) => side * counts[axis]), null);
     }
@@ -26,7 +26,7 @@ class Atlas {
   /** Sixteen bits go as two bytes. @param {Plane} plane @returns {GLenum} */
   formatOf({ texelBytes }) {
     const { gl } = this.device;
-    return { 1: gl.R8, 2: gl.RG8, 4: gl.RGBA8 }[texelBytes];
+    return { 1: gl.R8, 2: gl.RG8, 4: gl.RGBA8, 16: gl.RGBA32UI }[texelBytes];
   }
 
   /** @param {number} slot @returns {number[]} Its column and row. */
@@ -34,10 +34,11 @@ class Atlas {
     return [slot % this.columns, Math.floor(slot / this.columns)];
   }
 
-  /** @param {Plane} plane @param {number} slot @param {Uint8Array | Uint16Array} texels */
+  /** @param {Plane} plane @param {number} slot @param {Texels} texels */
   take(plane, slot, texels) {
     const corner = this.placeOf(slot).map((count, axis) => count * plane.size[axis]);
-    this.device.update(plane.sampler, this.formatOf(plane), corner, plane.size, new Uint8Array(texels.buffer));
+    this.device.update(plane.sampler, this.formatOf(plane), corner, plane.size,
+      plane.texelBytes === 16 ? texels : new Uint8Array(texels.buffer));
   }
 
   /** @param {Tile} square @param {PlacedTile} tile @param {number} firstRow */

@@ -1,4 +1,4 @@
-// The height under the cursor. Where the map is drawn coarse, the true one is fetched.
+// The surveyed height and the class under the cursor, whatever is drawn there.
 'use strict';
 
 const CURSOR_PAUSE_MS = 100;
@@ -18,19 +18,20 @@ class Cursor {
     const { camera } = this;
     const point = renderer?.pick(camera.view(), camera.settings, place) ?? null;
     const isCoarse = Boolean(point && renderer?.levelAt(point));
+    const isExact = !isCoarse && !renderer?.isModel;
     clearTimeout(this.timer);
     this.timer = 0;
-    showCursor(camera.data, point && camera.toMap(point), isCoarse);
-    if (renderer && point && (isCoarse || camera.data.isChange)) {
-      const [x, y] = camera.toMap(point);
+    showCursor(camera.data, point && camera.toMap(point), !isExact);
+    if (renderer && point) {
+      const [x, y, z] = camera.toMap(point);
       const timer = setTimeout(async () => {
         const sample = await this.sampleAt(renderer.source, renderer.inCells(point));
         const kind = await this.kindAt(renderer.source, renderer.inCells(point));
         const [low, high] = camera.data.range;
         if (this.timer === timer && !Number.isNaN(sample)) {
-          showCursor(camera.data, [x, y, low + (sample / FULL_SAMPLE) * (high - low)], false, kind);
+          showCursor(camera.data, [x, y, isExact ? z : low + (sample / FULL_SAMPLE) * (high - low)], false, kind);
         }
-      }, CURSOR_PAUSE_MS);
+      }, isCoarse ? CURSOR_PAUSE_MS : 0);
       this.timer = timer;
     }
   }
@@ -38,7 +39,7 @@ class Cursor {
   /** @param {TileSource} source @param {Tile} tile @returns {Promise<TileSamples | null>} */
   tileOf(source, tile) {
     const samples = this.tiles.get(nameOf(tile)) ??
-      (source.has(tile) ? source.read(tile).catch(() => null) : Promise.resolve(null));
+      (source.has(tile) ? source.read(tile, false).catch(() => null) : Promise.resolve(null));
     this.tiles.set(nameOf(tile), samples);
     if (this.tiles.size > CURSOR_TILES) {
       this.tiles.delete([...this.tiles.keys()][0]);

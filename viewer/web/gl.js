@@ -12,7 +12,8 @@ class Device {
     this.gl = gl;
     this.sources = sources;
     /** @type {Record<number, GLenum>} */
-    this.layouts = { [gl.R8]: gl.RED, [gl.RG8]: gl.RG, [gl.RGB8]: gl.RGB, [gl.RGBA8]: gl.RGBA };
+    this.layouts = { [gl.R8]: gl.RED, [gl.RG8]: gl.RG, [gl.RGB8]: gl.RGB, [gl.RGBA8]: gl.RGBA,
+      [gl.RGBA32UI]: gl.RGBA_INTEGER };
     /** @type {Map<string, WebGLProgram>} */
     this.programs = new Map();
     /** @type {Map<string, WebGLTexture>} */
@@ -24,6 +25,17 @@ class Device {
     gl.bindBufferBase(gl.UNIFORM_BUFFER, 0, gl.createBuffer());
     // Every sampler needs a texture, used or not.
     SAMPLERS.forEach((name) => this.upload(name, gl.RGBA8, gl.NEAREST, [1, 1], new Uint8Array(4)));
+  }
+
+  /** @param {GLenum} format @returns {GLenum} */
+  typeOf(format) {
+    return format === this.gl.RGBA32UI ? this.gl.UNSIGNED_INT : this.gl.UNSIGNED_BYTE;
+  }
+
+  /** Frees the GPU's memory at once. */
+  release() {
+    this.textures.forEach((texture) => this.gl.deleteTexture(texture));
+    this.programs.forEach((program) => this.gl.deleteProgram(program));
   }
 
   /** Built at its first use. @param {string} fragment @param {string} defines @returns {WebGLProgram} */
@@ -64,10 +76,10 @@ class Device {
     this.uniforms = new Float32Array(gl.getActiveUniformBlockParameter(program, 0, gl.UNIFORM_BLOCK_DATA_SIZE) / 4);
   }
 
-  /** @param {Record<string, number | number[]>} values By name, without the "u_". */
+  /** @param {Record<string, number | number[]>} values By name, without the "u.". */
   setUniforms(values) {
     for (const [name, value] of Object.entries(values)) {
-      const offset = this.offsets.get(`u_${name}`);
+      const offset = this.offsets.get(`u.${name}`);
       if (offset !== undefined) {
         this.uniforms.set([value].flat(), offset);
       }
@@ -85,7 +97,7 @@ class Device {
     this.textures.set(sampler, texture);
     gl.activeTexture(gl.TEXTURE0 + SAMPLERS.indexOf(sampler));
     gl.bindTexture(gl.TEXTURE_2D, texture);
-    gl.texImage2D(gl.TEXTURE_2D, 0, format, width, height, 0, this.layouts[format], gl.UNSIGNED_BYTE, bytes);
+    gl.texImage2D(gl.TEXTURE_2D, 0, format, width, height, 0, this.layouts[format], this.typeOf(format), bytes);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, filter);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, filter);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.CLAMP_TO_EDGE);
@@ -95,12 +107,12 @@ class Device {
   /**
    * Replaces a part of a texture.
    * @param {string} sampler @param {GLenum} format @param {number[]} corner @param {number[]} size
-   * @param {Uint8Array} bytes
+   * @param {Texels} bytes
    */
   update(sampler, format, [x, y], [width, height], bytes) {
     const { gl } = this;
     gl.activeTexture(gl.TEXTURE0 + SAMPLERS.indexOf(sampler));
-    gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, this.layouts[format], gl.UNSIGNED_BYTE, bytes);
+    gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, this.layouts[format], this.typeOf(format), bytes);
   }
 
   /** @param {WebGLProgram} program @param {WebGLFramebuffer | null} target @param {number[]} size */

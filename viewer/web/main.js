@@ -5,6 +5,8 @@ const SETTLE_MS = 150;
 const FRAME_BUDGET_MS = 30;
 const REFINING_BUDGET_MS = 3000;
 const MAX_SAMPLES = 8;
+const MAX_RAY_SAMPLES = 49;
+const SLOWEST_FOR_RAYS_MS = 80; // of a plain frame; past that, too few would fit to lose their grain
 const TILE_REPAINT_MS = 250;
 
 /** Quick, small frames while the view moves or tiles arrive; then full ones, averaged; then nothing. */
@@ -18,6 +20,7 @@ class Painter {
     this.movingScale = 0.5;
     this.isMoving = false;
     this.index = 0;
+    this.hasRays = false;
     this.spentMs = 0;
     this.frameRequest = 0;
     this.settleTimer = 0;
@@ -76,16 +79,19 @@ class Painter {
       Object.assign(canvas, { width, height });
     }
     const startMs = performance.now();
-    renderer.draw(camera.view(), camera.settings, this.index++);
+    renderer.draw(camera.view(), camera.settings, this.index, this.index > 0 && this.hasRays);
     renderer.finish();
     const frameMs = performance.now() - startMs;
     this.spentMs += frameMs;
+    if (this.index++ === 0) {
+      this.hasRays = camera.settings.style === 'model' && frameMs < SLOWEST_FOR_RAYS_MS;
+    }
     element('needle').style.transform = `rotate(${-camera.settings.heading}deg)`;
     if (this.isMoving || isLoading) {
       const fitting = this.movingScale * Math.sqrt(FRAME_BUDGET_MS / Math.max(frameMs, 1));
       this.movingScale = clamp(Math.floor(8 * fitting) / 8, 0.25, 0.75);
       this.settleTimer = this.isMoving ? setTimeout(() => this.restart(false), SETTLE_MS) : 0;
-    } else if (this.index < MAX_SAMPLES && this.spentMs < REFINING_BUDGET_MS) {
+    } else if (this.index < (this.hasRays ? MAX_RAY_SAMPLES : MAX_SAMPLES) && this.spentMs < REFINING_BUDGET_MS) {
       this.requestFrame();
     } else {
       document.body.dataset.state = 'ready';
@@ -131,13 +137,16 @@ function start() {
   const data = JSON.parse(element('data').textContent ?? '');
   const canvas = /** @type {HTMLCanvasElement} */ (element('view'));
   /** @type {Settings} */
-  const settings = { ...data.views[0], sun: data.sun, exaggeration: data.exaggeration, ramp: data.ramps[0] };
+  const settings = { ...data.views[0], sun: data.sun, exaggeration: data.exaggeration, ramp: data.ramps[0],
+    style: data.style };
   const camera = new Camera(data, settings, canvas);
   camera.reset();
   applyFragment(location.hash, settings, data);
   const painter = new Painter(canvas, camera);
   let addressTimer = 0;
+  let followStyle = () => {};
   const onMove = () => {
+    followStyle();
     painter.restart(true);
     clearTimeout(addressTimer); // browsers limit how often the address may change
     addressTimer = setTimeout(() => history.replaceState(null, '', toFragment(settings, data)), SETTLE_MS);
@@ -152,9 +161,10 @@ function start() {
   addEventListener('hashchange', () => {
     applyFragment(location.hash, settings, data);
     showSettings(data, settings);
+    followStyle();
     painter.restart(false);
   });
-  keepRenderer(canvas, data, settings, {
+  followStyle = keepRenderer(canvas, data, settings, {
     ready(renderer) {
       const [width, height] = renderer.source.size;
       const isReduced = width * height < data.size[0] * data.size[1];
@@ -166,9 +176,15 @@ function start() {
           showLostTiles(renderer.stream.lost.size, error);
           painter.showNewTiles();
         },
+        failed: showFailure,
       };
       painter.renderer = renderer;
       painter.restart(false);
+    },
+    loading() {
+      painter.renderer = null;
+      showMessage('Loading…');
+      document.body.dataset.state = 'drawing';
     },
     lost() {
       painter.renderer = null;

@@ -20,6 +20,7 @@ static json_object *describe_ramp(const char *name, const hg_ramp *ramp, const h
     const double stops[] = {(double)span.low_m, (double)span.knee_m, (double)span.high_m,
                             (double)span.knee};
     return HG_JSON({"name", hg_json_text(name)}, {"span", hg_json_numbers(stops, 4)},
+                   {"isCity", json_object_new_boolean(strcmp(name, "city") == 0)},
                    {"colours", hg_base64(ramp->colours[0], sizeof ramp->colours)});
 }
 
@@ -27,6 +28,14 @@ static json_object *describe_ramp(const char *name, const hg_ramp *ramp, const h
 static json_object *describe_ramps(const hg_scene *scene) {
     json_object *ramps =
         HG_JSON_LIST(describe_ramp(hg_base_name(scene->look.ramp), &scene->ramp, scene));
+    if (scene->has_photo) {
+        json_object *photo = HG_JSON_ADD(describe_ramp(scene->look.ramp, &scene->ramp, scene),
+                                         {"name", hg_json_text("photo")},
+                                         {"hasPhoto", json_object_new_boolean(true)});
+        json_object *own = json_object_get(json_object_array_get_idx(ramps, 0));
+        json_object_array_put_idx(ramps, 0, scene->hides_photo ? own : photo);
+        json_object_array_add(ramps, scene->hides_photo ? photo : own);
+    }
     for (int i = 0; hg_ramp_names[i]; i++) {
         hg_ramp ramp;
         hg_error ignored;
@@ -79,6 +88,7 @@ static json_object *add_map(json_object *json, const hg_scene *scene) {
         {"credit", hg_json_text(sidecar->credit ? sidecar->credit : "")},
         {"unit", hg_json_text(hg_height_unit(sidecar))},
         {"isChange", json_object_new_boolean(sidecar->height_kind == HG_CHANGE)},
+        {"isAboveGround", json_object_new_boolean(sidecar->height_kind == HG_ABOVE_GROUND)},
         {"size", hg_json_numbers((double[]){sidecar->width, sidecar->height}, 2)},
         {"cell", hg_json_numbers(sidecar->cell_size_m, 2)},
         {"bbox", hg_json_numbers((double[]){HG_BOX_VALUES(sidecar->bbox)}, 4)},
@@ -135,16 +145,33 @@ static json_object *describe_drape(const hg_scene *scene, hg_error *error) {
     return drape;
 }
 
+static json_object *describe_photo(const hg_scene *scene, hg_error *error) {
+    char *path = hg_scene_photo_path(scene);
+    size_t size = 0;
+    char *bytes = hg_read_file(path, MAX_DRAPE_BYTES, &size, error);
+    json_object *photo = bytes ? hg_base64((const uint8_t *)bytes, size) : NULL;
+    free(bytes);
+    free(path);
+    return photo;
+}
+
 json_object *hg_page_data(const hg_scene *scene, const hg_shot *shot, const char *address,
                           hg_error *error) {
     json_object *drape = scene->settings.drape ? describe_drape(scene, error) : NULL;
     if (scene->settings.drape && !drape) {
         return NULL;
     }
+    const bool holds_photo = scene->has_photo && !address;
+    json_object *photo = holds_photo ? describe_photo(scene, error) : NULL;
+    if (holds_photo && !photo) {
+        return NULL;
+    }
     const hg_look *look = &scene->look;
     json_object *pyramid = address ? describe_pyramid(&scene->field.pyramid, address) : NULL;
     json_object *json = HG_JSON(
-        {"drape", drape},
+        {"drape", drape}, {"photo", photo}, {"hasPhoto", json_object_new_boolean(scene->has_photo)},
+        {"style", hg_json_text(hg_style_names[look->style])},
+        {"hasModel", json_object_new_boolean(hg_scene_has_model(scene))},
         {"sun", hg_json_numbers((double[]){look->sun_azimuth_deg, look->sun_altitude_deg}, 2)},
         {"exaggeration", hg_json_number(look->exaggeration)},
         {"noise", hg_json_number(look->noise)}, {"fov", hg_json_number(shot->fov_deg)},

@@ -47,11 +47,13 @@ function showLegend({ isChange, range }, { span: [low, knee, high, kneePlace], c
 }
 
 /** @param {PageData} data @param {Settings} settings */
-function showSettings(data, { sun, exaggeration, ramp }) {
+function showSettings(data, { sun, exaggeration, ramp, style }) {
   control('azimuth').valueAsNumber = sun[0];
   control('altitude').valueAsNumber = sun[1];
   control('exaggeration').valueAsNumber = Math.log2(exaggeration);
   control('ramp').value = ramp.name;
+  control('style').value = style;
+  element('legend').hidden = Boolean(ramp.hasPhoto);
   element('azimuth-value').textContent = `${Math.round(sun[0])}°`;
   element('altitude-value').textContent = `${Math.round(sun[1])}°`;
   element('exaggeration-value').textContent = `×${Number(exaggeration.toPrecision(2))}`;
@@ -72,9 +74,11 @@ function describeChange(metres, about, kind) {
  */
 function showCursor({ decimals, isChange }, point, isCoarse, kind) {
   const about = isCoarse ? 'about ' : '';
+  const name = kind && kind !== KIND.outside && Object.keys(KIND)[kind];
   element('cursor').textContent = point
     ? `${point[0].toFixed(decimals + 1)}, ${point[1].toFixed(decimals + 1)} · ` +
-      (isChange ? describeChange(point[2], about, kind) : `height ${about}${point[2].toFixed(2)} m`)
+      (isChange ? describeChange(point[2], about, kind)
+        : `${name ? `${name} · ` : ''}height ${about}${point[2].toFixed(2)} m`)
     : `Point at the map for its ${isChange ? 'change' : 'height'}`;
 }
 
@@ -91,6 +95,7 @@ function setUpPanel(data, settings, onChange) {
     azimuth: (input) => (settings.sun = [input.valueAsNumber, settings.sun[1]]),
     altitude: (input) => (settings.sun = [settings.sun[0], input.valueAsNumber]),
     exaggeration: (input) => (settings.exaggeration = 2 ** input.valueAsNumber),
+    style: (input) => (settings.style = input.value),
     ramp: (input) => (settings.ramp = data.ramps.find((ramp) => ramp.name === input.value) ?? settings.ramp),
   };
   for (const [id, set] of Object.entries(setters)) {
@@ -102,5 +107,12 @@ function setUpPanel(data, settings, onChange) {
       });
     }
   }
+  element('view').addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
+    if (key.toLowerCase() === 't' && !ctrlKey && !metaKey) {
+      settings.style = settings.style === 'model' ? 'survey' : 'model';
+      showSettings(data, settings);
+      onChange();
+    }
+  });
   showSettings(data, settings);
 }

@@ -3,7 +3,7 @@
 
 /** @param {PlaneInput} input @returns {Uint16Array} */
 function makeHeights(input) {
-  const { samples } = input.window();
+  const samples = input.model?.tops ?? input.window().samples;
   const heights = new Uint16Array(SLOT * SLOT);
   for (let y = 0; y < SLOT; y++) {
     const first = windowAt(-APRON, y - APRON);
@@ -22,7 +22,12 @@ function makeMaxima(input) {
   const { samples } = input.window();
   const maxima = new Uint16Array((TILE * TILE) / 2);
   const columns = new Uint16Array(TILE + 2);
-  for (let y = 0; y < TILE / 2; y++) {
+  const peaks = input.model?.peaks;
+  for (let i = 0; peaks && i < peaks.length; i++) {
+    const node = Math.floor(i / (2 * TILE)) * TILE + ((i % TILE) >> 1);
+    maxima[node] = Math.max(maxima[node], peaks[i]);
+  }
+  for (let y = 0; !peaks && y < TILE / 2; y++) {
     for (let x = 0, at = windowAt(-1, 2 * y); x < TILE + 2; x++, at++) {
       columns[x] = topOf(samples[at - WINDOW], samples[at], samples[at + WINDOW], samples[at + 2 * WINDOW]);
     }
@@ -63,8 +68,18 @@ function makeKinds(input) {
 /** @type {Plane} */
 const KINDS_PLANE = { sampler: 'u_kinds', size: [SLOT, SLOT], texelBytes: 1, make: makeKinds };
 
+/** @type {Plane} */
+const MODEL_PLANE = { sampler: 'u_cells', size: [TILE, TILE], texelBytes: 16,
+  make: ({ model }) => /** @type {Uint32Array} */ (model?.cells) };
+
+/** @type {Plane} */
+const PHOTO_PLANE = { sampler: 'u_photos', size: [PHOTO_SIDE, PHOTO_SIDE], texelBytes: 4, make: makePhoto,
+  isFiltered: true, reach: () => [0, 0, 0, 0] };
+
 /** @type {Plane[]} */
 const PLANES = [
+  MODEL_PLANE,
+  PHOTO_PLANE,
   { sampler: 'u_heights', size: [SLOT, SLOT], texelBytes: 2, make: makeHeights },
   { sampler: 'u_maxima', size: [TILE, TILE / 2], texelBytes: 2, make: makeMaxima },
   KINDS_PLANE,

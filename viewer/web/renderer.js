@@ -3,33 +3,43 @@
 
 const SCREEN_PIXELS_A_TILE = 9000;
 const TILE_BUDGETS = [49, 144];
+const HEAVY_TILE_BUDGETS = [30, 49]; // with a model or a photo
 const SUN_PATIENCE_MS = 100; // the shadows of a small map then move together
+
+/** @param {PageData} data @param {boolean} isModel @returns {Plane[]} */
+function planesFor(data, isModel) {
+  return PLANES.filter((plane) =>
+    (plane !== MODEL_PLANE || isModel) && (plane !== PHOTO_PLANE || (data.pyramid && data.hasPhoto)));
+}
 
 class Renderer {
   /**
    * @param {WebGL2RenderingContext} gl @param {PageData} data @param {TileSource} source
-   * @param {ImageBitmap | null} drape
+   * @param {ImageBitmap | null} drape Or the photo of a single heightmap. @param {boolean} isModel
    */
-  constructor(gl, data, source, drape) {
-    const [fewest, most] = TILE_BUDGETS;
+  constructor(gl, data, source, drape, isModel) {
+    const planes = planesFor(data, isModel);
+    const [fewest, most] = isModel || planes.includes(PHOTO_PLANE) ? HEAVY_TILE_BUDGETS : TILE_BUDGETS;
     const budget = clamp(Math.ceil((screen.width * screen.height) / SCREEN_PIXELS_A_TILE), fewest, most);
     this.gl = gl;
     this.data = data;
     this.source = source;
     this.drape = drape;
+    this.isModel = isModel;
     this.slotCount = source.levels === 1 ? source.count
-      : Math.min(source.count, budget, atlasCapacity(gl) - 1);
+      : Math.min(source.count, budget, atlasCapacity(gl, planes) - 1);
     this.device = new Device(gl, data.shaders);
-    this.atlas = new Atlas(this.device, source.size, this.slotCount + Number(source.hasGaps));
+    this.atlas = new Atlas(this.device, source.size, this.slotCount + Number(source.hasGaps), planes);
     /** @type {Leaf[]} */
     this.leaves = [];
     this.rampName = '';
     /** @type {Omit<StreamHandlers, 'take'>} */
-    this.listener = { changed() {}, lost() {} };
-    this.stream = new Stream(source, this.slotCount, this.planeSettings(data), {
+    this.listener = { changed() {}, lost() {}, failed() {} };
+    this.stream = new Stream(source, this.slotCount, planes, this.planeSettings(data), {
       take: (plane, slot, texels) => this.atlas.take(plane, slot, texels),
       changed: () => this.listener.changed(),
       lost: (error) => this.listener.lost(error),
+      failed: (error) => this.listener.failed(error),
     });
     this.pickTarget = gl.createFramebuffer();
     const pickBuffer = gl.createRenderbuffer();
@@ -41,36 +51,42 @@ class Renderer {
 
   /** @param {{sun: number[], exaggeration: number}} settings @returns {PlaneSettings} */
   planeSettings({ sun, exaggeration }) {
-    return { cell: this.source.cell, range: this.data.range[1] - this.data.range[0], exaggeration, sun };
+    const { range: [min, max], isAboveGround } = this.data;
+    return { cell: this.source.cell, min, range: max - min, isAboveGround, exaggeration, sun };
   }
 
   /** Waits for the coarsest level, without which nothing can be drawn. @param {Settings} settings */
   async open(settings) {
     const { data, source, stream, device } = this;
     await new Promise((resolve, reject) => {
-      this.listener = { changed: () => stream.isBusy() || resolve(null), lost: reject };
+      this.listener = { changed: () => stream.isBusy() || resolve(null), lost: reject, failed: reject };
       stream.want(tilesOfLevel(source.size, source.levels - 1), this.planeSettings(settings));
     });
-    device.learnUniforms(this.program('shade.frag'));
+    device.learnUniforms(this.program('shade.frag', settings, false));
     device.setUniforms({
       map_cells: source.size, last_page: this.atlas.pageCount.map((count) => count - 1), cell_m: source.cell,
       min_m: data.range[0], range_m: data.range[1] - data.range[0], noise: data.noise, haze_m: data.haze,
       guess_px_m: source.levels > 1 ? 2 * LARGEST_CELL_PX * source.cell[0] : 1e30,
     });
-    if (this.drape && data.drape) {
-      this.uploadDrape(this.drape, data.drape.repeats, data.drape.top);
+    if (this.drape) {
+      this.uploadDrape(this.drape, data.drape?.repeats ?? [1, 1], data.drape?.top ?? 0);
     }
   }
 
-  /** As hg_picture_defines. @param {string} fragment @returns {WebGLProgram} */
-  program(fragment) {
+  /**
+   * As hg_picture_defines.
+   * @param {string} fragment @param {Settings} settings @param {boolean} hasRays @returns {WebGLProgram}
+   */
+  program(fragment, { style, ramp }, hasRays) {
     const { kindsSeen } = this.stream;
     const has = (/** @type {number} */ kind) => kindsSeen & (1 << kind);
     const features = { KINDS: kindsSeen !== has(KIND.unknown), OUTLINE: has(KIND.outside), WATER: has(KIND.water),
       GUESS: has(KIND.unknown) && this.data.guessesTrees, LEVELS: this.source.levels > 1,
-      NOISE: this.data.noise, DRAPE: this.drape, CHANGE: this.data.isChange };
+      NOISE: this.data.noise, DRAPE: this.data.drape, CHANGE: this.data.isChange, PHOTO: ramp.hasPhoto,
+      TILE_PHOTOS: ramp.hasPhoto && this.data.pyramid, MODEL: this.isModel, DAYLIGHT: style === 'model',
+      RAYS: hasRays };
     const defines = Object.entries(features).map(([name, on]) => (on ? `#define WITH_${name}\n` : ''));
-    return this.device.program(fragment, defines.join(''));
+    return this.device.program(fragment, `#define WALKS\n${defines.join('')}`);
   }
 
   /** @param {ImageBitmap} image @param {number[]} repeats @param {number} top */
@@ -116,7 +132,7 @@ class Renderer {
     device.setUniforms({
       top: (data.range[1] - data.range[0]) * exaggeration, sun: [east, -north, up], ramp_span: ramp.span,
       plinth: data.plinth - Math.max(data.lowest - data.range[0], 0) * exaggeration,
-      is_city: ramp.name === 'city' && hasCity && !data.drape ? 1 : 0,
+      is_city: ramp.isCity && hasCity && !data.drape ? 1 : 0,
     });
     if (this.rampName !== ramp.name) {
       const colours = fromBase64(ramp.colours);
@@ -149,7 +165,7 @@ class Renderer {
     const zero = [0, 0, 0];
     this.device.setUniforms({
       map_corner: anchor.map((cells) => -cells),
-      drape_corner: anchor.map((cells, axis) => (((this.data.drape?.repeats[axis] ?? 0) * cells) / size[axis]) % 1),
+      drape_corner: anchor.map((cells, axis) => (((this.data.drape?.repeats[axis] ?? 1) * cells) / size[axis]) % 1),
       origin: [...along(eye, anchor, -1), view.eye[2] - this.data.range[0] * exaggeration],
       ray: inGrid(rayThrough(view, corner)),
       ray_per_x: inGrid(along(zero, view.right, pixel[0] * view.spread[0])),
@@ -161,8 +177,9 @@ class Renderer {
   /**
    * Frames after the first are shifted by part of a pixel, and averaged in.
    * @param {View} view @param {Settings} settings @param {number} index
+   * @param {boolean} hasRays Then the first was only a preview.
    */
-  draw(view, settings, index) {
+  draw(view, settings, index, hasRays) {
     const { gl } = this;
     const size = [gl.drawingBufferWidth, gl.drawingBufferHeight];
     const pixel = size.map((side) => 2 / side);
@@ -170,11 +187,11 @@ class Renderer {
       -1 + pixel[axis] * (((0.5 + index * step) % 1) - 0.5));
     this.follow(settings);
     this.aim(view, settings.exaggeration, corner, pixel);
-    this.device.setUniforms({ dither: (index * 0.6180339887) % 1 });
+    this.device.setUniforms({ index });
     gl.enable(gl.BLEND);
-    gl.blendColor(0, 0, 0, 1 / (index + 1));
+    gl.blendColor(0, 0, 0, 1 / (hasRays ? index : index + 1));
     gl.blendFunc(gl.CONSTANT_ALPHA, gl.ONE_MINUS_CONSTANT_ALPHA);
-    this.device.draw(this.program('shade.frag'), null, size);
+    this.device.draw(this.program('shade.frag', settings, hasRays), null, size);
     gl.disable(gl.BLEND);
   }
 
@@ -191,7 +208,7 @@ class Renderer {
     const { gl } = this;
     this.follow(settings);
     this.aim(view, settings.exaggeration, place, [0, 0]);
-    this.device.draw(this.program('pick.frag'), this.pickTarget, [1, 1]);
+    this.device.draw(this.program('pick.frag', settings, false), this.pickTarget, [1, 1]);
     const bits = new Uint32Array(4);
     gl.readPixels(0, 0, 1, 1, gl.RGBA_INTEGER, gl.UNSIGNED_INT, bits);
     const [depth, metres] = new Float32Array(bits.buffer);

@@ -1,6 +1,7 @@
 // The sample below which a point is in shadow. As viewer/terrain/shadows.c, which explains it.
 'use strict';
 
+const MODEL_RIM = 4;
 const STRIP_STEPS = 16;
 const LONGEST_SHADOW_CELLS = 1e6;
 
@@ -26,12 +27,14 @@ function shadowReach(settings, tile, rise) {
 
 class Sweep {
   /** @param {PlaneInput} input */
-  constructor({ own, neighbours, settings }) {
+  constructor({ own, neighbours, settings, model }) {
     const { level, x, y } = own.tile;
     const sun = sunlightOf(settings, level);
     const cells = cellsOfLevel(neighbours.size, level);
     const corner = [x * TILE - APRON, y * TILE - APRON];
     this.neighbours = neighbours;
+    this.model = model;
+    this.origin = [x * TILE - MARGIN, y * TILE - MARGIN];
     this.level = level;
     this.sun = sun;
     this.steps = cells[sun.axis];
@@ -59,6 +62,17 @@ class Sweep {
     return [this.firstCell - 1 - Math.max(...shifts), this.firstCell + SLOT - 1 - Math.min(...shifts)];
   }
 
+  /** @param {number} step @param {number} first @param {number} count */
+  takeModel(step, first, count) {
+    const { model, origin, sun: { axis } } = this;
+    const [at, from] = [step - origin[axis], first - origin[1 - axis]];
+    const [stepStride, stride] = axis ? [WINDOW, 1] : [1, WINDOW];
+    const end = model && at >= MODEL_RIM && at < WINDOW - MODEL_RIM ? Math.min(from + count, WINDOW - MODEL_RIM) : 0;
+    for (let i = Math.max(from, MODEL_RIM); model && i < end; i++) {
+      this.samples[i - from] = model.tops[at * stepStride + i * stride];
+    }
+  }
+
   /** @param {number} step @param {number[]} lines */
   castFrom(step, lines) {
     const { level, tops, samples } = this;
@@ -70,6 +84,7 @@ class Sweep {
     }
     this.neighbours.readLine({ level, isColumn: this.sun.axis === 0, at: step, from: first + shift },
       samples.subarray(0, count + 1));
+    this.takeModel(step, first + shift, count + 1);
     const share = step * this.sun.drift - shift;
     const drop = this.dropUntil(step);
     for (let i = 0, line = first - this.lines[0]; i < count; i++, line++) {

@@ -3,6 +3,7 @@
 
 const MARK = { water: 2, outside: 3 };
 const POSITION_TOLERANCE_CELLS = 0.01;
+const WHOLE_MODEL_TILES = 12;
 const FETCH_TRIES = 3;
 const FETCH_PAUSE_MS = 300;
 const FETCH_PATIENCE_MS = 60000;
@@ -21,43 +22,58 @@ function fittingSize(size, mostTiles) {
 }
 
 /**
- * @param {PageData} data @param {PackedCells} cells @param {number} mostTiles
- * @returns {Promise<TileSource>}
+ * @param {CellWindow} all @param {number[]} from Its size. @param {number[]} size Of level 0. @param {number} level
+ * @returns {TileSamples[]}
  */
-async function openEmbedded(data, cells, mostTiles) {
-  const allSamples = await unpackSamples(cells.samples, data.size[0], data.size[1]);
-  const allKinds = cells.kinds ? await unpackBytes(cells.kinds) : null;
-  const size = fittingSize(data.size, mostTiles);
-  const strides = size.map((side, axis) => data.size[axis] / side);
-  const tiles = new Map(tilesOfLevel(size, 0).map((tile) => {
+function cutIntoTiles(all, from, size, level) {
+  const strides = cellsOfLevel(size, level).map((side, axis) => from[axis] / side);
+  return tilesOfLevel(size, level).map((tile) => {
     const [width, height] = sizeOfTile(size, tile);
     const samples = new Uint16Array(width * height);
     const kinds = new Uint8Array(width * height);
     for (let y = 0, i = 0; y < height; y++) {
-      const row = Math.floor((tile.y * TILE + y + 0.5) * strides[1]) * data.size[0];
+      const row = Math.floor((tile.y * TILE + y + 0.5) * strides[1]) * from[0];
       for (let x = 0; x < width; x++, i++) {
-        const from = row + Math.floor((tile.x * TILE + x + 0.5) * strides[0]);
-        samples[i] = allSamples[from];
-        kinds[i] = allKinds ? allKinds[from] : KIND.unknown;
+        const at = row + Math.floor((tile.x * TILE + x + 0.5) * strides[0]);
+        samples[i] = all.samples[at];
+        kinds[i] = all.kinds[at];
       }
     }
-    return [nameOf(tile), describeSamples(tile, width, samples, kinds)];
-  }));
-  return holding(tiles, size, data.cell.map((metres, axis) => metres * strides[axis]));
+    return describeSamples(tile, width, samples, kinds);
+  });
+}
+
+/**
+ * The survey is drawn whole. The model of a large map is made only where the view needs it.
+ * @param {PageData} data @param {PackedCells} cells @param {number} mostTiles @param {boolean} isModel
+ * @returns {Promise<TileSource>}
+ */
+async function openEmbedded(data, cells, mostTiles, isModel) {
+  const samples = await unpackSamples(cells.samples, data.size[0], data.size[1]);
+  let all = { samples, kinds: cells.kinds ? await unpackBytes(cells.kinds) : new Uint8Array(samples.length) };
+  const size = isModel ? data.size : fittingSize(data.size, mostTiles);
+  const levels = [cutIntoTiles(all, data.size, size, 0)];
+  const tower = (TOWER_M * FULL_SAMPLE) / (data.range[1] - data.range[0]);
+  while (isModel && levels[0].length > WHOLE_MODEL_TILES && levels[levels.length - 1].length > 1) {
+    all = halveCells(all, cellsOfLevel(size, levels.length - 1), tower);
+    levels.push(cutIntoTiles(all, cellsOfLevel(size, levels.length), size, levels.length));
+  }
+  return holding(levels, size, data.cell.map((metres, axis) => (metres * data.size[axis]) / size[axis]));
 }
 
 /**
  * Apart from openEmbedded, so that the unpacked map is not kept alive.
- * @param {Map<string, TileSamples>} tiles @param {number[]} size @param {number[]} cell @returns {TileSource}
+ * @param {TileSamples[][]} levels @param {number[]} size @param {number[]} cell @returns {TileSource}
  */
-function holding(tiles, size, cell) {
+function holding(levels, size, cell) {
+  const tiles = new Map(levels.flat().map((samples) => [nameOf(samples.tile), samples]));
   return {
     size,
     cell,
-    levels: 1,
+    levels: levels.length,
     count: tiles.size,
     hasGaps: false,
-    has: () => true,
+    has: (tile) => tiles.has(nameOf(tile)),
     read: async (tile) => /** @type {TileSamples} */ (tiles.get(nameOf(tile))),
   };
 }
@@ -104,8 +120,11 @@ function kindsOfPalette(palette, codes) {
   });
 }
 
-/** @param {PageData} data @param {PyramidIndex} pyramid @param {Tile} tile @returns {Promise<TileSamples>} */
-async function fetchTile(data, { address, range, codes }, tile) {
+/**
+ * @param {PageData} data @param {PyramidIndex} pyramid @param {Tile} tile @param {boolean} isDrawn
+ * @returns {Promise<TileSamples>}
+ */
+async function fetchTile(data, { address, range, codes }, tile, isDrawn) {
   const size = sizeOfTile(data.size, tile);
   const { sidecar, pairs, labels, palette } = await readTileFile(await download(`${address}${nameOf(tile)}.png`), size);
   checkPlace(data, tile, sidecar);
@@ -119,7 +138,12 @@ async function fetchTile(data, { address, range, codes }, tile) {
     const sample = offset + scale * (256 * pairs[2 * i] + pairs[2 * i + 1]);
     samples[i] = kinds[i] === KIND.outside ? 0 : clamp(sample, 0, FULL_SAMPLE);
   }
-  return describeSamples(tile, size[0], samples, kinds);
+  const photo = sidecar.photo && data.hasPhoto && isDrawn
+    ? await download(`${address}${nameOf(tile)}.png.photo.jpg`).then(decodePhoto).catch((error) => {
+      console.warn(`${address}${nameOf(tile)}.png.photo.jpg: ${error.message}; going on without the photo there`);
+      return null;
+    }) : null;
+  return { ...describeSamples(tile, size[0], samples, kinds), photo };
 }
 
 /** @param {PageData} data @param {PyramidIndex} pyramid @returns {Promise<TileSource>} */
@@ -142,14 +166,14 @@ async function openPyramid(data, pyramid) {
     count: exists.reduce((sum, level) => level.reduce((more, is) => more + is, sum), 0),
     hasGaps: exists[0].includes(0),
     has: ({ level, x, y }) => x < columns && exists[level][y * columns + x] === 1,
-    read: (tile) => fetchTile(data, pyramid, tile).catch((error) => {
+    read: (tile, isDrawn) => fetchTile(data, pyramid, tile, isDrawn).catch((error) => {
       throw new Error(`${pyramid.address}${nameOf(tile)}.png: ${error.message}`);
     }),
   };
 }
 
-/** @param {PageData} data @param {number} mostTiles @returns {Promise<TileSource>} */
-function openSource(data, mostTiles) {
+/** @param {PageData} data @param {number} mostTiles @param {boolean} isModel @returns {Promise<TileSource>} */
+function openSource(data, mostTiles, isModel) {
   return data.pyramid ? openPyramid(data, data.pyramid)
-    : openEmbedded(data, /** @type {PackedCells} */ (data.cells), mostTiles);
+    : openEmbedded(data, /** @type {PackedCells} */ (data.cells), mostTiles, isModel);
 }

@@ -1,15 +1,17 @@
 // Keeps the tiles that a view wants in a fixed number of slots. As viewer/terrain/stream.c, but
-// planes are made on the page's one thread, a tile at a time between its other work.
+// all planes but the model are made on the page's own thread, a tile at a time between its other work.
 'use strict';
 
 const MOST_READS = 6;
 
 class Stream {
   /**
-   * @param {TileSource} source @param {number} slotCount @param {PlaneSettings} settings
+   * @param {TileSource} source @param {number} slotCount @param {Plane[]} planes @param {PlaneSettings} settings
    * @param {StreamHandlers} handlers
    */
-  constructor(source, slotCount, settings, handlers) {
+  constructor(source, slotCount, planes, settings, handlers) {
+    this.planes = planes;
+    this.modellers = planes.includes(MODEL_PLANE) ? new Modellers() : null;
     this.source = source;
     this.slotCount = slotCount;
     this.settings = settings;
@@ -38,6 +40,8 @@ class Stream {
 
   stop() {
     this.wanted.clear();
+    this.slots.clear();
+    this.modellers?.stop();
     this.turns.port1.close();
   }
 
@@ -65,7 +69,8 @@ class Stream {
       this.slots.delete(name);
       index = oldest.index;
     }
-    const slot = { tile, index, samples: null, outdated: new Set(PLANES), isDrawable: false, isReading: false };
+    const slot = { tile, index, samples: null, outdated: new Set(this.planes), isDrawable: false, isReading: false,
+      isModelling: false };
     this.slots.set(nameOf(tile), slot);
     return slot;
   }
@@ -77,7 +82,8 @@ class Stream {
 
   /** @returns {boolean} True while more is to come. */
   isBusy() {
-    return [...this.wanted].some((slot) => this.isAwaited(slot) || (slot.samples && slot.outdated.size > 0));
+    return [...this.wanted].some((slot) =>
+      this.isAwaited(slot) || slot.isModelling || (slot.samples && slot.outdated.size > 0));
   }
 
   wake() {
@@ -97,7 +103,7 @@ class Stream {
     own.isReading = true;
     this.reads++;
     try {
-      const samples = await this.source.read(own.tile);
+      const samples = await this.source.read(own.tile, true);
       for (const slot of this.slots.values()) {
         this.planesReached(slot, own.tile, samples.highest).forEach((plane) => slot.outdated.add(plane));
       }
@@ -114,13 +120,14 @@ class Stream {
   /** @param {Slot} user @param {Tile} tile @param {number} highest @returns {Plane[]} Those that it may change. */
   planesReached({ samples }, tile, highest) {
     return !samples || tile.level < samples.tile.level ? []
-      : PLANES.filter((plane) => overlap(planeReach(plane, this.settings, samples, highest), squareOf(tile)));
+      : this.planes.filter((plane) => overlap(planeReach(plane, this.settings, samples, highest), squareOf(tile)));
   }
 
   /** @returns {boolean} False when no tile has planes to make, and all its wanted neighbours. */
   makeNext() {
     for (const own of this.wanted) {
-      if (!own.samples || own.outdated.size === 0) {
+      if (!own.samples || own.outdated.size === 0 || own.isModelling ||
+        (own.outdated.has(MODEL_PLANE) && !this.modellers?.idle.length)) {
         continue;
       }
       const reaches = [...own.outdated].map((plane) =>
@@ -140,10 +147,29 @@ class Stream {
     /** @type {CellWindow | undefined} */
     let cells;
     const window = () => (cells ??= neighbours.openWindow(own.tile));
-    const input = { own, neighbours, settings: this.settings, window };
-    slot.outdated.forEach((plane) => this.handlers.take(plane, slot.index, plane.make(input)));
+    const input = { own, neighbours, settings: this.settings, window, model: slot.model };
+    const hasNewModel = slot.outdated.has(MODEL_PLANE);
+    const planes = this.planes.filter((plane) => slot.outdated.has(plane) || (hasNewModel && plane !== PHOTO_PLANE));
+    const handOver = () => {
+      planes.forEach((plane) => this.handlers.take(plane, slot.index, plane.make(input)));
+      slot.isDrawable = true;
+    };
     slot.outdated.clear();
-    slot.isDrawable = true;
+    if (!hasNewModel) {
+      handOver();
+      return;
+    }
+    slot.isModelling = true;
+    this.modellers?.build(input).then((model) => {
+      input.model = model;
+      slot.model = { tops: model.tops };
+      slot.isModelling = false;
+      if (this.slots.get(nameOf(own.tile)) === slot) { // it may have been given away
+        handOver();
+      }
+      this.handlers.changed();
+      this.wake();
+    }, this.handlers.failed);
   }
 
   /** @param {Tile} tile @returns {Slot | undefined} */

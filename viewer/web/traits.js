@@ -43,7 +43,8 @@ function leafiness(samples, at, step, sampleM) {
 
 /** @param {PlaneInput} input @returns {Float32Array} Four values a texel, in rows of ROUGH_SIDE. */
 function roughTraits(input) {
-  const { samples, kinds } = input.window();
+  const { kinds } = input.window();
+  const samples = input.model?.tops ?? input.window().samples;
   const { cell, range, exaggeration } = input.settings;
   const { level } = input.own.tile;
   const sampleM = range / FULL_SAMPLE;

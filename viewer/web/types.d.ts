@@ -1,6 +1,7 @@
 // What page_data.c writes, and what the page's scripts pass around.
 
 type Vector = number[];
+type Texels = Uint8Array | Uint16Array | Uint32Array;
 type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Cells: west, north, east and south. */
@@ -34,6 +35,10 @@ interface Ramp {
   /** Low, knee and high in metres, and the knee's place on the ramp. */
   span: number[];
   colours: string;
+  /** It colours by class. */
+  isCity: boolean;
+  /** The photo lies over it. */
+  hasPhoto?: boolean;
 }
 
 /** The focus is in map coordinates and true metres; angles are in degrees. */
@@ -49,6 +54,13 @@ interface PageData {
   credit: string;
   unit: string;
   isChange: boolean;
+  isAboveGround: boolean;
+  style: string;
+  /** Otherwise the style `model` changes only the light. */
+  hasModel: boolean;
+  hasPhoto: boolean;
+  /** Of a single heightmap. */
+  photo?: string;
   size: number[];
   cell: number[];
   bbox: number[];
@@ -77,6 +89,7 @@ interface Settings extends Orbit {
   sun: number[];
   exaggeration: number;
   ramp: Ramp;
+  style: string;
 }
 
 interface Tile {
@@ -89,6 +102,7 @@ interface TileSidecar {
   min_height_m: number;
   max_height_m: number;
   bbox: number[];
+  photo?: string;
 }
 
 interface CellWindow {
@@ -103,6 +117,7 @@ interface TileSamples extends CellWindow {
   highest: number;
   /** A bit for each kind. */
   kindsSeen: number;
+  photo?: ImageData | null;
 }
 
 interface TileSource {
@@ -114,7 +129,8 @@ interface TileSource {
   count: number;
   hasGaps: boolean;
   has: (tile: Tile) => boolean;
-  read(tile: Tile): Promise<TileSamples>;
+  /** One that is drawn comes with its photo. */
+  read(tile: Tile, isDrawn: boolean): Promise<TileSamples>;
 }
 
 /** Part of a row or a column of a level. */
@@ -127,7 +143,9 @@ interface CellLine {
 
 interface PlaneSettings {
   cell: number[];
+  min: number;
   range: number;
+  isAboveGround: boolean;
   exaggeration: number;
   sun: number[];
 }
@@ -138,14 +156,15 @@ interface PlaneInput {
   settings: PlaneSettings;
   /** The tile's cells with a margin; see windowAt. */
   window(): CellWindow;
+  model?: Model;
 }
 
 /** As hg_plane_facts. */
 interface Plane {
   sampler: string;
   size: number[];
-  texelBytes: 1 | 2 | 4;
-  make(input: PlaneInput): Uint8Array | Uint16Array;
+  texelBytes: 1 | 2 | 4 | 16;
+  make(input: PlaneInput): Texels;
   /** Not for two bytes, which shaders blend by themselves. */
   isFiltered?: boolean;
   followsExaggeration?: boolean;
@@ -160,6 +179,8 @@ interface Slot {
   outdated: Set<Plane>;
   isDrawable: boolean;
   isReading: boolean;
+  isModelling: boolean;
+  model?: Model;
 }
 
 interface PlacedTile {
@@ -175,9 +196,10 @@ interface Leaf {
 }
 
 interface StreamHandlers {
-  take(plane: Plane, slot: number, texels: Uint8Array | Uint16Array): void;
+  take(plane: Plane, slot: number, texels: Texels): void;
   changed(): void;
   lost(error: unknown): void;
+  failed(error: unknown): void;
 }
 
 /** In metres from the map's south-west corner: east, north, up. */
@@ -192,6 +214,7 @@ interface View {
 
 interface ContextHandlers {
   ready(renderer: Renderer): void;
+  loading(): void;
   lost(): void;
   failed(error: unknown): void;
 }

@@ -21,6 +21,8 @@ static bool open_map(hg_window_state *state, const char *path, hg_error *error) 
     hg_scene_settings settings = {.path = path, .look = hg_default_look()};
     settings.look.ramp = state->scene->settings.look.ramp;
     settings.look.renderer = look.renderer == HG_STRIPS ? HG_TRACE : look.renderer;
+    settings.look.style = look.style;
+    settings.look.has_style = look.has_style;
     settings.look.sun_azimuth_deg = look.sun_azimuth_deg;
     settings.look.sun_altitude_deg = look.sun_altitude_deg;
     hg_scene scene;

@@ -2,6 +2,7 @@
 
 #include "common/base/numeric.h"
 #include "common/base/text.h"
+#include "common/format/labels.h"
 #include "viewer/scene/view_command.h"
 #include "viewer/window/keys.h"
 #include "viewer/window/legend.h"
@@ -39,6 +40,10 @@ static void draw_label(hg_overlay_pass *overlay, const char *text, double x, dou
     draw_table(overlay, (const char *const[][2]){{"", text}, {NULL, NULL}}, x, y, anchor);
 }
 
+static const char *class_name(int kind) {
+    return kind > HG_CLASS_NONE && kind < HG_CLASS_COUNT ? hg_classes[kind].name : "";
+}
+
 static char *describe_place(const hg_scene *scene, hg_vector point) {
     const hg_vector map = hg_field_to_map(&scene->field, point, scene->look.exaggeration);
     const int decimals = hg_coordinate_decimals(&scene->field);
@@ -57,7 +62,7 @@ static char *describe_hit(const hg_scene *scene, hg_vector hit) {
     const int kind = hg_field_kind_at(&scene->field, hit.x, hit.y);
     char *text = describe_place(scene, hit);
     if (scene->field.sidecar.height_kind != HG_CHANGE) {
-        hg_append_text(&text, "height %s%.2f m", about, metres);
+        hg_append_text(&text, "height %s%.2f m   %s", about, metres, class_name(kind));
     } else if (kind == HG_CLASS_WATER) {
         hg_append_text(&text, "water, not compared");
     } else {
@@ -126,6 +131,14 @@ static void draw_measurement(hg_overlay_pass *overlay, const hg_window_state *st
         hg_overlay_line(overlay, ends[0], ends[1], 2, hg_accent);
         const hg_vector way = hg_minus(state->marks[1], state->marks[0]);
         char *text = hg_format("%.2f m apart, %+.2f m in height", hypot(way.x, way.y), way.z);
+        const char *names[2];
+        for (int i = 0; i < 2; i++) {
+            names[i] = class_name(
+                hg_field_kind_at(&state->scene->field, state->marks[i].x, state->marks[i].y));
+        }
+        if (*names[0] && *names[1] && state->scene->field.sidecar.height_kind != HG_CHANGE) {
+            hg_append_text(&text, ", from %s to %s", names[0], names[1]);
+        }
         draw_label(overlay, text, (ends[0][0] + ends[1][0]) / 2, fmin(ends[0][1], ends[1][1]) - 30,
                    0.5);
         free(text);
@@ -181,7 +194,9 @@ void hg_draw_hud(hg_overlay_pass *overlay, const hg_window_state *state) {
     draw_measurement(overlay, state);
     if (!state->hides_overlay) {
         draw_readings(overlay, state);
-        hg_draw_legend_panel(overlay, state->scene);
+        if (!hg_scene_shows_photo(state->scene)) {
+            hg_draw_legend_panel(overlay, state->scene);
+        }
         draw_compass(overlay, state->controls.camera.heading_deg);
         const char *credit = state->scene->field.sidecar.credit;
         char *corner = hg_format("%.70s%sH for help", credit ? credit : "", credit ? "   " : "");

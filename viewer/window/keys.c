@@ -19,9 +19,10 @@ const char *const hg_key_help[][2] = {
     {"M", "look with the mouse, without dragging"},
     {"two clicks", "measure"},
     {"V  Home", "from above, whole map"},
+    {"T", "style: model or survey"},
     {"[  ]", "turn the sun"},
     {";  '", "lower, raise the sun"},
-    {"C  N", "colour ramp, noise"},
+    {"C  N", "colour ramp or photo, noise"},
     {"-  =", "exaggeration"},
     {",  .", "detail"},
     {"R  F", "renderer, wireframe"},
@@ -75,12 +76,18 @@ static void next_ramp(hg_window_state *state) {
     }
     const char *own = state->scene->settings.look.ramp;
     const char *next = hg_ramp_names[current] ? hg_ramp_names[current + 1] : hg_ramp_names[0];
-    if (!next) {
+    hg_scene *scene = state->scene;
+    const bool showed_photo = hg_scene_shows_photo(scene);
+    scene->hides_photo = next || showed_photo || !scene->has_photo;
+    if (showed_photo || !scene->hides_photo) { // it takes its turn after the last ramp
+        next = showed_photo ? hg_ramp_names[0] : hg_default_ramp_name(&scene->field.sidecar);
+    } else if (!next) {
         next = own && strchr(own, '.') ? own : hg_ramp_names[0];
     }
     hg_error error;
     const bool ok = hg_scene_set_ramp(state->scene, next, &error);
-    hg_show_message(state, "Ramp: %s", ok ? next : error.message);
+    hg_show_message(state, "Ramp: %s",
+                    hg_scene_shows_photo(scene) ? "the photo" : (ok ? next : error.message));
 }
 
 static void next_renderer(hg_window_state *state) {
@@ -90,6 +97,18 @@ static void next_renderer(hg_window_state *state) {
     } while ((hg_needs_tessellation(*kind) && !state->context->has_tessellation) ||
              (*kind == HG_STRIPS && !hg_fits_strips(&state->scene->field)));
     hg_show_message(state, "Renderer: %s", hg_renderer_names[*kind]);
+}
+
+static void switch_style(hg_window_state *state) {
+    hg_look *look = &state->scene->look;
+    look->style = look->style == HG_MODEL ? HG_SURVEY : HG_MODEL;
+    look->has_style = true;
+    if (look->style == HG_MODEL && !hg_traces_rays(look->renderer)) {
+        look->renderer = HG_TRACE;
+    }
+    hg_show_message(state, "Style: %s",
+                    look->style == HG_MODEL ? "model, an interpretation"
+                                            : "survey, the exact surface");
 }
 
 /// False for a key that does not change the look.
@@ -112,6 +131,8 @@ static bool change_look(hg_window_state *state, SDL_Keycode key) {
     } else if (key == SDLK_n) {
         look->noise = look->noise > 0 ? 0 : 0.5;
         hg_show_message(state, "Noise %g", look->noise);
+    } else if (key == SDLK_t) {
+        switch_style(state);
     } else if (key == SDLK_r) {
         next_renderer(state);
     } else if (key == SDLK_f) {

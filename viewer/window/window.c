@@ -23,6 +23,7 @@ typedef struct {
     hg_window_state state;
     hg_overlay_pass overlay;
     double moving_scale;
+    int given_samples; ///< or 0
     int samples;
     int next_index;    ///< of the next frame at rest; `samples` when the picture is finished
     double settles_s;  ///< when that frame is due
@@ -117,7 +118,7 @@ static double patience_s(const loop *l) {
     const bool has_light_changed = now->sun_azimuth_deg != l->look.sun_azimuth_deg ||
                                    now->sun_altitude_deg != l->look.sun_altitude_deg ||
                                    now->exaggeration != l->look.exaggeration;
-    if (l->state.is_new) {
+    if (l->state.is_new || now->style != l->look.style) {
         return OPENING_PATIENCE_S;
     }
     return has_light_changed ? SUN_PATIENCE_S : 0;
@@ -195,6 +196,9 @@ static bool draw(loop *l, hg_error *error) {
     state->is_new = false;
     const bool is_moving = state->has_moved && !state->has_changed;
     if (state->has_moved || state->has_changed) {
+        l->samples = l->given_samples ? l->given_samples
+                                      : hg_default_samples(state->context, state->scene->look.style,
+                                                           state->size_px);
         l->next_index = 0;
         l->settles_s = 0;
     }
@@ -224,7 +228,7 @@ bool hg_run_window(const hg_context *context, hg_renderer *renderer, hg_scene *s
                         .subject = subject,
                         .shot = shot},
               .moving_scale = context->is_software ? HG_MOVING_SCALE : 1,
-              .samples = samples ? samples : hg_default_samples(context)};
+              .given_samples = samples};
     SDL_GL_SetSwapInterval(1);
     SDL_StopTextInput();
     hg_measure_window(&l.state);
