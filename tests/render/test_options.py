@@ -58,6 +58,7 @@ USES = [
         "--detail 0.125",
         idle="html trace strips screenshot/tess screenshot/top elevations/tess elevations/top",
     ),
+    Use("--style model", idle="elevations", refused="classic strips"),
     Use("--exaggeration 3", idle="elevations/top"),
     Use("--ramp grey", idle="elevations"),
     Use("--noise 1", idle="elevations"),

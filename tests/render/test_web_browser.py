@@ -19,7 +19,7 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from support import pictures, rasters, surveys
+from support import pictures, rasters, scenery, surveys
 from support.heightmap import WATER, write_heightmap
 from support.programs import PATIENCE_S, ROOT, convert, prep, viewer
 from support.region import SOUTH, WEST, at, hills
@@ -134,7 +134,7 @@ def page(driver):
         if event["method"] == "Network.requestWillBeSent"
     ]
     assert urls and all(
-        url.endswith("/map.html") or url.startswith(("data:", "about:", "chrome")) for url in urls
+        url.endswith("/map.html") or url.startswith(("data:", "blob:", "about:", "chrome")) for url in urls
     ), urls
 
 
@@ -174,7 +174,7 @@ def test_picked_heights_match_the_heightmap_with_all_bits(page, levels):
 def test_it_looks_like_the_desktop(page, town, options):
     convert(town.tiles, "--bbox", "80950,454750,81200,454980")
     Image.fromarray(np.random.default_rng(3).integers(60, 200, (8, 8, 3), np.uint8)).save("drape.png")
-    view = ["--eye", "81000,454650,150", "--look-at", "81075,454860,0", *options]
+    view = ["--eye", "81000,454650,150", "--look-at", "81075,454860,0", "--style", "survey", *options]
     page.open("out.png", *view, size=(400, 300))
     assert (
         np.abs(
@@ -386,6 +386,7 @@ def test_a_streamed_town_looks_like_the_desktop(hosted, town):
     """Through a lens so long that the page, too, takes level 0 for all that it sees."""
     prep(town.tiles, "--bbox", "80850,454700,81300,455150", "--pyramid", "-o", "town")
     view = ["--eye", "81050,454750,70", "--look-at", "81100,454880,0", "--sun", "300,15", "--fov", 12]
+    view += ["--style", "survey"]
     hosted.open("town", *view, size=(320, 240), path="town/index.html")
     desktop = pictures.screenshot("town", *view, "--size", "320x240", "--samples", 8)
     assert np.abs(hosted.picture() - desktop).mean() < 2
@@ -431,3 +432,50 @@ def test_a_change_has_its_own_legend_and_cursor(page):
     for place, words in (((250, 250), "water, not compared"), ((110, 110), "change +9.00 m")):
         page.mouse("Moved", *place)
         page.wait(f"document.getElementById('cursor').textContent.endsWith('{words}')")
+
+
+@pytest.mark.parametrize("kind", ["above-ground", "surface"])
+def test_the_page_builds_the_desktops_model(page, town, kind):
+    prep(town.tiles, "--bbox", "80850,454800,81120,454950", "--height", kind, "-o", "map.png")
+    view = ("map.png", "--eye", "81070,454790,45", "--look-at", "81090,454870,0")
+    page.open(*view, size=(320, 240))
+    desktop, survey = (
+        pictures.screenshot(*view, "--size", "320x240", "--samples", 1, "--style", style)
+        for style in ("model", "survey")
+    )
+    assert np.abs(page.picture() - desktop).mean() < 4 < np.abs(page.picture() - survey).mean() / 2
+    assert page.view_after(lambda: page.element("view").send_keys("t"))["style"] == "survey"
+    assert np.abs(page.picture() - survey).mean() < 4
+
+
+def test_the_cursor_gives_the_survey_and_the_class_in_the_model(page):
+    scenery.write_street("map.png")
+    eye, car = (X - 10, Y - 21, 30), (X - 10, Y - 20, 0)
+    page.open("map.png", "--eye", eye, "--look-at", car, size=(300, 300))
+    page.mouse("Moved", 150, 150)
+    page.wait("document.getElementById('cursor').textContent.endsWith('other · height 1.50 m')")
+
+
+def test_a_quick_page_traces_its_light(page):
+    scenery.write_street("map.png")
+    view = ("map.png", "--eye", (X + 12, Y - 30, 6), "--look-at", (X + 5, Y, 2))
+    page.open(*view, size=(120, 90))
+    page.driver.execute_script("{ let ms = 0; performance.now = () => (ms += 70); }")
+    page.view_after(lambda: page.element("view").send_keys("tt"))
+    preview, traced = (pictures.screenshot(*view, "--size", "120x90", "--samples", n) for n in (1, 40))
+    assert np.abs(page.picture() - traced).mean() < 0.5 * np.abs(page.picture() - preview).mean()
+
+
+@pytest.mark.parametrize("output", [("-o", "map.png"), ("--pyramid", "-o", "map")])
+def test_the_photo_goes_along(hosted, output):
+    scenery.write_street("street.png")
+    pixels = np.broadcast_to(np.reshape([30, 60, 220], (3, 1, 1)), (3, 192, 256))
+    rasters.write("air.tif", pixels, west=X - 32, north=Y + 32, cell=0.25, dtype="uint8", nodata=None)
+    prep("street.png", "--photo", "air.tif", *output)
+    view = (output[-1], "--eye", (X, Y - 60, 50), "--look-at", (X, Y, 0))
+    hosted.open(*view, size=(320, 240))
+    desktop, plain = (
+        pictures.screenshot(*view, "--size", "320x240", "--samples", 1, *more)
+        for more in ((), ("--ramp", "city"))
+    )
+    assert np.abs(hosted.picture() - desktop).mean() < 0.3 * np.abs(hosted.picture() - plain).mean()
