@@ -5,7 +5,7 @@
 #include <string.h>
 
 HG_VECTORIZED void hg_negate_most(float *restrict values, size_t count, size_t width,
-                                      float *restrict scratch) {
+                                  float *restrict scratch) {
     memcpy(scratch, values, count * sizeof *values);
     for (size_t i = 1; i < count - 1; i++) {
         scratch[i] = hg_maxf(hg_maxf(values[i - 1], values[i + 1]), values[i]);
@@ -16,7 +16,7 @@ HG_VECTORIZED void hg_negate_most(float *restrict values, size_t count, size_t w
 }
 
 HG_VECTORIZED void hg_blur(float *restrict values, size_t count, size_t width, size_t reach,
-                               float *restrict scratch) {
+                           float *restrict scratch) {
     for (int pass = 0; pass < 4; pass++) {
         const size_t step = pass % 2 ? width : 1;
         const size_t inner = count - 2 * reach * step;

@@ -1,5 +1,5 @@
-// Trees. The smoothed canopy is parted into lobes, each all that climbs to one top. A lobe becomes an
-// ellipsoid of its own height and spread, and those that lean on a higher one share its trunk.
+// Trees. The smoothed canopy is parted into lobes, each all that climbs to one top. A lobe becomes
+// an ellipsoid of its own height and spread, and those that lean on a higher one share its trunk.
 #pragma once
 
 #include "viewer/model/site.h"

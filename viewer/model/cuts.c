@@ -76,7 +76,7 @@ static int label_beside(const cutter *c, int at, uint16_t key, hg_line line, boo
     if ((c->keys[at] == key) == is_inner) {
         return c->labels[at];
     }
-    const float reach = (is_inner ? 1 : -1) * (1 + fabsf(line.offset));
+    const float reach = (is_inner ? 1.0F : -1.0F) * (1 + fabsf(line.offset));
     const float east = reach * line.east, south = reach * line.south;
     const int across = at + hg_clamp((int)lrintf(south), -SEARCH_CELLS, SEARCH_CELLS) * HG_SITE +
                        hg_clamp((int)lrintf(east), -SEARCH_CELLS, SEARCH_CELLS);

@@ -23,7 +23,7 @@ static bool hides_floor(int kind) {
 }
 
 static float wetness_of(int kind) {
-    return kind == HG_KIND_OUTSIDE ? 0 : (kind == HG_CLASS_WATER ? 1 : -1);
+    return kind == HG_KIND_OUTSIDE ? 0 : (kind == HG_CLASS_WATER ? 1.0F : -1.0F);
 }
 
 /// The hidden cells from `first` on learn what lies at the two ends of their line.

@@ -35,7 +35,7 @@ static hg_site *open_site(const hg_model_input *input) {
         for (int x = 0, at = y * HG_SITE; x < HG_SITE; x++, at++) {
             const bool is_inside = has_row & (x >= inside.x) & (x < inside.x + inside.width);
             site->kinds[at] = is_inside ? input->kinds[at] : HG_KIND_OUTSIDE;
-            site->surface_m[at] = sample_m * input->samples[at];
+            site->surface_m[at] = sample_m * (float)input->samples[at];
             seen |= 1U << site->kinds[at];
         }
     }
@@ -70,8 +70,8 @@ static float peak_of(hg_slope slope) {
 }
 
 typedef struct {
-    float per_slope;        ///< from a rise to a share of the steepest
-    float steps_per_m;      ///< of a plane's height, which reaches below the range
+    float per_slope;   ///< from a rise to a share of the steepest
+    float steps_per_m; ///< of a plane's height, which reaches below the range
     float samples_per_m;
 } scales;
 
@@ -82,7 +82,8 @@ static uint32_t pack_rise(float rise_m, const scales *s) {
 
 static uint32_t pack_slope(hg_slope slope, const scales *s) {
     const float steps = hg_clampf((slope.z_m + HG_SINK_M) * s->steps_per_m, 0, UINT16_MAX);
-    return (uint32_t)(steps + 0.5F) | pack_rise(slope.east_m, s) << 16 | pack_rise(slope.south_m, s) << 24;
+    return (uint32_t)(steps + 0.5F) | pack_rise(slope.east_m, s) << 16 |
+           pack_rise(slope.south_m, s) << 24;
 }
 
 static uint32_t foliage_steps(float above_m) {
@@ -94,7 +95,8 @@ static uint16_t sample_of(float z_m, const scales *s) {
 }
 
 /// Returns its peak in metres.
-static float pack_cell(const hg_site *site, int at, const scales *s, uint32_t words[HG_MODEL_WORDS]) {
+static float pack_cell(const hg_site *site, int at, const scales *s,
+                       uint32_t words[HG_MODEL_WORDS]) {
     const hg_cut cut = site->cuts[at];
     const int under = cut.outer == HG_DECK_LABEL ? hg_floor_label(site, at) : cut.outer;
     const hg_slope inner = slope_of(site, cut.inner, at);
@@ -121,7 +123,8 @@ static void pack(const hg_site *site, double range_m, const hg_model_output *out
     const scales s = {1 / (STEEPEST_SLOPE * site->cell_m),
                       UINT16_MAX / ((float)range_m + HG_SINK_M),
                       (float)(UINT16_MAX / fmax(range_m, 1e-6))};
-    const float slack_m = 1 / s.steps_per_m + 1 / s.samples_per_m + site->cell_m / 32; // for rounding
+    const float slack_m =
+        1 / s.steps_per_m + 1 / s.samples_per_m + site->cell_m / 32; // for rounding
     for (int y = 0, i = 0; y < HG_PYRAMID_TILE; y++) {
         for (int x = 0; x < HG_PYRAMID_TILE; x++, i++) {
             const int at = (y + HG_SITE_MARGIN) * HG_SITE + x + HG_SITE_MARGIN;

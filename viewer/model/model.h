@@ -18,8 +18,8 @@ typedef struct {
 
 typedef struct {
     uint32_t (*cells)[HG_MODEL_WORDS]; ///< of the tile
-    uint16_t *peaks;                   ///< of the tile: nothing in a cell is higher than this sample
-    uint16_t *tops;                    ///< of the site: the sample of what is highest at each centre
+    uint16_t *peaks; ///< of the tile: nothing in a cell is higher than this sample
+    uint16_t *tops;  ///< of the site: the sample of what is highest at each centre
 } hg_model_output;
 
 void hg_build_model(const hg_model_input *input, const hg_model_output *output);

@@ -122,7 +122,8 @@ static int best_cut(const tracer *t, int from, int first, int last, int to, doub
     enum { ENDS = 6 }; // a cut in the middle of a long side is never the best
     int best = first;
     *error = HUGE_VAL;
-    for (int cut = first; cut <= last; cut = cut < first + ENDS ? cut + 1 : hg_max(cut + 1, last - ENDS)) {
+    for (int cut = first; cut <= last;
+         cut = cut < first + ENDS ? cut + 1 : hg_max(cut + 1, last - ENDS)) {
         const double sum = error_of(t, from, cut) + error_of(t, cut, to);
         best = sum < *error ? cut : best;
         *error = fmin(sum, *error);
@@ -167,11 +168,14 @@ static void add_side(tracer *t, int number, uint16_t key) {
     const int from = corner_at(t, number), to = corner_at(t, number + 1);
     const crack *before = crack_at(t, from - 1), *first = crack_at(t, from);
     const crack *last = crack_at(t, to - 1), *after = crack_at(t, to);
-    hg_side side = {moments_of(t, from, to), .start = {(before->x + first->x) / 2, (before->y + first->y) / 2},
-                    key, number + 1 == t->corner_count};
-    const float chord[] = {(last->x + after->x) / 2 - side.start[0], (last->y + after->y) / 2 - side.start[1]};
+    hg_side side = {moments_of(t, from, to),
+                    .start = {(before->x + first->x) / 2, (before->y + first->y) / 2}, key,
+                    number + 1 == t->corner_count};
+    const float chord[] = {(last->x + after->x) / 2 - side.start[0],
+                           (last->y + after->y) / 2 - side.start[1]};
     const hg_moments m = hg_centred(side.points);
-    const float angle = to - from > 2 ? (float)atan2(2 * m.xy, m.xx - m.yy) / 2 : atan2f(chord[1], chord[0]);
+    const float angle =
+        to - from > 2 ? (float)atan2(2 * m.xy, m.xx - m.yy) / 2 : atan2f(chord[1], chord[0]);
     const float sign = cosf(angle) * chord[0] + sinf(angle) * chord[1] < 0 ? -1 : 1;
     side.way[0] = sign * cosf(angle);
     side.way[1] = sign * sinf(angle);

@@ -48,7 +48,9 @@ bool hg_load_photo(const char *path, const char *heights_id, hg_drape *drape, hg
     hg_cells *photo = hg_read_photo(path, heights_id, 1, error);
     if (photo) { // its block becomes the drape's, so that it is never in memory twice
         const hg_rect rect = photo->rect;
-        *drape = (hg_drape){rect.width, rect.height, memmove(photo, photo->colours, hg_rect_cells(rect) * sizeof(hg_colour))};
+        *drape =
+            (hg_drape){rect.width, rect.height,
+                       memmove(photo, photo->colours, hg_rect_cells(rect) * sizeof(hg_colour))};
     }
     return photo != NULL;
 }

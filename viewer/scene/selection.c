@@ -28,7 +28,8 @@ int hg_tile_budget(double pixels, hg_plane_set planes) {
     for (hg_plane plane = 0; plane < HG_PLANE_COUNT; plane++) {
         tile_bytes += (planes >> plane & 1) * hg_plane_bytes(plane);
     }
-    tile_bytes += (size_t)(planes >> HG_PLANE_MODEL & 1) * HG_SITE_CELLS * sizeof(uint16_t); // its tops
+    tile_bytes +=
+        (size_t)(planes >> HG_PLANE_MODEL & 1) * HG_SITE_CELLS * sizeof(uint16_t); // its tops
     return (int)(BUDGET_BYTES * fmax(pixels / BUDGET_PIXELS, 1) / (double)tile_bytes);
 }
 

@@ -35,7 +35,8 @@ HG_VECTORIZED static void make_finest_row(const uint16_t *restrict samples,
 static void halve_rows(const uint16_t *upper, size_t count, uint16_t *nodes) {
     const uint16_t *lower = upper + HG_TILE;
     for (size_t x = 0; x < count; x++) {
-        nodes[x] = higher(higher(upper[2 * x], upper[2 * x + 1]), higher(lower[2 * x], lower[2 * x + 1]));
+        nodes[x] =
+            higher(higher(upper[2 * x], upper[2 * x + 1]), higher(lower[2 * x], lower[2 * x + 1]));
     }
 }
 
@@ -43,14 +44,16 @@ void hg_make_maxima(const hg_plane_input *input, void *texels) {
     uint16_t *maxima = memset(texels, 0, hg_at(0, HG_TILE / 2, HG_TILE) * sizeof *maxima);
     for (int y = 0; y < HG_TILE / 2; y++) {
         if (input->peaks) {
-            halve_rows(input->peaks + hg_at(0, 2 * y, HG_TILE), HG_TILE / 2, maxima + place_of(1, 0, y));
+            halve_rows(input->peaks + hg_at(0, 2 * y, HG_TILE), HG_TILE / 2,
+                       maxima + place_of(1, 0, y));
         } else {
             make_finest_row(input->samples + hg_window_at(0, 2 * y), maxima + place_of(1, 0, y));
         }
     }
     for (int level = 2; level <= LEVELS; level++) {
         for (int y = 0; y < HG_TILE >> level; y++) {
-            halve_rows(maxima + place_of(level - 1, 0, 2 * y), (size_t)HG_TILE >> level, maxima + place_of(level, 0, y));
+            halve_rows(maxima + place_of(level - 1, 0, 2 * y), (size_t)HG_TILE >> level,
+                       maxima + place_of(level, 0, y));
         }
     }
 }
@@ -82,8 +85,9 @@ hg_tile_bounds hg_measure_blocks(const hg_plane_input *input, const uint16_t *ma
     for (int row = 0; row < HG_BLOCKS; row++) {
         for (int column = 0; column < HG_BLOCKS; column++) {
             hg_block_bounds *block = &bounds.blocks[row][column];
-            block->lowest = input->peaks ? 0 : // the model has ground under what hides it
-                lowest_in(input->samples + hg_window_at(column * HG_BLOCK, row * HG_BLOCK));
+            block->lowest =
+                input->peaks ? 0 : // the model has ground under what hides it
+                    lowest_in(input->samples + hg_window_at(column * HG_BLOCK, row * HG_BLOCK));
             block->highest = maxima[place_of(HG_BLOCK_LEVEL, column, row)];
             for (int level = HG_FINEST_HULL_LEVEL; level <= HG_BLOCK_LEVEL; level++) {
                 block->mean_top[level] = mean_top(maxima, level, column, row);

@@ -29,11 +29,14 @@ void hg_make_photo(const hg_plane_input *input, void *texels) {
     const int scale = pyramid->photo_scale;
     hg_cells *photo = read_photo(pyramid, input->own->tile, hg_max(scale / HG_PHOTO_SCALE, 1));
     const int repeat = hg_max(HG_PHOTO_SCALE / scale, 1);
-    hg_colour *colours = memset(texels, 0, hg_at(0, HG_PHOTO_SIDE, HG_PHOTO_SIDE) * sizeof *colours);
+    hg_colour *colours =
+        memset(texels, 0, hg_at(0, HG_PHOTO_SIDE, HG_PHOTO_SIDE) * sizeof *colours);
     for (int y = 0; photo && y < HG_PHOTO_SIDE; y++) {
-        const hg_colour *row = photo->colours + hg_at(0, hg_min(y / repeat, photo->rect.height - 1), photo->rect.width);
+        const hg_colour *row = photo->colours + hg_at(0, hg_min(y / repeat, photo->rect.height - 1),
+                                                      photo->rect.width);
         for (int x = 0; x < HG_PHOTO_SIDE; x++) {
-            colours[hg_at(x, y, HG_PHOTO_SIDE)] = row[hg_min(x >> (repeat - 1), photo->rect.width - 1)];
+            colours[hg_at(x, y, HG_PHOTO_SIDE)] =
+                row[hg_min(x >> (repeat - 1), photo->rect.width - 1)];
         }
     }
     free(photo);

@@ -1,5 +1,5 @@
-// The photo of a pyramid's tile, with its cover as alpha. Its maker reads the file, so that only the
-// GPU holds it.
+// The photo of a pyramid's tile, with its cover as alpha. Its maker reads the file, so that only
+// the GPU holds it.
 #pragma once
 
 #include "viewer/terrain/plane_input.h"

@@ -26,7 +26,8 @@ static void make_model(const hg_plane_input *input, void *texels) {
 static void make_heights(const hg_plane_input *input, void *texels) {
     for (int y = 0; y < HG_SLOT; y++) {
         memcpy((uint16_t *)texels + hg_at(0, y, HG_SLOT),
-               hg_drawn_samples(input) + hg_window_at(-HG_APRON, y - HG_APRON), HG_SLOT * sizeof(uint16_t));
+               hg_drawn_samples(input) + hg_window_at(-HG_APRON, y - HG_APRON),
+               HG_SLOT * sizeof(uint16_t));
     }
 }
 

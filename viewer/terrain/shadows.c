@@ -87,7 +87,8 @@ static void take_model(const hg_plane_input *input, hg_cell_line line, uint16_t 
     }
     const uint16_t *tops = input->tops + (line.is_column ? at : at * HG_SITE);
     const ptrdiff_t stride = line.is_column ? HG_SITE : 1;
-    for (int i = hg_max(from, HG_SITE_RIM); i < hg_min(from + line.count, HG_SITE - HG_SITE_RIM); i++) {
+    for (int i = hg_max(from, HG_SITE_RIM); i < hg_min(from + line.count, HG_SITE - HG_SITE_RIM);
+         i++) {
         samples[i - from] = tops[i * stride];
     }
 }
@@ -163,7 +164,8 @@ void hg_make_shadows(const hg_plane_input *input, void *texels) {
     const sunlight sun = sunlight_of(&input->settings, own->tile.level);
     const hg_rect map = hg_level_cells(input->neighbours.pyramid, own->tile.level);
     const int low_step = (sun.steps_east ? own->rect.x : own->rect.y) - HG_APRON;
-    sweep s = {&input->neighbours, input,
+    sweep s = {&input->neighbours,
+               input,
                own->tile.level,
                sun,
                .steps = sun.steps_east ? map.width : map.height,

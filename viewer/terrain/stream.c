@@ -127,7 +127,7 @@ static slot *claim_slot(hg_stream *stream, hg_tile tile) {
     }
     assert(oldest->wanted_round < stream->round);
     hg_field_release(stream->field, oldest->samples);
-    free(oldest->tops);
+    free(oldest->tops); // NOLINT(clang-analyzer-unix.Malloc): it misses the assignment below
     *oldest = (slot){tile, ++stream->last_ticket, stream->round, .outdated = stream->planes};
     hg_tile_samples *at_hand = hg_field_tile(stream->field, tile);
     if (at_hand) {

@@ -159,7 +159,8 @@ void hg_make_traits(const hg_plane_input *input, void *texels) {
     const scales s = scales_of(input);
     rough_row rows[PERIOD];
     for (int y = 0; y < HG_TRAITS_SIDE + PERIOD - 1; y++) {
-        const uint16_t *samples = hg_drawn_samples(input) + hg_window_at(FIRST_CELL, FIRST_CELL + 2 * y);
+        const uint16_t *samples =
+            hg_drawn_samples(input) + hg_window_at(FIRST_CELL, FIRST_CELL + 2 * y);
         find_shapes(samples, &s, rows[y % PERIOD]);
         find_open_sky(samples, s.horizons[(y + PERIOD - 1) % PERIOD], rows[y % PERIOD][2]);
         if (y >= PERIOD - 1) {

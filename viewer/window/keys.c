@@ -112,7 +112,8 @@ static void switch_style(hg_window_state *state) {
 }
 
 /// False for a key that does not change the look.
-static bool change_look(hg_window_state *state, SDL_Keycode key) {
+/// The keys that come in pairs, for less and more.
+static bool step_look(hg_window_state *state, SDL_Keycode key) {
     hg_look *look = &state->scene->look;
     if (key == SDLK_LEFTBRACKET || key == SDLK_RIGHTBRACKET) {
         move_sun(state, key == SDLK_LEFTBRACKET ? -1 : 1, 0);
@@ -126,7 +127,15 @@ static bool change_look(hg_window_state *state, SDL_Keycode key) {
         look->detail =
             stepped(look->detail, key == SDLK_COMMA ? -2 : 2, HG_MIN_DETAIL, HG_MAX_DETAIL);
         hg_show_message(state, "Detail %.3g", look->detail);
-    } else if (key == SDLK_c) {
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static bool switch_look(hg_window_state *state, SDL_Keycode key) {
+    hg_look *look = &state->scene->look;
+    if (key == SDLK_c) {
         next_ramp(state);
     } else if (key == SDLK_n) {
         look->noise = look->noise > 0 ? 0 : 0.5;
@@ -183,7 +192,7 @@ bool hg_is_quit_key(const SDL_KeyboardEvent *event) {
 void hg_press_key(hg_window_state *state, const SDL_KeyboardEvent *event) {
     const SDL_Keycode key = event->keysym.sym;
     const SDL_Scancode place = event->keysym.scancode;
-    if (change_look(state, key)) {
+    if (step_look(state, key) || switch_look(state, key)) {
         state->has_moved = true;
         return;
     }
