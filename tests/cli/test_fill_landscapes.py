@@ -49,6 +49,14 @@ def test_a_void_in_a_dry_valley_is_no_lake():
     assert WATER not in result.mask and np.abs(result.heights - valley).max() < 20
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="too large for a sanitized build")
+def test_the_vast_void_around_a_surveyed_channel_is_no_lake():
+    y, x = np.mgrid[:1300, :2000]
+    aside = np.abs(y - 650)
+    channel = scan(280 + aside / 8, (aside > 20) | (np.abs(x - 1000) > 900))
+    assert WATER not in convert("--dsm", rasters.write("a.tif", channel, cell=1.5)).mask
+
+
 @pytest.mark.parametrize("models", [1, 2])
 @pytest.mark.parametrize("place", ["street", "yard"])
 def test_a_scan_shadow_stays_on_the_ground(place, models):

@@ -48,7 +48,7 @@ static bool apply_rules(const classifier *c, hg_block_id block, hg_scene *scene,
     hg_vote_on_classes(scene);
     if (c->decks) {
         uint8_t *is_deck = scene->masks[0];
-        if (!hg_find_decks(c->decks, c->fill.cell_m, block, is_deck, error)) {
+        if (!hg_find_decks(c->decks, &c->deck_source, block, is_deck, error)) {
             return false;
         }
         hg_label_bridges(scene, is_deck);

@@ -86,7 +86,8 @@ static void add_patch(patch *whole, const patch *part) {
     }
 }
 
-static bool is_a_deck(const patch *p, double cell_m) {
+static bool is_a_deck(const patch *p, const hg_deck_source *source) {
+    const double cell_m = (double)source->cell_m;
     const double *sums = p->landing;
     if (sums[0] * cell_m < (double)LANDING_M || p->cells * cell_m * cell_m < (double)LEAST_M2) {
         return false;
@@ -96,7 +97,10 @@ static bool is_a_deck(const patch *p, double cell_m) {
     const double yy = sums[5] / sums[0] - sums[2] * sums[2] / (sums[0] * sums[0]);
     const double least_variance = (xx + yy) / 2 - hypot((xx - yy) / 2, xy);
     const double length = hg_max(p->bounds.width, p->bounds.height);
-    return least_variance > pow(fmax((double)ONE_LINE_M / cell_m, 0.5), 2) ||
+    // The outermost cells of the input are never smooth, as they lack a neighbour.
+    const bool may_land_outside =
+        !hg_rect_contains(hg_rect_grown(source->surface->bounds, -2), p->bounds);
+    return may_land_outside || least_variance > pow(fmax((double)ONE_LINE_M / cell_m, 0.5), 2) ||
            length * length > RIBBON_LENGTHS * p->cells;
 }
 
@@ -115,7 +119,7 @@ static patch patch_of(hg_stretch run, const uint8_t *lands, hg_rect block) {
 
 /// Keeps the regions that are a deck, or may be part of one.
 static block_pieces *collect(const hg_regions *regions, const uint8_t *lands, hg_rect block,
-                             double cell_m, size_t *bytes) {
+                             const hg_deck_source *source, size_t *bytes) {
     patch *patches = hg_alloc_zero((size_t)regions->count, sizeof *patches);
     for (int i = 0; i < regions->run_count; i++) {
         const patch part = patch_of(regions->runs[i], lands, block);
@@ -125,7 +129,7 @@ static block_pieces *collect(const hg_regions *regions, const uint8_t *lands, hg
     int count = 0;
     for (int i = 0; i < regions->count; i++) {
         const bool is_kept = !hg_rect_contains(hg_rect_grown(block, -1), patches[i].bounds) ||
-                             is_a_deck(&patches[i], cell_m);
+                             is_a_deck(&patches[i], source);
         numbers[i] = (int16_t)(is_kept ? count : NO_PIECE);
         patches[count] = patches[i];
         count += is_kept;
@@ -169,8 +173,7 @@ static void *survey_block(void *context, hg_key key, size_t *bytes, hg_error *er
                      w->lands + to);
         }
         hg_regions regions = hg_find_regions(w->is_off, HG_BLOCK, HG_BLOCK);
-        pieces =
-            collect(&regions, w->lands, hg_rect_grown(rect, -1), (double)source->cell_m, bytes);
+        pieces = collect(&regions, w->lands, hg_rect_grown(rect, -1), source, bytes);
         hg_regions_free(&regions);
     }
     free(w);
@@ -248,8 +251,8 @@ static bool follow(search *s, patch *whole, hg_error *error) {
     return ok;
 }
 
-static bool draw_block(hg_cache *decks, double cell_m, hg_block_id block, hg_rect wanted,
-                       hg_rect window, uint8_t *is_deck, hg_error *error) {
+static bool draw_block(hg_cache *decks, const hg_deck_source *source, hg_block_id block,
+                       hg_rect wanted, hg_rect window, uint8_t *is_deck, hg_error *error) {
     hg_cached *entry = hg_cache_get(decks, (hg_key){0, block.x, block.y}, error);
     if (!entry) {
         return false;
@@ -263,7 +266,7 @@ static bool draw_block(hg_cache *decks, double cell_m, hg_block_id block, hg_rec
         patch whole = {0};
         ok = !hg_rects_overlap(b->pieces[i].bounds, wanted) ||
              follow(&(search){decks, {{block.x, block.y, i}}, 1}, &whole, error);
-        is_drawn[i] = is_a_deck(&whole, cell_m);
+        is_drawn[i] = is_a_deck(&whole, source);
         has_deck |= is_drawn[i];
     }
     for (int i = 0; has_deck && i < b->run_count; i++) {
@@ -282,16 +285,15 @@ static bool draw_block(hg_cache *decks, double cell_m, hg_block_id block, hg_rec
     return ok;
 }
 
-bool hg_find_decks(hg_cache *decks, float cell_m, hg_block_id block, uint8_t *is_deck,
-                   hg_error *error) {
+bool hg_find_decks(hg_cache *decks, const hg_deck_source *source, hg_block_id block,
+                   uint8_t *is_deck, hg_error *error) {
     const hg_rect blocks = hg_blocks_around(block, 1);
     const hg_rect wanted = hg_rect_grown(hg_block_rect(block), HG_HALO / 2);
     memset(is_deck, 0, HG_WINDOW_CELLS);
     bool ok = true;
     for (int i = 0; ok && i < blocks.width * blocks.height; i++) {
         const hg_block_id other = {blocks.x + i % blocks.width, blocks.y + i / blocks.width};
-        ok =
-            draw_block(decks, (double)cell_m, other, wanted, hg_window_rect(block), is_deck, error);
+        ok = draw_block(decks, source, other, wanted, hg_window_rect(block), is_deck, error);
     }
     return ok;
 }

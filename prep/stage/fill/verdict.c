@@ -108,8 +108,8 @@ static bool holds_water(const hg_hole *hole, const hg_rim_measures *rim, float c
     // The first cell of a steep shore lies anywhere up to one cell's rise above the water.
     const float shore_m =
         hole->cells >= SHORE_CELLS ? hg_maxf(rim->bank_rise_m, 0) / (HG_RIM_REACH - 1) : 0;
-    // Along kilometres of level shore, a fall at its lowest part is noise.
-    const bool is_vast = hole->cells > VAST_CELLS;
+    // Along kilometres of level shore, a fall at its lowest part is noise. One all along it is not.
+    const bool is_vast = hole->cells > VAST_CELLS && rim->bank_rise_m > -NO_BANK_M;
     return rim->ground_spread_m < (is_vast ? VAST_SPREAD_M : LEVEL_SPREAD_M) + shore_m &&
            (!spills || is_vast) && (is_open || (has_banks && rim->wall_share < ONE_WALL));
 }
