@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
+#include "common/format/heightmap.h"
 #include "common/format/pyramid.h"
 #include "prep/source/extensions.h"
 #include "prep/source/geo/gdal.h"
@@ -201,6 +202,15 @@ static bool add_folder(search *s, const char *path, ino_t inode, hg_error *error
     return ok;
 }
 
+static bool is_in_place(const hg_pyramid *pyramid, hg_tile tile, const char *file,
+                        hg_error *error) {
+    hg_heightmap map = {0};
+    const bool ok =
+        hg_heightmap_find(file, &map, error) && hg_check_tile(pyramid, tile, &map.sidecar, error);
+    hg_heightmap_free(&map);
+    return ok;
+}
+
 /// Its tiles of full detail, as if each was named, so that none can go missing. One that lies in a
 /// folder is an earlier result, and no input.
 // NOLINTNEXTLINE(misc-no-recursion)
@@ -216,7 +226,8 @@ static bool add_pyramid(search *s, const char *path, hg_error *error) {
     for (int i = 0; ok && i < tiles.width * tiles.height; i++) {
         const hg_tile tile = {0, i % tiles.width, i / tiles.width};
         char *file = hg_tile_path(&pyramid, tile);
-        ok = !hg_pyramid_has(&pyramid, tile) || add_path(s, file, error);
+        ok = !hg_pyramid_has(&pyramid, tile) ||
+             (add_path(s, file, error) && is_in_place(&pyramid, tile, file, error));
         free(file);
     }
     hg_pyramid_free(&pyramid);

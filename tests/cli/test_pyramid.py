@@ -239,7 +239,8 @@ def test_a_pyramid_is_input_like_its_one_png(town):
         assert "warning" not in result.stderr and result.meta["height_kind"] == "above-ground"
         assert np.array_equal(result.mask, pyramid.read(0, "marks"))
         assert np.array_equal(Lone("out.png").classes, pyramid.read(0, "classes"))
-    for harm in (lambda path: path.write_bytes(b"no PNG"), Path.unlink):
+    misplaced = Path("p/0/0_0.png").read_bytes()
+    for harm in (lambda path: path.write_bytes(misplaced), lambda path: path.write_bytes(b"no"), Path.unlink):
         harm(Path("p/0/1_0.png"))
         assert "p/0/1_0.png" in refusal("p")
 
