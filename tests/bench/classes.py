@@ -1,51 +1,50 @@
-"""Scores the classes on real sites. Usage: classes.py PREP DATA, with DATA as for HOOGTE_TEST_DATA."""
-import subprocess
-import sys
-import tempfile
+"""The figures of docs/classes.md."""
+import json
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal
 
-SITES = ["ahn/amsterdam-jordaan", "ahn/leiden-centre", "ahn/motorway-sassenheim", "ahn/delft-highest-point",
-         "world/france-village"]
-# By name: the bit in a truth file, and the class's code.
-JUDGED = {"buildings": (1, 6), "trees": (2, 5), "water": (4, 9)}
+from harness import heading, row
+from sites import CLASS_CODES, FOLDERS, Heights, Sites, filled_by_gdal, shrunk, spans
+
+FORMS = ["Both models", "A terrain that was filled beforehand", "A surface alone"]
 LEAST_CELLS = 100
+MOVED_M, SMOOTH_M = 0.5, 1
 
 
-def filled_copy(terrain: Path, folder: Path) -> Path:
-    """As most countries publish theirs."""
-    copy = gdal.Translate(str(folder / "filled.tif"), str(terrain))
-    gdal.FillNodata(copy.GetRasterBand(1), None, 2000, 0, ["TEMP_FILE_DRIVER=MEM"])
-    copy.FlushCache()
-    return folder / "filled.tif"
-
-
-def shares_of(prep: str, site: Path, truth_path: Path, form: str) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        terrain = filled_copy(site / "dtm.tif", Path(folder)) if form == "filled" else site / "dtm.tif"
-        models = ["--dsm", str(site / "dsm.tif")] + ([] if form == "alone" else ["--dtm", str(terrain)])
-        subprocess.run([prep, *models, "--classes", "-q", "-o", f"{folder}/a.png"], check=True)
-        classes = gdal.Open(f"{folder}/a.png.classes.png").ReadAsArray()
-    truth = gdal.Open(str(truth_path)).ReadAsArray()
+def shares_right(sites: Sites, site: str, **models: Heights) -> dict[str, float]:
+    classes = sites.classes(site, **models)
+    mapped = {name: sites.mapped(site, name) for name in CLASS_CODES}
     return {
-        name: 100 * float(np.mean(classes[truth & bit > 0] == code))
-        for name, (bit, code) in JUDGED.items()
-        if np.count_nonzero(truth & bit) > LEAST_CELLS
+        name: float(np.mean(classes[cells] == CLASS_CODES[name]))
+        for name, cells in mapped.items()
+        if np.count_nonzero(cells) > LEAST_CELLS
     }
 
 
-def main(prep: str, data: Path) -> None:
-    gdal.UseExceptions()
-    for form in ("pair", "filled", "alone"):
-        sites = [shares_of(prep, data / s, data / "truth" / f"{Path(s).name}.tif", form) for s in SITES]
-        for name in JUDGED:
-            shares = [site[name] for site in sites if name in site]
-            print(f"{form:7} {name:10} mean {np.mean(shares):.1f}%, worst {min(shares):.1f}%")
+def measure_tidying(sites: Sites, site: str) -> None:
+    dsm, dtm = sites.models(site)
+    plain, tidy = sites.heights(site, dsm=dsm, dtm=dtm), sites.heights(site, "--tidy", dsm=dsm, dtm=dtm)
+    is_inside = shrunk(sites.classes(site, dsm=dsm, dtm=dtm) == CLASS_CODES["buildings"], 2)
+    has_moved = np.abs(tidy - plain) > MOVED_M
+    counts = []
+    for options in ((), ("--tidy",)):
+        mesh = sites.prep(site, "out.stl", *options, dsm=dsm, dtm=dtm)
+        counts.append(json.loads(Path(f"{mesh}.json").read_text())["triangles"])
+    on_smooth = has_moved[is_inside & (spans(plain) < SMOOTH_M)].mean()
+    row(site, f"{counts[1] / counts[0]:.2f}", f"{on_smooth:.1%}", f"{has_moved[is_inside].mean():.0%}")
 
 
-if __name__ == "__main__":
-    if len(sys.argv) != 3:
-        sys.exit(__doc__)
-    main(sys.argv[1], Path(sys.argv[2]))
+def measure(sites: Sites) -> None:
+    scores: list[list[dict[str, float]]] = [[] for _ in FORMS]
+    for site in FOLDERS:
+        dsm, dtm = sites.models(site)
+        terrains: list[dict[str, Heights]] = [{"dtm": dtm}, {"dtm": filled_by_gdal(dtm)}, {}]
+        for found, terrain in zip(scores, terrains):
+            found.append(shares_right(sites, site, dsm=dsm, **terrain))
+    heading("Input", *(name.title() for name in CLASS_CODES))
+    for form, found in zip(FORMS, scores):
+        columns = ([site[name] for site in found if name in site] for name in CLASS_CODES)
+        row(form, *(f"{np.mean(shares):.1%}, {min(shares):.1%}" for shares in columns))
+    heading("`--tidy`", "Share of the triangles", "Smooth roof cells that move", "All a metre inside")
+    measure_tidying(sites, "Jordaan")

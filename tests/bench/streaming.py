@@ -1,9 +1,4 @@
-"""Measures the viewer on a pyramid of 4 x 4 sheets, beside the crop. See docs/performance.md.
-
-It takes bench.py's arguments, and --pyramid FOLDER for one that is made already.
-"""
-import argparse
-import json
+"""Measures the viewer on a pyramid of 4 x 4 sheets, beside the crop."""
 import os
 import re
 import shutil
@@ -19,67 +14,20 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
-from osgeo import gdal
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
-from bench import Bench, Box, join, main, output_of
+from frames import STYLES, close_view, elevations, first_frames, frame_times
+from harness import Bench, heading, output_of, row
+from truth import HEIGHT, WIDTH, Surface, options_for, shares_right
 
-Floats = NDArray[np.float64]
-Point = tuple[float, float, float]
-
-SHEETS, TILE = 4, 512
-WIDTH, HEIGHT, FOV_DEG = 1280, 720, 45
-JUDGED_PIXELS, TOLERANCE_M, STEPS_A_CELL = 2000, 0.25, 5
+SHEETS = 4
 FLIGHT_S, FLIGHT_M_S, FLIGHT_HEIGHT_M, PATIENCE_S = 60, 500, 150, 600
 
 
-class Pyramid:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.index = json.loads((folder / "pyramid.json").read_text())
-        self.box: list[float] = self.index["bbox"]
-        self.cell = (self.box[2] - self.box[0]) / self.index["width"]
-        self.tiles: dict[int, Floats] = {}
-
-    def tile(self, column: int, row: int) -> Floats:
-        image = gdal.Open(str(self.folder / f"0/{column}_{row}.png"))
-        sidecar = json.loads(image.GetMetadataItem("hoogte-heightmap"))
-        low, high = sidecar["min_height_m"], sidecar["max_height_m"]
-        return np.asarray(low + image.ReadAsArray() / 65535 * (high - low), np.float32)
-
-    def cells(self, columns: NDArray[np.int64], rows: NDArray[np.int64]) -> Floats:
-        heights, names = np.empty(len(columns)), (rows // TILE << 16) + columns // TILE
-        for name in np.unique(names).tolist():
-            if name not in self.tiles:
-                self.tiles[name] = self.tile(name & 0xFFFF, name >> 16)
-            here = names == name
-            heights[here] = self.tiles[name][rows[here] % TILE, columns[here] % TILE]
-        return heights
-
-    def first_hits(self, eye: Floats, ways: Floats) -> Floats:
-        """The height at which each ray goes under the bilinear surface of level 0, or NaN."""
-        hits, live = np.full(len(ways), np.nan), np.nonzero(ways[:, 2] < -0.02)[0]
-        distances = np.maximum((self.index["max_height_m"] - eye[2]) / np.minimum(ways[:, 2], -0.02), 0)
-        while len(live):
-            x, y, z = (eye + ways[live] * distances[live, None]).T
-            u, v = (x - self.box[0]) / self.cell - 0.5, (self.box[3] - y) / self.cell - 0.5
-            inside = (u > 0) & (v > 0) & (u < self.index["width"] - 1) & (v < self.index["height"] - 1)
-            live, u, v, z = live[inside], u[inside], v[inside], z[inside]
-            surface = sum(
-                self.cells(u.astype(int) + i, v.astype(int) + j) * abs(1 - i - u % 1) * abs(1 - j - v % 1)
-                for i in (0, 1)
-                for j in (0, 1)
-            )
-            hits[live[z <= surface]] = z[z <= surface]
-            live = live[z > surface]
-            distances[live] += self.cell / STEPS_A_CELL
-        return hits
-
-
-def make_pyramid(bench: Bench, sheet: Box) -> Path:
+def make_pyramid(bench: Bench) -> Path:
     print(f"Making a pyramid of {SHEETS} x {SHEETS} copies of the sheet...", flush=True)
+    sheet = bench.whole
     width, height = sheet[2] - sheet[0], sheet[3] - sheet[1]
     joined = [bench.work / f"all_{name}.vrt" for name in ("dsm", "dtm")]
     for source, whole in zip((bench.surface, bench.terrain), joined):
@@ -94,51 +42,6 @@ def make_pyramid(bench: Bench, sheet: Box) -> Path:
     return folder
 
 
-def close_view(west: float, north: float) -> tuple[Point, Point]:
-    return (west + 165, north - 290, 65), (west + 225, north - 165, 0)
-
-
-def options_for(view: tuple[Point, Point]) -> list[object]:
-    return ["--eye", join(*view[0]), "--look-at", join(*view[1]), "--size", f"{WIDTH}x{HEIGHT}"]
-
-
-def share_right(bench: Bench, pyramid: Pyramid, view: tuple[Point, Point]) -> float:
-    """A pixel is right when it is near what the surface shows at any of nine places in it."""
-    path = bench.work / "view.pfm"
-    output_of(bench.viewer, pyramid.folder, *options_for(view), "--elevations", path)
-    shown = np.frombuffer(path.read_bytes()[-4 * WIDTH * HEIGHT:], np.float32).reshape(HEIGHT, WIDTH)[::-1]
-    eye, target = np.array(view)
-    forward = (target - eye) / np.linalg.norm(target - eye)
-    right = np.array([forward[1], -forward[0], 0]) / np.hypot(*forward[:2])
-    up = np.array([0, 0, 1]) - forward * forward[2]
-    columns, rows = np.random.default_rng(1).integers(1, (WIDTH - 1, HEIGHT - 1), (JUDGED_PIXELS, 2)).T
-    across, down = (offsets.reshape(-1, 1) for offsets in np.mgrid[0:3, 0:3] / 2)
-    ways = (
-        forward * HEIGHT / 2 / np.tan(np.radians(FOV_DEG / 2))
-        + np.outer(columns + across - WIDTH / 2, right)
-        + np.outer(HEIGHT / 2 - rows - down, up / np.linalg.norm(up))
-    )
-    truth = pyramid.first_hits(eye, ways / np.linalg.norm(ways, axis=1)[:, None]).reshape(9, -1)
-    judged = np.isfinite(truth).all(axis=0)
-    value, truth = shown[rows, columns][judged], truth[:, judged]
-    return float(np.mean((value >= truth.min(0) - TOLERANCE_M) & (value <= truth.max(0) + TOLERANCE_M)))
-
-
-def first_frames(bench: Bench, *calls: list[object]) -> list[float]:
-    """In turns, so that a busy moment hits all alike. The first round fills the driver's cache."""
-    picture = ["--samples", 1, "--screenshot", bench.work / "view.png"]
-    rounds = [[bench.once(bench.viewer, *call, *picture) for call in calls] for _ in range(bench.repeats + 1)]
-    return [statistics.median(cost.seconds for cost in costs) for costs in zip(*rounds[1:])]
-
-
-def frame_times(bench: Bench, *calls: list[object]) -> list[float]:
-    rounds = [
-        [json.loads(output_of(bench.viewer, *call, "--bench", 5))["median_ms"] for call in calls]
-        for _ in range(bench.repeats)
-    ]
-    return [statistics.median(times) for times in zip(*rounds)]
-
-
 @contextmanager
 def running(command: list[object], env: dict[str, str] | None = None) -> Iterator["subprocess.Popen[str]"]:
     words = [str(word) for word in command]
@@ -149,7 +52,7 @@ def running(command: list[object], env: dict[str, str] | None = None) -> Iterato
             process.terminate()
 
 
-def fly(bench: Bench, pyramid: Pyramid) -> None:
+def fly(bench: Bench, pyramid: Surface) -> None:
     """Along the diagonal in a real window. It answers the key P once a frame, which times the frames."""
     west, south, east, north = pyramid.box
     way = FLIGHT_M_S * np.array([east - west, north - south]) / np.hypot(east - west, north - south)
@@ -159,7 +62,7 @@ def fly(bench: Bench, pyramid: Pyramid) -> None:
         assert server.stdout
         env = {**os.environ, "DISPLAY": f":{int(server.stdout.readline())}", "SDL_VIDEODRIVER": "x11"}
         send = partial(subprocess.run, env=env, stdout=subprocess.DEVNULL, timeout=PATIENCE_S)
-        with running([bench.viewer, pyramid.folder, "--camera", "fly", *options_for(view)], env) as window:
+        with running([bench.viewer, pyramid.path, "--camera", "fly", *options_for(view)], env) as window:
             assert window.stdout
             time.sleep(2)  # SDL opens and closes a window of its own first
             send("xdotool search --sync --onlyvisible --name Hoogte windowfocus --sync".split(), check=True)
@@ -180,11 +83,11 @@ def fly(bench: Bench, pyramid: Pyramid) -> None:
     )
 
 
-def load_page(bench: Bench, pyramid: Pyramid) -> None:
+def load_page(bench: Bench, pyramid: Surface) -> None:
     """All that the page asks for until its first view is at rest."""
-    root = Path(os.path.commonpath([bench.work.resolve(), pyramid.folder.resolve()]))
+    root = Path(os.path.commonpath([bench.work.resolve(), pyramid.path.resolve()]))
     page, sizes = bench.work.resolve() / "page.html", []
-    output_of(bench.viewer, pyramid.folder, "--html", page)
+    output_of(bench.viewer, pyramid.path, "--html", page)
 
     class Files(SimpleHTTPRequestHandler):
         def log_request(self, code: int | str = "-", size: int | str = "-") -> None:
@@ -207,32 +110,31 @@ def load_page(bench: Bench, pyramid: Pyramid) -> None:
     print(f"page: first picture {sum(sizes[:2]) / 1e6:.1f} MB, at rest {sum(sizes) / 1e6:.1f} MB", flush=True)
 
 
-def measure(folder: Path | None, bench: Bench, box: Box, sheet: Box) -> None:
-    pyramid, crop = Pyramid(folder or make_pyramid(bench, sheet)), bench.work / "crop.png"
-    output_of(*bench.prep_command("--bbox", join(*box), "-o", crop))
+def measure(bench: Bench, folder: Path | None) -> None:
+    pyramid, crop = Surface(folder or make_pyramid(bench)), bench.heightmap("crop.png", bench.crop)
     west, south, east, north = pyramid.box
-    views = {"corner": close_view(west, north), "middle": close_view((west + east) / 2, (south + north) / 2)}
-    calls: list[list[object]] = [[crop, *options_for(close_view(box[0], box[3]))]]
-    calls += [[pyramid.folder, *options_for(view)] for view in views.values()]
-    firsts_s = first_frames(bench, [crop], [pyramid.folder], *calls)
-    print(f"first frame, whole map: crop {firsts_s[0]:.2f} s, pyramid {firsts_s[1]:.2f} s")
-    frames_ms = frame_times(bench, *calls)
-    for (name, view), first_s, frame_ms in zip(views.items(), firsts_s[3:], frames_ms[1:]):
-        print(
-            f"close view, {name}: first frame {first_s:.2f} s ({first_s / firsts_s[2]:.2f} of the crop's), "
-            f"frame {frame_ms:.0f} ms ({frame_ms / frames_ms[0]:.2f}), "
-            f"{share_right(bench, pyramid, view):.1%} of pixels right",
-            flush=True,
-        )
+    views = {
+        "Close, at its corner": close_view(west, north),
+        "Close, in its middle": close_view((west + east) / 2, (south + north) / 2),
+    }
+    heading("The pyramid", "Style", "First frame", "Of the crop's", "A frame", "Of the crop's")
+    for style in STYLES:
+        small: list[object] = [bench.viewer, crop, "--style", style]
+        large: list[object] = [bench.viewer, pyramid.path, "--style", style]
+        close = [small + options_for(close_view(bench.crop[0], bench.crop[3]))]
+        close += [large + options_for(view) for view in views.values()]
+        firsts_s = [cost.seconds for cost in first_frames(bench, small, large, *close)]
+        row("Whole", style, f"{firsts_s[1]:.1f} s", f"{firsts_s[1] / firsts_s[0]:.1f}", "", "")
+        crop_ms, *frames_ms = frame_times(bench, *close)
+        for name, first_s, ms in zip(views, firsts_s[3:], frames_ms):
+            first = f"{first_s:.1f} s", f"{first_s / firsts_s[2]:.1f}"
+            row(name, style, *first, f"{ms:.0f} ms", f"{ms / crop_ms:.1f}")
+    print()
+    for name, view in views.items():
+        shown = elevations(bench, bench.viewer, pyramid.path, *options_for(view))
+        print(f"{name}: {shares_right(pyramid, view, [shown])[0]:.1%} of the pixels are right")
     fly(bench, pyramid)
     if shutil.which("chromedriver"):
         load_page(bench, pyramid)
     else:
         print("page: not measured, as chromedriver is not installed")
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(add_help=False)
-    parser.add_argument("--pyramid", type=Path)
-    own, sys.argv[1:] = parser.parse_known_args()
-    main(partial(measure, own.pyramid))
