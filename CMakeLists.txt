@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(hoogte VERSION 1.0.0 LANGUAGES C
+project(hoogte VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Elevation tiles to heightmaps, and heightmaps in 3D")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -12,17 +12,19 @@
 
 #define LARGEST_CELL_M 1e6
 
-static const char epilogue[] =
-    "Examples:\n"
-    "  hoogte-prep --dsm R_30GZ1.tif --dtm M_30GZ1.tif \\\n"
-    "      --bbox 81000,454000,82500,455500 -o hague.png\n"
-    "  hoogte-prep ~/Downloads/ahn --center 4.324,52.080 --area-crs EPSG:4326 \\\n"
-    "      --size 1500 -o hague.png\n"
-    "  hoogte-prep --place \"Binnenhof, Den Haag\" --size 1500 -o hague.png\n"
-    "  hoogte-prep ~/Downloads/ahn --areas sites.csv -o 'out/{name}.png'\n"
-    "  hoogte-prep hague.png --max-error 0.25 -o hague.glb\n"
-    "  hoogte-prep ahn --clip district.geojson --print-size 180 -o district.3mf\n"
+static const char introduction[] =
+    "Turns elevation tiles into a heightmap or a 3D model. Each INPUT is a file, folder,\n"
+    "archive or URL; surface models are told from terrain models.\n"
     "\n"
+    "Examples:\n"
+    "  hoogte-prep ~/Downloads/ahn -o city.png\n"
+    "  hoogte-prep ~/Downloads/ahn --bbox 81000,454000,82500,455500 -o hague.png\n"
+    "  hoogte-prep --place \"Binnenhof, Den Haag\" --size 1500 --view\n"
+    "  hoogte-prep ~/Downloads/ahn --areas sites.csv -o 'out/{name}.png'\n"
+    "  hoogte-prep hague.png --tidy -o hague.glb\n"
+    "  hoogte-prep ~/Downloads/ahn --inspect";
+
+static const char epilogue[] =
     "Environment:\n"
     "  HOOGTE_WCS_URL            replaces the address of the height service\n"
     "  HOOGTE_AHN_URL            likewise of AHN's own store\n"
@@ -216,15 +218,10 @@ hg_parse_result hg_parse_prep_options(int argc, char *const *argv, hg_prep_optio
         {"json", NULL, "print one line of JSON for each output", &o->prints_json},
     };
     // clang-format on
-    const hg_command command = {
-        "hoogte-prep",
-        "[INPUT...] [OPTION...] -o FILE",
-        "Turns elevation tiles into a heightmap or a 3D model. Each INPUT is a file, folder,\n"
-        "zip or URL; names tell surface models from terrain models.",
-        table,
-        HG_COUNT(table),
-        epilogue,
-        take_input};
+    const hg_command command = {"hoogte-prep",   "[INPUT...] [OPTION...] -o FILE",
+                                introduction,    table,
+                                HG_COUNT(table), epilogue,
+                                take_input};
     const hg_parse_result result = hg_parse_command_line(&command, argc, argv, o, error);
     o->finds_water = !is_water_off;
     o->bits = is_deep ? 16 : 8;

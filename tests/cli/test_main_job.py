@@ -189,6 +189,6 @@ def test_wrong_calls(arguments, cause):
 
 @pytest.mark.parametrize("program", ["hoogte-prep", "hoogte-viewer"])
 def test_help_and_version(program):
-    assert "Examples:" in run(program, "--help").stdout
+    assert "Examples:" in run(program, "--help").stdout.splitlines()[:8]
     assert re.fullmatch(rf"{program} \d+\.\d+\.\d+\n", run(program, "--version").stdout)
     assert "--help" in run(program, status=2).stderr

@@ -11,15 +11,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char epilogue[] =
+static const char introduction[] =
+    "Shows a heightmap in 3D, in true metres, or streams a pyramid's folder.\n"
+    "GeoTIFFs, zips, folders of tiles and all else that hoogte-prep reads go\n"
+    "through that program first.\n"
+    "\n"
     "Examples:\n"
     "  hoogte-viewer hague.png\n"
     "  hoogte-viewer ~/Downloads/ahn --when \"2026-06-21 17:00+02:00\"\n"
-    "  hoogte-viewer hague.png --sun 225,25 --size 3840x2160 --screenshot poster.png\n"
-    "  hoogte-viewer iceland.png --range 0,2110 --cell-size 200\n"
+    "  hoogte-viewer hague.png --size 3840x2160 --screenshot poster.png\n"
     "  hoogte-viewer hague.png --html hague.html\n"
-    "  hoogte-viewer amsterdam --html amsterdam/index.html\n"
-    "\n"
+    "  hoogte-viewer iceland.png --range 0,2110 --cell-size 200";
+
+static const char epilogue[] =
     "Environment:\n"
     "  What hoogte-prep makes for the viewer is kept in XDG_CACHE_HOME/hoogte/views,\n"
     "  up to 10 GB or HOOGTE_VIEW_CACHE_GB.\n"
@@ -190,16 +194,9 @@ hg_parse_result hg_parse_viewer_options(int argc, char *const *argv, hg_viewer_o
         {"html", "FILE.html", "write a web viewer in one file, or one that streams\nthe pyramid", .text = &o->html, .repeat = HG_ONLY_ONCE},
     };
     // clang-format on
-    const hg_command command = {
-        "hoogte-viewer",
-        "INPUT... [OPTION...]",
-        "Shows a heightmap in 3D, in true metres, or streams a pyramid's folder.\n"
-        "GeoTIFFs, zips, folders of tiles and all else that hoogte-prep reads go\nthrough that "
-        "program first.",
-        table,
-        HG_COUNT(table),
-        epilogue,
-        take_path};
+    const hg_command command = {"hoogte-viewer", "INPUT... [OPTION...]", introduction,
+                                table,           HG_COUNT(table),        epilogue,
+                                take_path};
     const hg_parse_result result = hg_parse_command_line(&command, argc, argv, o, error);
     hg_leave_out_companions(&o->subject.inputs);
     o->scene.path = o->subject.inputs.count > 0 ? o->subject.inputs.items[0] : NULL;
