@@ -42,8 +42,8 @@ float meet_trunk(Cell cell, vec3 at, vec3 way) {
     return cell.trunk > 0.0 && square > 0.0 && run >= -0.001 && at.z + run * way.z < 0.5 * (cell.crown.x + cell.crown.y) ? max(run, 0.0) : NEVER;
 }
 
-// A crown is a stack of cubes, and each holds a slanting sheet of round leaves. They close up toward
-// the heart, and as they get smaller than a pixel. Gives the hit, and where the next cube begins.
+// A crown is a stack of cubes, and each holds a slanting sheet of round leaves. They close up as
+// they get smaller than a pixel, and first at the heart. Gives the hit, and where the next cube begins.
 vec2 meet_leaves(Cell cell, Leg leg, vec2 place, vec3 at, float span, float blur) {
     vec2 slab = (cell.crown - at.z) * leg.pace.z;
     float enter = max(min(slab.x, slab.y), 0.0);
@@ -56,11 +56,13 @@ vec2 meet_leaves(Cell cell, Leg leg, vec2 place, vec3 at, float span, float blur
     vec3 way = vec3(leg.direction.xy, leg.direction.z / side);
     vec3 normal = numbers.xyz - 0.5;
     float run = (0.2 * numbers.w - 0.1 - dot(from, normal)) / dot(way, normal);
-    vec3 in_leaf = fract((from + run * way) * (leg.cell_m * LEAVES_PER_M) + numbers.zxy) - 0.5;
+    vec3 in_leaf = (from + run * way) * (leg.cell_m * LEAVES_PER_M) + numbers.zxy;
+    in_leaf.yz += floor(in_leaf.x) * vec2(0.618, 0.414); // or they would stand in rows
+    in_leaf = fract(in_leaf) - 0.5;
     vec3 bough = in_bough(vec3(place, layer), leg.cell_m);
     float density = 2.0 * crown_depth(cell, (layer + 0.5) * side) + 0.45 - 3.2 * dot(bough, bough) * min(cell.rim + 0.4, 1.0) + 0.2 * numbers.x;
-    bool is_on_leaf = run >= enter && run <= min(next, leave) && density > 0.1 && dot(in_leaf, in_leaf) < 0.1 + 0.4 * density;
-    bool is_closed = numbers.w < blur * (0.8 + density) + 2.5 * density - 2.6;
+    bool is_on_leaf = run >= enter && run <= min(next, leave) && density > 0.1 && dot(in_leaf, in_leaf) < min(0.1 + 0.4 * density, 0.2 + 2.0 * blur);
+    bool is_closed = numbers.w < blur * (0.8 + density) + min(2.5 * density - 2.6, 10.0 * blur - 1.0);
     bool is_crossed = enter < leave;
     return vec2(is_crossed && is_closed ? enter : (is_crossed && is_on_leaf ? run : NEVER), is_crossed && next < leave ? next : span);
 }

@@ -63,7 +63,7 @@ Surface model_surface_at(Place place, Hit hit, float pixel_m, vec3 view) {
     float over_m = (place.point.z - dot(is_inner ? cell.outer : cell.inner, vec3(at, 1.0))) / exaggeration();
     bool is_cut = cell.first.z < 0.6 || cell.second.z < 0.6;
     bool is_wall = under_m > SEAM_M + 0.05 * pixel_m + 0.005 * length(plane.xy) && (is_cut || kind != GROUND || under_m > cell_m);
-    bool is_underside = kind == BRIDGE && under_m > DECK_M - 0.01;
+    bool is_underside = kind == BRIDGE && cell.kinds.y != BRIDGE && under_m > DECK_M - 0.01;
 
     vec4 traits = traits_at(place.texel);
     vec2 facing = 2.0 * traits.xy - 1.0;

@@ -4,7 +4,8 @@ import pytest
 
 from support.pictures import elevations, screenshot
 from support.programs import prep, viewer
-from support.scenery import BUILDING, GROUND, TREE, X, Y, places, turned, write_scenery, write_street
+from support.scenery import BRIDGE, BUILDING, GROUND, TREE, WATER, X, Y
+from support.scenery import places, turned, write_scenery, write_street
 
 MODEL = ("--style", "model")
 SMALL = ("--size", "120x90")
@@ -97,6 +98,28 @@ def test_clutter_goes_and_boats_bridges_and_quays_stay():
     assert abs(car) < 0.01 and -1 < water < -0.5 and boat - water == pytest.approx(1.8, abs=0.1) and deck > 1
     assert np.abs(np.diff(shown[64, 70:])).max() < 0.3, "the bridge meets both streets"
     assert np.median(seen_at((13, -10, 0), (13, 20, water), *MODEL)) == pytest.approx(water, abs=0.01)
+
+
+def test_a_viaduct_stands_on_piers():
+    _, north = places(64, 128)
+    write_scenery("map.png", 7.0 * (abs(north) < 7), np.where(abs(north) < 7, BRIDGE, GROUND))
+    level = elevations("map.png", *looking((0, -30, 3), (0, 0, 3), 0.3), "--size", "600x3", *MODEL)[1]
+    assert 0.02 < np.mean(level > 2) < 0.3
+
+
+def test_a_branch_over_a_roof_is_no_spire():
+    east, north = places(40, 80)
+    heights = np.where(east < 0, 4.0, 12.0 * (np.hypot(east - 3, north) < 3))
+    heights[40, [10, 35]] = 12
+    write_scenery("map.png", heights, np.select([east < 0, heights > 0], [BUILDING, TREE], GROUND))
+    assert from_above("map.png", 80, *MODEL)[40, [10, 35]] == pytest.approx([12, 4], abs=0.1)
+
+
+def test_the_smallest_and_flattest_maps_are_whole():
+    write_scenery("map.png", np.zeros((12, 12)), np.full((12, 12), WATER))
+    assert np.abs(from_above("map.png", 12, *MODEL) + 0.9).max() < 0.01
+    write_scenery("map.png", np.zeros((12, 12)), np.full((12, 12), GROUND))
+    assert np.ptp(screenshot("map.png", "--size", "90x90", "--samples", 2)[40:50, 40:50, 1]) < 8
 
 
 def ground_light(*options, sun="270,45"):

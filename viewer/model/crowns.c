@@ -87,7 +87,7 @@ static lobe_list find_lobes(hg_site *site) {
     }
     hg_negate_most(canopy_m, HG_SITE_CELLS, HG_SITE, site->scratch[0]);
     hg_negate_most(canopy_m, HG_SITE_CELLS, HG_SITE, site->scratch[0]);
-    const int reach = hg_min((int)lrintf(CANOPY_BLUR_M / site->cell_m), LONGEST_BLUR);
+    const int reach = hg_min((int)lroundf(CANOPY_BLUR_M / site->cell_m), LONGEST_BLUR);
     hg_blur(canopy_m, HG_SITE_CELLS, HG_SITE, (size_t)reach, site->scratch[0]);
     int *lobe_of = hg_alloc(HG_SITE_CELLS, sizeof *lobe_of);
     memset(lobe_of, NO_LOBE, HG_SITE_CELLS * sizeof *lobe_of);
@@ -165,8 +165,8 @@ static void add_crown(hg_site *site, hg_moments cells, double sigmas, float top_
 
 /// On the nearest dry ground under the crown: a tree on a quay leans over the water.
 static void add_trunk(hg_site *site, const lobe *tree) {
-    const int x = (int)lrint(tree->whole.x / tree->whole.n),
-              y = (int)lrint(tree->whole.y / tree->whole.n);
+    const int x = (int)lround(tree->whole.x / tree->whole.n),
+              y = (int)lround(tree->whole.y / tree->whole.n);
     hg_foliage *best = NULL;
     int least = FURTHEST_TRUNK_CELLS * FURTHEST_TRUNK_CELLS;
     for (int reach = 0; reach * reach < least; reach++) {

@@ -9,7 +9,7 @@
 #define WORST_MISS_M 0.9F // a larger one counts no more, so a chimney cannot hold out
 #define BORDER_M 0.2F     // the cost of each neighbour with another label
 #define SPIRE_M 4.0F      // over all that is near, a cell keeps its own height
-enum { FIRST_REFIT_CELLS = 12, LAST_ROUNDS = 3, SMOOTHING_ROUNDS = 3 };
+enum { FIRST_REFIT_CELLS = 12, LAST_ROUNDS = 3, SMOOTHING_ROUNDS = 3, BRANCH_CELLS = 8 };
 
 /// Of sloped facets from 3 x 3 cells, or of level ones from 2 x 2.
 typedef struct {
@@ -151,6 +151,18 @@ static void try_seed(grower *g, const tier *t, int at) {
     }
 }
 
+/// What sticks up from a roof there is a branch that hangs over it.
+static bool is_near_tree(const hg_site *site, int at) {
+    bool is_near = false;
+    for (int y = -BRANCH_CELLS; y <= BRANCH_CELLS; y++) {
+        for (int x = -BRANCH_CELLS; x <= BRANCH_CELLS; x++) {
+            is_near |=
+                site->kinds[hg_clamp(at + y * HG_SITE + x, 0, HG_SITE_CELLS - 1)] == HG_CLASS_TREE;
+        }
+    }
+    return is_near;
+}
+
 /// The label within `reach` cells whose surface comes nearest. Pending when none is near enough.
 static uint16_t nearest_label(const hg_site *site, int at, int reach, float tolerance_m) {
     uint16_t best = HG_PENDING_LABEL;
@@ -158,7 +170,7 @@ static uint16_t nearest_label(const hg_site *site, int at, int reach, float tole
     float least_over_m = INFINITY;
     for (int y = -reach; y <= reach; y++) {
         for (int x = -reach; x <= reach; x++) {
-            // What sticks up at a building's edge is a branch or a railing, and no spire.
+            // What sticks up at a building's edge is a railing, and no spire.
             least_over_m =
                 site->kinds[at + y * HG_SITE + x] == HG_CLASS_BUILDING ? least_over_m : 0;
             uint16_t label = site->labels[at + y * HG_SITE + x];
@@ -175,7 +187,9 @@ static uint16_t nearest_label(const hg_site *site, int at, int reach, float tole
             }
         }
     }
-    return least_over_m > SPIRE_M ? HG_PENDING_LABEL : best;
+    return best != HG_PENDING_LABEL && least_over_m > SPIRE_M && !is_near_tree(site, at)
+               ? HG_PENDING_LABEL
+               : best;
 }
 
 /// All at once, so that no side is favoured.

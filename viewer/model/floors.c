@@ -11,10 +11,8 @@
 #define EDGE_TRUST 0.002F   // a cell beside another kind holds some of that
 #define CANOPY_M 12.0F      // deep in a forest, the ground is taken to lie this far down
 #define CANOPY_TRUST 1e-4F
-#define ARCH_M 1.5F
 #define ARCH_BLUR_M 2.5F
-#define NEAR_WATER 0.15F
-#define LOW_BRIDGE_M 4.0F
+#define NEAR_WATER 0.02F
 #define HIGH_BRIDGE_M 6.0F
 enum { LONGEST_ARCH_BLUR = 16 };
 
@@ -137,14 +135,16 @@ static void arch_decks(hg_site *site) {
     for (int i = 0; i < HG_SITE_CELLS; i++) {
         wetness[i] = site->is_wet[i];
     }
-    const int reach = hg_clamp((int)lrintf(ARCH_BLUR_M / site->cell_m), 1, LONGEST_ARCH_BLUR);
+    const int reach = hg_clamp((int)lroundf(ARCH_BLUR_M / site->cell_m), 1, LONGEST_ARCH_BLUR);
     hg_blur(wetness, HG_SITE_CELLS, HG_SITE, (size_t)reach, site->scratch[0]);
+    float *nearness = memcpy(site->scratch[2], wetness, sizeof site->scratch[2]); // for its ends
+    hg_blur(nearness, HG_SITE_CELLS, HG_SITE, (size_t)reach, site->scratch[0]);
     float *deck_m = site->floors_m[HG_DECK_LABEL];
     for (int i = 0; i < HG_SITE_CELLS; i++) {
         const float is_low =
-            1 - hg_smoothstep(LOW_BRIDGE_M, HIGH_BRIDGE_M, deck_m[i] - site->zero_m);
-        const float arch_m = site->zero_m + ARCH_M * wetness[i] * wetness[i];
-        deck_m[i] = hg_mixf(deck_m[i], arch_m, is_low * hg_smoothstep(0, NEAR_WATER, wetness[i]));
+            1 - hg_smoothstep(HG_LOW_BRIDGE_M, HIGH_BRIDGE_M, deck_m[i] - site->zero_m);
+        const float arch_m = site->zero_m + HG_ARCH_M * wetness[i] * wetness[i];
+        deck_m[i] = hg_mixf(deck_m[i], arch_m, is_low * hg_smoothstep(0, NEAR_WATER, nearness[i]));
     }
 }
 

@@ -12,6 +12,9 @@
 // As in shaders/cell.glsl.
 #define STEEPEST_SLOPE 8.0F
 #define FOLIAGE_STEP_M 0.4F
+#define PIER_M 1.0F
+#define PIER_SPACING_M 12.0F
+#define PIER_CLEARANCE_M 3.5F
 enum { SLOPE_STEPS = 127, PAST_THE_MAP_CELLS = 2 };
 
 static hg_site *open_site(const hg_model_input *input) {
@@ -94,11 +97,23 @@ static uint16_t sample_of(float z_m, const scales *s) {
     return (uint16_t)hg_clampf(z_m * s->samples_per_m + 0.5F, 0, UINT16_MAX);
 }
 
+/// The label under a cell that is all deck: its floor, or more deck for a pier of a high bridge.
+static int under_deck(const hg_site *site, int at) {
+    const int side = (int)ceilf(PIER_M / site->cell_m);
+    const int spacing = (int)ceilf(PIER_SPACING_M / site->cell_m);
+    const int east = (site->x + at % HG_SITE) % spacing, south = (site->y + at / HG_SITE) % spacing;
+    const int below = hg_floor_label(site, at);
+    const bool is_pier =
+        !site->is_coarse && east < side && south < side && site->cuts[at].inner == HG_DECK_LABEL &&
+        site->floors_m[HG_DECK_LABEL][at] - site->floors_m[below][at] > PIER_CLEARANCE_M;
+    return is_pier ? HG_DECK_LABEL : below;
+}
+
 /// Returns its peak in metres.
 static float pack_cell(const hg_site *site, int at, const scales *s,
                        uint32_t words[HG_MODEL_WORDS]) {
     const hg_cut cut = site->cuts[at];
-    const int under = cut.outer == HG_DECK_LABEL ? hg_floor_label(site, at) : cut.outer;
+    const int under = cut.outer == HG_DECK_LABEL ? under_deck(site, at) : cut.outer;
     const hg_slope inner = slope_of(site, cut.inner, at);
     const hg_slope outer = under == cut.inner ? inner : slope_of(site, under, at);
     words[0] = pack_slope(inner, s);

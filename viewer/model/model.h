@@ -1,5 +1,5 @@
 // The style `model` of one tile: floors, facets, cuts and crowns, packed for shaders/cell.glsl.
-// docs/rendering.md has the method, and viewer/web has the same steps in JavaScript.
+// docs/model.md has the method, and viewer/web has the same steps in JavaScript.
 #pragma once
 
 #include "viewer/model/site.h"

@@ -20,6 +20,9 @@ enum { HG_KIND_OUTSIDE = HG_CLASS_COUNT };
 
 /// On a map of heights above ground, water lies this far under the street, so that it has quays.
 #define HG_SINK_M 0.9F
+/// There a low bridge becomes an arch of this height.
+#define HG_LOW_BRIDGE_M 4.0F
+#define HG_ARCH_M 1.5F
 
 enum {
     HG_GROUND_LABEL,

@@ -4,6 +4,7 @@
 #include <float.h>
 #include <string.h>
 
+#define LEAST_RANGE_M 1e-6 // shaders divide by it
 #define NEAREST_SHARE                                                                              \
     2e-6 // of the furthest depth; a float cannot tell nearer ones from the far plane
 
@@ -41,8 +42,8 @@ void hg_describe_scene(const hg_scene *scene, bool is_whole, hg_frame_uniforms *
     glm_vec2_copy((vec2){(float)sidecar->cell_size_m[0], (float)sidecar->cell_size_m[1]},
                   frame->cell_m);
     frame->min_m = (float)sidecar->min_height_m;
-    frame->range_m = (float)hg_field_range_m(field);
-    frame->top = (float)(hg_field_range_m(field) * look->exaggeration);
+    frame->range_m = (float)fmax(hg_field_range_m(field), LEAST_RANGE_M);
+    frame->top = frame->range_m * (float)look->exaggeration;
     frame->plinth = (float)hg_scene_plinth_m(scene);
     const hg_camera toward_sun = {.heading_deg = look->sun_azimuth_deg,
                                   .pitch_deg = look->sun_altitude_deg};

@@ -33,6 +33,11 @@ static double ground_under(const hg_field *field, double x_m, double y_m) {
 double hg_floor_m(const hg_scene *scene, double x_m, double y_m) {
     const hg_field *field = &scene->field;
     const double height_m = hg_field_height_m(field, x_m, y_m);
+    if (hg_scene_shows_model(scene) && field->sidecar.height_kind == HG_ABOVE_GROUND &&
+        hg_field_kind_at(field, x_m, y_m) == HG_CLASS_BRIDGE &&
+        height_m < (double)HG_LOW_BRIDGE_M) {
+        return fmin(height_m / 2, (double)HG_ARCH_M); // near the arch that it becomes
+    }
     bool is_near_open = false;
     for (int i = 0; i < 4 && hg_scene_shows_model(scene); i++) { // the cells that the height blends
         is_near_open |= is_open(

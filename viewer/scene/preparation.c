@@ -58,8 +58,15 @@ bool hg_needs_preparation(const hg_text_list *inputs) {
 }
 
 bool hg_check_inputs(const hg_text_list *inputs, hg_error *error) {
-    return inputs->count == 1 || hg_needs_preparation(inputs) ||
-           HG_MISUSE(error,
+    if (inputs->count == 1 || hg_needs_preparation(inputs)) {
+        return true;
+    }
+    for (int i = 0; i < inputs->count; i++) {
+        if (access(inputs->items[i], F_OK) != 0) {
+            return HG_MISUSE(error, "%s: cannot open: %s", inputs->items[i], strerror(errno));
+        }
+    }
+    return HG_MISUSE(error,
                      "one heightmap at a time: '%s' or '%s'; hoogte-prep --view joins several",
                      inputs->items[0], inputs->items[1]);
 }

@@ -114,7 +114,10 @@ void hg_scene_fit_textures(hg_scene *scene, int max_side, int most_tiles) {
 }
 
 double hg_scene_plinth_thickness_m(const hg_scene *scene) {
-    return 0.02 * sqrt(hg_field_width_m(&scene->field) * hg_field_depth_m(&scene->field));
+    const hg_field *field = &scene->field;
+    const bool sinks_water = field->sidecar.height_kind == HG_ABOVE_GROUND; // in the model
+    return fmax(0.02 * sqrt(hg_field_width_m(field) * hg_field_depth_m(field)),
+                sinks_water ? 1.2 * (double)HG_SINK_M * scene->look.exaggeration : 0);
 }
 
 double hg_scene_plinth_m(const hg_scene *scene) {

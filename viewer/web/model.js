@@ -5,6 +5,9 @@
 const COARSEST_FACET_M = 1.01;
 const STEEPEST_SLOPE = 8;
 const FOLIAGE_STEP_M = 0.4;
+const PIER_M = 1;
+const PIER_SPACING_M = 12;
+const PIER_CLEARANCE_M = 3.5;
 const SLOPE_STEPS = 127;
 const PAST_THE_MAP_CELLS = 2;
 
@@ -44,6 +47,14 @@ function riseOf(site, label, at, step) {
     ? (site.floors[label][at + step] - site.floors[label][at - step]) / 2 : 0;
 }
 
+/** @param {Site} site @param {number} at @returns {number} */
+function underDeck({ x, y, cell, inner, floors, isWet, isCoarse }, at) {
+  const side = Math.ceil(PIER_M / cell), spacing = Math.ceil(PIER_SPACING_M / cell);
+  const isPier = !isCoarse && (x + (at % SITE)) % spacing < side && (y + ((at / SITE) | 0)) % spacing < side &&
+    inner[at] === LABEL.deck && floors[LABEL.deck][at] - floors[isWet[at]][at] > PIER_CLEARANCE_M;
+  return isPier ? LABEL.deck : isWet[at];
+}
+
 class Packer {
   /** @param {Site} site @param {number} range */
   constructor(site, range) {
@@ -72,7 +83,7 @@ class Packer {
   /** @param {number} at @param {Uint32Array} words @param {number} to */
   packCell(at, words, to) {
     const { site } = this, { foliage } = site;
-    const inner = site.inner[at], under = site.outer[at] === LABEL.deck ? site.isWet[at] : site.outer[at];
+    const inner = site.inner[at], under = site.outer[at] === LABEL.deck ? underDeck(site, at) : site.outer[at];
     this.peak = -Infinity;
     words[to] = this.packPlane(inner, at);
     words[to + 1] = under === inner ? words[to] : this.packPlane(under, at);

@@ -186,7 +186,8 @@ function cutCells(site) {
       kinds[at] = kindOfLabel(site, labels[at]);
     }
   }
-  const ranks = [...LABEL_KINDS.map(() => -1), ...site.facets.map(({ cells }, i) => cells + i / FULL_SAMPLE)];
+  const ranks = [...LABEL_KINDS.map(() => -1),
+    ...site.facets.map(({ cells }, i) => Math.min(cells, FULL_SAMPLE >> 1) + i / FULL_SAMPLE)];
   const creases = new Tracer(labels, ranks).outlines(), outlines = new Tracer(kinds, KIND_RANKS).outlines();
   const grain = grainOf([...creases, ...outlines].flat());
   new Cutter(site, labels, ranks, joinSides(creases, grain)).cutAll();

@@ -8,6 +8,7 @@ const SPIRE_M = 4;
 const FIRST_REFIT_CELLS = 12;
 const LAST_ROUNDS = 3;
 const SMOOTHING_ROUNDS = 3;
+const BRANCH_CELLS = 8;
 const BLOCK_CELLS = Int32Array.of(0, 1, SITE, SITE + 1);
 
 /** @type {Tier[]} */
@@ -41,6 +42,17 @@ function seedFacet({ surface: z, labels, cell }, at, { kind, isLevel, roughest }
   const east = (z[at + 1] - z[at - 1] + falling + rising) / 6;
   const south = (z[at + SITE] - z[at - SITE] + falling - rising) / 6;
   return Math.hypot(east, south) < STEEPEST_ROOF * cell ? { z: sum / 9, east, south, x, y, cells: 0, kind } : null;
+}
+
+/** @param {Site} site @param {number} at @returns {boolean} */
+function isNearTree({ kinds }, at) {
+  let isNear = false;
+  for (let row = at - BRANCH_CELLS * SITE; row <= at + BRANCH_CELLS * SITE; row += SITE) {
+    for (let other = row - BRANCH_CELLS; other <= row + BRANCH_CELLS; other++) {
+      isNear ||= kinds[other] === KIND.tree;
+    }
+  }
+  return isNear;
 }
 
 class Grower {
@@ -142,7 +154,7 @@ class Grower {
         }
       }
     }
-    return leastOver > SPIRE_M ? LABEL.pending : best;
+    return best !== LABEL.pending && leastOver > SPIRE_M && !isNearTree(site, at) ? LABEL.pending : best;
   }
 
   /** @param {number} reach @param {number} tolerance */

@@ -20,7 +20,7 @@ const CANOPY_TRUST = 1e-4;
 const ARCH_M = 1.5;
 const ARCH_BLUR_M = 2.5;
 const LONGEST_ARCH_BLUR = 16;
-const NEAR_WATER = 0.15;
+const NEAR_WATER = 0.02;
 const LOW_BRIDGE_M = 4;
 const HIGH_BRIDGE_M = 6;
 
@@ -161,11 +161,14 @@ function archDecks({ kinds, isWet, floors, cell, zero }) {
   const eased = (/** @type {number} */ share) => clamp(share, 0, 1) ** 2 * (3 - 2 * clamp(share, 0, 1));
   const wetness = new Float32Array(isWet);
   const deck = floors[LABEL.deck];
-  blur(wetness, clamp(Math.round(ARCH_BLUR_M / cell), 1, LONGEST_ARCH_BLUR));
+  const reach = clamp(Math.round(ARCH_BLUR_M / cell), 1, LONGEST_ARCH_BLUR);
+  blur(wetness, reach);
+  const nearness = wetness.slice();
+  blur(nearness, reach);
   for (let i = 0; i < kinds.length; i++) {
-    if (wetness[i] > 0) {
+    if (nearness[i] > 0) {
       const isLow = 1 - eased((deck[i] - zero - LOW_BRIDGE_M) / (HIGH_BRIDGE_M - LOW_BRIDGE_M));
-      deck[i] += (zero + ARCH_M * wetness[i] ** 2 - deck[i]) * isLow * eased(wetness[i] / NEAR_WATER);
+      deck[i] += (zero + ARCH_M * wetness[i] ** 2 - deck[i]) * isLow * eased(nearness[i] / NEAR_WATER);
     }
   }
 }

@@ -1,4 +1,4 @@
-// A heightmap's photo, with its cover as alpha. As common/format/photo.c and viewer/terrain/photo_plane.c.
+// A heightmap's photo, with its cover as alpha. As common/format/photo_read.c and viewer/terrain/photo_plane.c.
 'use strict';
 
 const PHOTO_SIDE = 2 * TILE;

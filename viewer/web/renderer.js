@@ -1,6 +1,7 @@
 // Draws and picks with the desktop's shaders. shaders/frame.glsl explains the uniforms.
 'use strict';
 
+const LEAST_RANGE_M = 1e-6; // as in viewer/render/frame.c
 const SCREEN_PIXELS_A_TILE = 9000;
 const TILE_BUDGETS = [49, 144];
 const HEAVY_TILE_BUDGETS = [30, 49]; // with a model or a photo
@@ -130,7 +131,8 @@ class Renderer {
     this.leaves = this.stream.leaves();
     this.atlas.show(this.leaves);
     device.setUniforms({
-      top: (data.range[1] - data.range[0]) * exaggeration, sun: [east, -north, up], ramp_span: ramp.span,
+      top: Math.max(data.range[1] - data.range[0], LEAST_RANGE_M) * exaggeration,
+      sun: [east, -north, up], ramp_span: ramp.span,
       plinth: data.plinth - Math.max(data.lowest - data.range[0], 0) * exaggeration,
       is_city: ramp.isCity && hasCity && !data.drape ? 1 : 0,
     });
