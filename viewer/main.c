@@ -4,7 +4,7 @@
 #include "viewer/cli/headless.h"
 #include "viewer/cli/idle_options.h"
 #include "viewer/render/rehearsal.h"
-#include "viewer/scene/sun.h"
+#include "viewer/scene/moment.h"
 #include "viewer/web/page.h"
 #include "viewer/window/waiting.h"
 #include "viewer/window/window.h"

@@ -36,7 +36,8 @@ static size_t byte_count(size_t count, size_t size) {
 void *hg_alloc(size_t count, size_t size) {
     const size_t bytes = byte_count(count, size);
     void *memory = malloc(bytes);
-    // Asked for at once, an aligned block would never fit where one of its size was freed.
+    // malloc goes first: posix_memalign needs spare room, so it cannot reuse a freed block of this
+    // size.
     if (bytes >= LARGE_BYTES && (uintptr_t)memory % HG_LINE_BYTES != 0) {
         free(memory);
         memory = posix_memalign(&memory, HG_LINE_BYTES, bytes) == 0 ? memory : NULL;

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+const char *const hg_mark_names[HG_MARK_COUNT] = {"measured", "filled", "water", "outside"};
+
 const hg_class_facts hg_classes[HG_CLASS_COUNT] = {
     [HG_CLASS_NONE] = {"outside", 0, {30, 30, 30}},
     [HG_CLASS_GROUND] = {"ground", 2, {214, 208, 194}},

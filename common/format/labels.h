@@ -16,6 +16,7 @@ typedef struct {
 
 /// By hg_class.
 extern const hg_class_facts hg_classes[HG_CLASS_COUNT];
+extern const char *const hg_mark_names[HG_MARK_COUNT];
 
 /// The bands that such an image is made from.
 hg_bands hg_label_bands(hg_label_image image);

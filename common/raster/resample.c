@@ -199,8 +199,9 @@ static bool read_resampled(const hg_raster *raster, const hg_cells *cells, hg_er
     const hg_bands bands = (hg_bands_of(cells) & ~(1U << HG_SHARES)) | HG_MARKED_HEIGHTS;
     void *memory = hg_alloc((size_t)PIECE * PIECE, hg_cell_bytes(bands));
     bool ok = true;
-    for (int y = pieces.y; ok && y < pieces.y + pieces.height; y++) {
-        for (int x = pieces.x; ok && x < pieces.x + pieces.width; x++) {
+    // Backward: the last piece is new to a scan, and the others may be in another thread's hands.
+    for (int y = pieces.y + pieces.height - 1; ok && y >= pieces.y; y--) {
+        for (int x = pieces.x + pieces.width - 1; ok && x >= pieces.x; x--) {
             const hg_rect square = {x * PIECE, y * PIECE, PIECE, PIECE};
             const hg_cells piece = hg_cells_in(memory, hg_rect_intersection(square, under), bands);
             ok = hg_raster_read(input, &piece, error);

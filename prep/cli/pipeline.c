@@ -38,15 +38,26 @@ static hg_raster *shrunk(const hg_run *run, hg_raster *model, int factor) {
     return model ? hg_shrink(hg_raster_share(model), settings, run->caches.reworked) : NULL;
 }
 
+/// A heightmap of large cells tells only ground and water, as if its input had those cells, unless
+/// something is to show or use the rest.
+static bool skips_objects(const hg_job *job) {
+    const hg_prep_options *o = job->options;
+    return o->format == HG_FORMAT_PNG && o->resolution_m > HG_LARGEST_CLASSED_M &&
+           !(o->writes_classes || o->lowered_classes || o->tidies || o->preview ||
+             o->writes_pyramid || o->opens_viewer || o->uses_cache || job->pictures.count > 0);
+}
+
 /// The rules for classes are in cells of about half a metre, so finer models are filled once more
 /// at that size.
 static hg_raster *classify(const hg_run *run, hg_raster *map, hg_raster *surface,
                            hg_raster *terrain, hg_fill_settings fill) {
     const hg_classify_settings settings = {run->class_bands,
                                            run->job->catalog.kind == HG_ABOVE_GROUND ||
-                                               run->job->catalog.kind == HG_CHANGE};
+                                               run->job->catalog.kind == HG_CHANGE,
+                                           skips_objects(run->job)};
     const double cell_m = (double)fill.cell_m;
-    if (cell_m >= HG_SMALLEST_CLASSED_M || cell_m < HG_FINEST_SHRUNK_M || fill.kind == HG_TERRAIN) {
+    if (cell_m >= HG_SMALLEST_CLASSED_M || cell_m < HG_FINEST_SHRUNK_M || fill.kind == HG_TERRAIN ||
+        settings.skips_objects) {
         return hg_classify(map, settings, run->caches.reworked);
     }
     const int factor = hg_max(2, (int)lrint(HG_BEST_CLASSED_M / cell_m));

@@ -345,15 +345,14 @@ bool hg_add_tile(hg_pyramid_work *work, hg_tile tile, hg_cells *cells, hg_box re
 
 /// As far as a sidecar tells them. Which heights occur is not known, so all may.
 static hg_statistics recall_statistics(const json_object *sidecar) {
-    static const char *const names[] = {"measured", "filled", "water", "outside", "clipped"};
     const json_object *cells = hg_json_member(sidecar, "cells", json_type_object);
     double range_m[2];
     hg_json_get_number(sidecar, "min_height_m", &range_m[0]);
     hg_json_get_number(sidecar, "max_height_m", &range_m[1]);
     hg_statistics statistics = {(float)range_m[0], (float)range_m[1], .reach = HG_EMPTY_BOX};
-    for (size_t i = 0; i < HG_COUNT(names); i++) {
+    for (size_t i = 0; i <= HG_MARK_COUNT; i++) {
         double count = 0;
-        hg_json_get_number(cells, names[i], &count);
+        hg_json_get_number(cells, i < HG_MARK_COUNT ? hg_mark_names[i] : "clipped", &count);
         *(i < HG_MARK_COUNT ? &statistics.cells[i] : &statistics.clipped) =
             (uint64_t)hg_clampd(count, 0, HG_PYRAMID_TILE * HG_PYRAMID_TILE);
     }

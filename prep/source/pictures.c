@@ -69,9 +69,11 @@ static float find_white(GDALDatasetH dataset, const hg_colouring *c) {
 /// One white for all deep files, or their seams would show.
 static void settle_white(hg_picture *pictures, int count) {
     float white = 0;
-    for (int i = 0; i < count; i += hg_ceil_div(count, MAX_SAMPLED_FILES)) {
+    for (int i = 0, next = 0; i < count; i++) {
         hg_handle handle;
-        if (pictures[i].colouring.white == 0 && hg_borrow_handle(pictures[i].source, &handle)) {
+        if (i >= next && pictures[i].colouring.white == 0 &&
+            hg_borrow_handle(pictures[i].source, &handle)) {
+            next = i + hg_ceil_div(count, MAX_SAMPLED_FILES);
             white = hg_maxf(white, find_white(handle.dataset, &pictures[i].colouring));
             hg_return_handle(&handle);
         }

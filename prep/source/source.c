@@ -24,7 +24,7 @@ hg_source *hg_source_create(char *path, const char *label, const char *file) {
     return source;
 }
 
-void hg_source_destroy(hg_source *source) {
+static void destroy(hg_source *source) {
     free(source->path);
     free(source->label);
     free(source->name);
@@ -88,7 +88,7 @@ void hg_source_list_add(hg_source_list *list, hg_source *source) {
 
 void hg_source_list_destroy(hg_source_list *list) {
     for (int i = 0; i < list->count; i++) {
-        hg_source_destroy(list->items[i]);
+        destroy(list->items[i]);
     }
     free(list->items);
     *list = (hg_source_list){0};

@@ -99,7 +99,6 @@ static inline bool hg_has_own_samples(const hg_source *source) {
 
 /// Takes over `path`.
 hg_source *hg_source_create(char *path, const char *label, const char *file);
-void hg_source_destroy(hg_source *source);
 
 /// Sets `state`, and `reason` to a copy.
 void hg_source_reject(hg_source *source, hg_source_state state, const char *reason);

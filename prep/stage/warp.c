@@ -20,22 +20,25 @@ enum { TILE = 256, KERNEL_CELLS = 2, MAX_WINDOW_CELLS = 2048 * 2048 };
 typedef struct {
     double target_affine[6], window_affine[6];
     const hg_crs *target_crs, *window_crs;
+    hg_error *error;
+    bool has_failed; ///< not at a point, but as a whole
 } cell_transform;
 
 static int transform_cells(void *context, int is_to_window, int count, double *x, double *y,
                            double *z, int *succeeded) {
     cell_transform *t = context;
     double inverse[6];
-    hg_error ignored;
     for (int i = 0; i < count; i++) {
         GDALApplyGeoTransform(is_to_window ? t->target_affine : t->window_affine, x[i], y[i], &x[i],
                               &y[i]);
         z[i] = 0;
     }
     const bool ok =
-        GDALInvGeoTransform(is_to_window ? t->window_affine : t->target_affine, inverse) &&
+        (GDALInvGeoTransform(is_to_window ? t->window_affine : t->target_affine, inverse) ||
+         HG_FAIL(t->error, "the input's cells have no size")) &&
         hg_transform_points(is_to_window ? t->target_crs : t->window_crs,
-                            is_to_window ? t->window_crs : t->target_crs, count, x, y, &ignored);
+                            is_to_window ? t->window_crs : t->target_crs, count, x, y, t->error);
+    t->has_failed |= !ok;
     for (int i = 0; i < count; i++) {
         succeeded[i] = ok;
         if (ok) {
@@ -253,7 +256,8 @@ static bool read_warped(const hg_raster *raster, const hg_cells *cells, hg_error
     cell_transform t = {.target_affine = {box.xmin, raster->lattice.cell_x, 0, box.ymax, 0,
                                           -raster->lattice.cell_y},
                         .target_crs = target->to,
-                        .window_crs = target->from};
+                        .window_crs = target->from,
+                        .error = error};
     memcpy(t.window_affine, ((const hg_warp_settings *)raster->settings)->affine,
            sizeof t.window_affine);
     // A ring of cells around the rectangle shows how far its own cells reach.
@@ -263,8 +267,8 @@ static bool read_warped(const hg_raster *raster, const hg_cells *cells, hg_error
     const hg_rect window = hg_rect_intersection(hg_rect_grown(landings.reached, KERNEL_CELLS),
                                                 raster->inputs[0]->bounds);
     hg_cells_clear(cells);
-    bool ok = true;
-    if (landings.count > 0 && hg_raster_touches(raster->inputs[0], window)) {
+    bool ok = !t.has_failed;
+    if (ok && landings.count > 0 && hg_raster_touches(raster->inputs[0], window)) {
         ok = hg_rect_cells(window) > MAX_WINDOW_CELLS && hg_rect_cells(cells->rect) > 1
                  ? warp_in_halves(raster, cells, error)
                  : warp_window(raster, &t, hg_rect_grown(window, 1), &landings, cells, error);

@@ -1,5 +1,5 @@
 // A stage that brings a raster onto other cells or into another CRS. It reads a mosaic and not the
-// files, so tiles join without a seam and every hole stays a hole.
+// files, so tiles join without a seam and no nodata is blended in.
 #pragma once
 
 #include "common/raster/tiled.h"

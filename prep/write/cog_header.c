@@ -1,5 +1,6 @@
 #include "prep/write/cog_header.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/format/deflate.h"
@@ -9,6 +10,7 @@
 #include <cpl_string.h>
 #include <cpl_vsi.h>
 #include <gdal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -47,6 +49,19 @@ typedef struct {
     uint32_t count, value;
 } classic_entry;
 
+static void warn_of_lost_crs(const char *path, const hg_product *product) {
+    static atomic_flag has_warned = ATOMIC_FLAG_INIT;
+    GDALDatasetH model =
+        product->crs ? GDALOpenEx(path, GDAL_OF_RASTER, (const char *[]){"GTiff", NULL}, NULL, NULL)
+                     : NULL;
+    if (model && !*GDALGetProjectionRef(model) && !atomic_flag_test_and_set(&has_warned)) {
+        hg_warn("a GeoTIFF cannot hold this CRS; only its sidecar has it");
+    }
+    if (model) {
+        GDALClose(model);
+    }
+}
+
 static uint8_t *make_model(const hg_product *product) {
     char *path = hg_format("/vsimem/model-%p.tif", (const void *)product);
     char **options = CSLTokenizeString("BIGTIFF=NO ENDIANNESS=LITTLE");
@@ -63,6 +78,7 @@ static uint8_t *make_model(const hg_product *product) {
         GDALSetRasterNoDataValue(GDALGetRasterBand(model, 1), (double)NAN);
         GDALSetRasterUnitType(GDALGetRasterBand(model, 1), "m");
         GDALClose(model);
+        warn_of_lost_crs(path, product);
     }
     CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", NULL);
     uint8_t *bytes = VSIGetMemFileBuffer(path, NULL, true);

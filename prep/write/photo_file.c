@@ -6,9 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    LEAST_COVER = 100
-}; ///< a photo that ends at the map's edge covers a quarter to a half there
+/// A photo that ends at the map's edge covers a quarter to a half there.
+enum { LEAST_COVER = 100 };
 
 static int cell_of(int pixel, int pixels, int cells) {
     return (int)(((int64_t)2 * pixel + 1) * cells / ((int64_t)2 * pixels));

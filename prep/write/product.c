@@ -1,5 +1,6 @@
 #include "prep/write/product.h"
 
+#include "common/format/labels.h"
 #include <isa-l/crc.h>
 #include <stdlib.h>
 #include <string.h>
@@ -59,10 +60,9 @@ static json_object *list_of(const hg_text_list *texts) {
 }
 
 json_object *hg_product_json(const hg_product *product) {
-    static const char *const mark_names[HG_MARK_COUNT] = {"measured", "filled", "water", "outside"};
     json_object *cells = json_object_new_object();
     for (int mark = 0; mark < HG_MARK_COUNT; mark++) {
-        hg_json_set_number(cells, mark_names[mark], (double)product->statistics.cells[mark]);
+        hg_json_set_number(cells, hg_mark_names[mark], (double)product->statistics.cells[mark]);
     }
     hg_json_set_number(cells, "clipped", (double)product->statistics.clipped);
     json_object *sources = list_of(&product->sources);

@@ -11,7 +11,7 @@
 
 enum { PNG = 1 << HG_FORMAT_PNG, RAW = 1 << HG_FORMAT_RAW, TIFF = 1 << HG_FORMAT_TIFF };
 
-/// What GDAL 3.6 was seen to use. A GeoTIFF's own position wins over a world file or a .tab.
+/// What GDAL 3.6 reads. A GeoTIFF's own position wins over a world file or a .tab.
 static const struct {
     int formats;
     bool replaces_extension;

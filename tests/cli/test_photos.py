@@ -142,6 +142,13 @@ def test_a_glb_has_it_on_ground_and_roofs_but_not_on_walls():
     assert up.max() > 11 and set(model.materials()[is_wall]) == {"facade", "base"}
 
 
+def test_a_glb_of_a_terrain_has_it_too():
+    prep(rasters.write("dtm.tif", rasters.hills(200, 300) / 10), "--photo", photo("air.tif"), "-o", "a.glb")
+    model = Glb("a.glb")
+    model.assert_valid()
+    assert set(model.materials()) == {"photo"} and len(model.json["images"]) == 1
+
+
 def test_resuming_follows_the_photo(heights):
     def status():
         result = prep(heights, "--photo", "air.tif", "--resume", "--json", "-o", "a.png")

@@ -147,7 +147,7 @@ def test_a_tiny_png_that_claims_to_be_huge(side, cause):
         ("--bbox 0,0,1e7,1e7", 1, "limit"),
         ("--center 81000,455000 --size 1e9", 1, "limit"),
         ("--download --bbox 0,0,1e7,1e7", 1, "--max-download"),
-        ("--download --bbox 0,0,1.5e6,1.5e6", 1, "2250000 square kilometres; the limit is 100, and"),
+        ("--download --bbox 0,0,1.5e6,1.5e6", 1, "at least 2250000 square kilometres"),
         ("--download --bbox 0,0,1e6,1e6", 1, "--max-download 1000000 lifts it"),
         ("--resolution 1e-9", 2, "limits"),
         ("--resolution 0.0001", 1, "limit"),

@@ -1,5 +1,6 @@
 #include "tests/unit/check.h"
 
+#include "viewer/scene/moment.h"
 #include "viewer/scene/sun.h"
 
 #include <math.h>

@@ -5,8 +5,8 @@
 #include "common/base/memory.h"
 #include "common/base/text.h"
 #include "common/base/values.h"
+#include "viewer/scene/moment.h"
 #include "viewer/scene/preparation.h"
-#include "viewer/scene/sun.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -50,10 +50,17 @@ void hg_update_texture(hg_texture_unit unit, int x, int y, hg_texture_shape part
                     type_of(part.format), pixels);
 }
 
+static void destroy(hg_target *target) {
+    glDeleteFramebuffers(1, &target->framebuffer);
+    glDeleteTextures(1, &target->texture);
+    glDeleteRenderbuffers(1, &target->depth);
+    *target = (hg_target){0};
+}
+
 void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape, bool has_depth) {
     if (target->shape.width != shape.width || target->shape.height != shape.height ||
         (has_depth && !target->depth)) {
-        hg_target_destroy(target);
+        destroy(target);
         target->shape = shape;
         hg_upload_texture(&target->texture, unit, shape, NULL);
         glGenFramebuffers(1, &target->framebuffer);
@@ -72,11 +79,4 @@ void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape,
     hg_bind_texture(unit, target->texture);
     glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
     glViewport(0, 0, shape.width, shape.height);
-}
-
-void hg_target_destroy(hg_target *target) {
-    glDeleteFramebuffers(1, &target->framebuffer);
-    glDeleteTextures(1, &target->texture);
-    glDeleteRenderbuffers(1, &target->depth);
-    *target = (hg_target){0};
 }

@@ -27,4 +27,3 @@ typedef struct {
 /// Makes the target or changes its size as needed, binds its texture to the unit, and draws to
 /// all of it from here on.
 void hg_draw_to(hg_target *target, hg_texture_unit unit, hg_texture_shape shape, bool has_depth);
-void hg_target_destroy(hg_target *target);

@@ -4,13 +4,6 @@
 
 #include "common/format/sidecar.h"
 
-/// From "2026-06-21 17:00+02:00", with a T or seconds if you like, to seconds since 1970. Without
-/// an offset or a Z, the time is this computer's. Failure is a wrong call.
-bool hg_parse_moment(const char *text, double *unix_s, hg_error *error);
-
-/// Of a text that parses.
-bool hg_states_zone(const char *moment);
-
 typedef struct {
     double azimuth_deg;  ///< clockwise from the top of the map
     double altitude_deg; ///< without refraction, which is under 0.1 degree from 10 degrees up

@@ -15,9 +15,8 @@ typedef struct {
     int level;
     bool is_column;
     int at;          ///< which row or column
-    int from, count; ///< along it; at most HG_LONGEST_LINE
+    int from, count; ///< along it
 } hg_cell_line;
-enum { HG_LONGEST_LINE = 3 * HG_TILE };
 
 /// `kinds` may be NULL.
 void hg_read_cell_line(const hg_neighbours *neighbours, hg_cell_line line, uint16_t *samples,

@@ -1,5 +1,5 @@
 // Files that are dropped on the window. The open map stays until the new one is there, and also
-// when that does not open.
+// when that cannot be read.
 #pragma once
 
 #include "viewer/window/state.h"

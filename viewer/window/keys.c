@@ -111,8 +111,7 @@ static void switch_style(hg_window_state *state) {
                                             : "survey, the exact surface");
 }
 
-/// False for a key that does not change the look.
-/// The keys that come in pairs, for less and more.
+/// The keys that come in pairs, for less and more. False for any other.
 static bool step_look(hg_window_state *state, SDL_Keycode key) {
     hg_look *look = &state->scene->look;
     if (key == SDLK_LEFTBRACKET || key == SDLK_RIGHTBRACKET) {

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { HG_HTTP_OK = 200, HG_HTTP_FORBIDDEN = 403, HG_HTTP_NOT_FOUND = 404 };
+enum { HG_HTTP_OK = 200, HG_HTTP_NOT_FOUND = 404 };
 
 typedef struct {
     const char *address;

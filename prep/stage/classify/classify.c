@@ -154,8 +154,8 @@ hg_raster *hg_classify(hg_raster *fill, hg_classify_settings settings, hg_cache 
     classifier *c = raster->state = hg_alloc_zero(1, sizeof *c);
     c->fill = *(const hg_fill_settings *)fill->settings;
     const double cell_m = (double)c->fill.cell_m;
-    c->tells_objects = c->fill.kind != HG_TERRAIN && cell_m <= HG_LARGEST_CLASSED_M &&
-                       cell_m >= HG_SMALLEST_CLASSED_M;
+    c->tells_objects = !settings.skips_objects && c->fill.kind != HG_TERRAIN &&
+                       cell_m <= HG_LARGEST_CLASSED_M && cell_m >= HG_SMALLEST_CLASSED_M;
     if (c->tells_objects) {
         c->lowest = hg_lowest_points(hg_raster_share(fill->inputs[0]), c->fill.cell_m, cache);
     }

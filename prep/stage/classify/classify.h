@@ -14,6 +14,7 @@
 typedef struct HG_STAMPED {
     hg_bands bands;       ///< HG_CLASSES, and perhaps HG_GROUND and HG_BELOW
     bool is_above_ground; ///< so is the result of the fill, even when that subtracts nothing
+    bool skips_objects;   ///< and tells only ground and water, whatever the cells
 } hg_classify_settings;
 
 /// Takes the result of hg_fill, and is read in whole blocks too. Classes that the input has are

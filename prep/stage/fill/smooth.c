@@ -18,6 +18,7 @@ enum {
     /// Past this tier, which reaches 2048 cells, only a patch without any data asks further.
     LAST_EAGER_TIER = 3,
 };
+enum { SUMMARIES_BYTES = 12 << 20, PATCHES_BYTES = 6 << 20 };
 
 // Finest level first. Found by hiding measured ground in real cities; see docs/fill.md.
 static const hg_relaxation block_relaxation[STEPS] = {
@@ -234,8 +235,8 @@ static void *make_patch(void *context, hg_key key, size_t *bytes, hg_error *erro
 
 hg_smoother *hg_smoother_create(const hg_raster *input) {
     hg_smoother *smoother = hg_alloc(1, sizeof *smoother);
-    *smoother = (hg_smoother){input, hg_cache_create(12 << 20, make_summary, smoother),
-                              hg_cache_create(6 << 20, make_patch, smoother)};
+    *smoother = (hg_smoother){input, hg_cache_create(SUMMARIES_BYTES, make_summary, smoother),
+                              hg_cache_create(PATCHES_BYTES, make_patch, smoother)};
     return smoother;
 }
 

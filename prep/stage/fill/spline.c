@@ -214,6 +214,7 @@ HG_VECTORIZED static void sweep(const strip *strips, size_t count, const float *
 
 void hg_spline_relax(const hg_level *level, hg_relaxation how, float *solution_m) {
     assert(level->heights_m && how.inset >= 2 && level->size * how.inset % LANES == 0);
+    assert(level->size % LANES == 0 || LANES % level->size == 0); // or strips would overlap
     const size_t size = (size_t)level->size;
     const size_t cells = size * size;
     float *scratch = hg_alloc(3 * cells, sizeof *scratch);

@@ -4,10 +4,6 @@
 
 #include <stdlib.h>
 
-static int next_edge(int edge) {
-    return edge % 3 == 2 ? edge - 2 : edge + 1;
-}
-
 static int previous_edge(int edge) {
     return edge % 3 == 0 ? edge + 2 : edge - 1;
 }
@@ -29,20 +25,13 @@ void hg_delaunay_reserve(hg_delaunay *d, int triangles) {
     }
 }
 
-static void link(hg_delaunay *d, int edge, int twin) {
-    d->twins[edge] = twin;
-    if (twin >= 0) {
-        d->twins[twin] = edge;
-    }
-}
-
 /// Its first edge runs from `from` to `to`, against `twin`. The caller links the other two.
 static int set_triangle(hg_delaunay *d, int triangle, int from, int to, int apex, int twin) {
     const int edge = 3 * triangle;
     d->starts[edge] = from;
     d->starts[edge + 1] = to;
     d->starts[edge + 2] = apex;
-    link(d, edge, twin);
+    hg_link_edges(d, edge, twin);
     d->changed[d->changed_count++] = triangle;
     return edge;
 }
@@ -72,7 +61,8 @@ int hg_delaunay_locate(const hg_delaunay *d, hg_point point) {
     int triangle = d->changed[d->changed_count - 1];
     for (int side = 0; side < 3;) {
         const int edge = 3 * triangle + side;
-        const bool is_beyond = hg_turn(start_of(d, edge), start_of(d, next_edge(edge)), point) < 0;
+        const bool is_beyond =
+            hg_turn(start_of(d, edge), start_of(d, hg_next_edge(edge)), point) < 0;
         triangle = is_beyond ? d->twins[edge] / 3 : triangle;
         side = is_beyond ? 0 : side + 1;
     }
@@ -99,13 +89,13 @@ static inline void flip(hg_delaunay *d, int edge, int next, int previous, int fi
     const int across = d->starts[previous_edge(twin)];
     const int to_apex = d->twins[next];
     const int apex_from = d->twins[previous];
-    const int from_across = d->twins[next_edge(twin)];
+    const int from_across = d->twins[hg_next_edge(twin)];
     const int across_to = d->twins[previous_edge(twin)];
     const int first = firsts[0] = set_triangle(d, edge / 3, from, across, apex, from_across);
     const int second = firsts[1] = set_triangle(d, twin / 3, across, to, apex, across_to);
-    link(d, first + 1, second + 2);
-    link(d, first + 2, apex_from);
-    link(d, second + 1, to_apex);
+    hg_link_edges(d, first + 1, second + 2);
+    hg_link_edges(d, first + 2, apex_from);
+    hg_link_edges(d, second + 1, to_apex);
 }
 
 /// Each unchecked edge is the first of its triangle, and has the new point as that one's apex.
@@ -120,31 +110,34 @@ static void flip_until_delaunay(hg_delaunay *d, int unchecked) {
 }
 
 bool hg_delaunay_may_flip(const hg_delaunay *d, int edge, hg_point flipped[2][3]) {
-    if (d->twins[edge] < 0 || depth_in_circle(d, edge, next_edge(edge), previous_edge(edge)) != 0) {
+    if (d->twins[edge] < 0 ||
+        depth_in_circle(d, edge, hg_next_edge(edge), previous_edge(edge)) != 0) {
         return false;
     }
     flipped[0][0] = start_of(d, edge);
     flipped[0][1] = flipped[1][0] = start_of(d, previous_edge(d->twins[edge]));
-    flipped[1][1] = start_of(d, next_edge(edge));
+    flipped[1][1] = start_of(d, hg_next_edge(edge));
     flipped[0][2] = flipped[1][2] = start_of(d, previous_edge(edge));
     return true;
 }
 
 void hg_delaunay_flip(hg_delaunay *d, int edge) {
     d->changed_count = 0;
-    flip(d, edge, next_edge(edge), previous_edge(edge), d->unchecked);
+    flip(d, edge, hg_next_edge(edge), previous_edge(edge), d->unchecked);
 }
 
 void hg_delaunay_insert(hg_delaunay *d, int triangle, hg_point point) {
     hg_delaunay_reserve(d, d->triangle_count + 2);
     int split = -1;
     for (int edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {
-        split = hg_turn(start_of(d, edge), start_of(d, next_edge(edge)), point) == 0 ? edge : split;
+        split =
+            hg_turn(start_of(d, edge), start_of(d, hg_next_edge(edge)), point) == 0 ? edge : split;
     }
     // The edges around the cavity, in turn; they become a fan around the point.
-    const int first = split < 0 ? 3 * triangle : next_edge(split);
+    const int first = split < 0 ? 3 * triangle : hg_next_edge(split);
     const int twin = split < 0 ? -1 : d->twins[split];
-    const int rim[4] = {first, next_edge(first), twin < 0 ? previous_edge(first) : next_edge(twin),
+    const int rim[4] = {first, hg_next_edge(first),
+                        twin < 0 ? previous_edge(first) : hg_next_edge(twin),
                         twin < 0 ? first : previous_edge(twin)};
     const bool is_on_border = split >= 0 && twin < 0;
     const int count = 3 + (twin >= 0) - is_on_border;
@@ -163,7 +156,7 @@ void hg_delaunay_insert(hg_delaunay *d, int triangle, hg_point point) {
             set_triangle(d, slot, corners[i], corners[(i + 1) % 4], d->point_count, outer[i]);
     }
     for (int i = 0; i < count; i++) {
-        link(d, d->unchecked[i] + 1, d->unchecked[(i + 1) % count] + 2);
+        hg_link_edges(d, d->unchecked[i] + 1, d->unchecked[(i + 1) % count] + 2);
     }
     if (is_on_border) {
         d->twins[d->unchecked[1] + 1] = d->twins[d->unchecked[0] + 2] = -1;

@@ -39,6 +39,17 @@ void hg_delaunay_insert(hg_delaunay *d, int triangle, hg_point point);
 bool hg_delaunay_may_flip(const hg_delaunay *d, int edge, hg_point flipped[2][3]);
 void hg_delaunay_flip(hg_delaunay *d, int edge);
 
+static inline int hg_next_edge(int edge) {
+    return edge % 3 == 2 ? edge - 2 : edge + 1;
+}
+
+static inline void hg_link_edges(const hg_delaunay *d, int edge, int twin) {
+    d->twins[edge] = twin;
+    if (twin >= 0) {
+        d->twins[twin] = edge;
+    }
+}
+
 /// Twice the area of a triangle; positive in the triangulation's own turn.
 static inline int64_t hg_turn(hg_point a, hg_point b, hg_point c) {
     return (int64_t)(b.x - a.x) * (c.y - a.y) - (int64_t)(b.y - a.y) * (c.x - a.x);

@@ -31,7 +31,7 @@ static int material_of(const hg_mesh *mesh, const hg_mesh_paint *paint, size_t t
     if (triangle >= mesh->surface_triangles) {
         return HG_BASE;
     }
-    const int class = mesh->classes[triangle];
+    const int class = paint->has_classes ? mesh->classes[triangle] : HG_CLASS_GROUND;
     if (class == HG_CLASS_BUILDING || (paint->photo.jpeg && class != HG_CLASS_WATER)) {
         float normal[3];
         hg_face_normal(mesh, triangle, normal);
@@ -46,7 +46,7 @@ static int material_of(const hg_mesh *mesh, const hg_mesh_paint *paint, size_t t
 
 uint8_t *hg_find_materials(const hg_mesh *mesh, const hg_mesh_paint *paint) {
     uint8_t *materials = hg_alloc_zero(mesh->triangle_count, 1);
-    const size_t count = paint->has_classes ? mesh->triangle_count : 0;
+    const size_t count = paint->has_classes || paint->photo.jpeg ? mesh->triangle_count : 0;
 #pragma omp parallel for
     for (size_t i = 0; i < count; i++) {
         materials[i] = (uint8_t)material_of(mesh, paint, i);

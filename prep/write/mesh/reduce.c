@@ -27,10 +27,6 @@ typedef struct {
     uint8_t apexes[MOST_CORNERS][MOST_CORNERS];
 } hole;
 
-static int next_edge(int edge) {
-    return edge % 3 == 2 ? edge - 2 : edge + 1;
-}
-
 /// False for a point on the border, or with too many neighbours.
 static bool open_hole(const reduction *r, int point, hole *h) {
     h->count = h->used = 0;
@@ -39,11 +35,11 @@ static bool open_hole(const reduction *r, int point, hole *h) {
         if (edge < 0 || h->count == MOST_CORNERS) {
             return false;
         }
-        const int rim = next_edge(edge);
+        const int rim = hg_next_edge(edge);
         h->points[h->count] = r->d->starts[rim];
         h->outer[h->count] = r->d->twins[rim];
         h->triangles[h->count++] = edge / 3;
-        edge = r->d->twins[next_edge(rim)];
+        edge = r->d->twins[hg_next_edge(rim)];
     } while (edge != r->edges[point]);
     return true;
 }
@@ -52,7 +48,7 @@ static bool open_hole(const reduction *r, int point, hole *h) {
 static void widen(const reduction *r, hole *h) {
     for (int i = h->count - 1; i >= 0 && h->count < MOST_CORNERS; i--) {
         const int across = h->outer[i];
-        const int apex = across < 0 ? GONE : r->d->starts[next_edge(next_edge(across))];
+        const int apex = across < 0 ? GONE : r->d->starts[hg_next_edge(hg_next_edge(across))];
         bool is_new = apex != GONE;
         for (int j = 0; j < h->count; j++) {
             is_new &= h->points[j] != apex;
@@ -62,8 +58,8 @@ static void widen(const reduction *r, hole *h) {
             memmove(h->points + i + 2, h->points + i + 1, after);
             memmove(h->outer + i + 2, h->outer + i + 1, after);
             h->points[i + 1] = apex;
-            h->outer[i] = r->d->twins[next_edge(across)];
-            h->outer[i + 1] = r->d->twins[next_edge(next_edge(across))];
+            h->outer[i] = r->d->twins[hg_next_edge(across)];
+            h->outer[i + 1] = r->d->twins[hg_next_edge(hg_next_edge(across))];
             h->triangles[h->count++] = across / 3;
         }
     }
@@ -102,13 +98,6 @@ static float solve(const reduction *r, hole *h, int i, int j) {
     return h->errors_m[i][j] = best_m;
 }
 
-static void join(const hg_delaunay *d, int edge, int twin) {
-    d->twins[edge] = twin;
-    if (twin >= 0) {
-        d->twins[twin] = edge;
-    }
-}
-
 /// Returns the edge from corner j to corner i.
 // NOLINTNEXTLINE(misc-no-recursion)
 static int fill(const reduction *r, hole *h, int i, int j) {
@@ -122,8 +111,8 @@ static int fill(const reduction *r, hole *h, int i, int j) {
         r->edges[point] = first + side;
         r->is_stale[point] = true;
     }
-    join(r->d, first, fill(r, h, i, corners[1]));
-    join(r->d, first + 1, fill(r, h, corners[1], j));
+    hg_link_edges(r->d, first, fill(r, h, i, corners[1]));
+    hg_link_edges(r->d, first + 1, fill(r, h, corners[1], j));
     return first + 2;
 }
 
@@ -155,7 +144,7 @@ static void try_to_drop(reduction *r, int point, bool is_wide) {
         return;
     }
     r->error_m = hg_maxf(r->error_m, h.errors_m[0][h.count - 1]);
-    join(r->d, fill(r, &h, 0, h.count - 1), h.outer[h.count - 1]);
+    hg_link_edges(r->d, fill(r, &h, 0, h.count - 1), h.outer[h.count - 1]);
     r->edges[point] = GONE;
     while (h.used < h.count) {
         r->d->starts[3 * (size_t)h.triangles[h.used++]] = GONE;

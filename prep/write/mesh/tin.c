@@ -151,17 +151,19 @@ static hg_tin in_blocks(hg_patch_heights map, hg_mesh_goal goal, int side) {
     return a.tin;
 }
 
+enum { MOST_CELLS_A_TRIANGLE = 100 }; ///< with a smaller budget, blocks are not worth a try
+enum { EDGE_TRIANGLES_A_BLOCK = 16 };
+
 hg_tin hg_triangulate(hg_patch_heights map, hg_mesh_goal goal) {
-    // With under a triangle in a hundred cells to spend, blocks are not worth a try.
     const double cells = (double)map.last.x * map.last.y;
     if (goal.max_triangles == 0 || goal.shares_edges ||
-        (goal.max_triangles > cells / 100 && !hg_is_far_over_budget(map, goal))) {
+        (goal.max_triangles > cells / MOST_CELLS_A_TRIANGLE && !hg_is_far_over_budget(map, goal))) {
         hg_tin tin = in_blocks(map, goal, BLOCK_CELLS);
         const size_t total = tin.triangle_count + (size_t)goal.per_border_point * tin.border_count;
         // Where the blocks' own edges are much of the mesh, one piece is smaller, and quick too.
         const bool is_mostly_edges =
-            !goal.shares_edges &&
-            (double)tin.triangle_count < 16 * cells / (BLOCK_CELLS * BLOCK_CELLS);
+            !goal.shares_edges && (double)tin.triangle_count <
+                                      EDGE_TRIANGLES_A_BLOCK * cells / (BLOCK_CELLS * BLOCK_CELLS);
         if (!is_mostly_edges && (goal.max_triangles == 0 || total <= (size_t)goal.max_triangles)) {
             return tin;
         }
