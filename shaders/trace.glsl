@@ -69,17 +69,21 @@ Walk cross_tile(Leg leg, float size, int turns) {
         size = max(size, 2.0);
         float per_size = 1.0 / size;
         do {
+            // This node and the next, as a CPU fetches two in hardly more time than one.
             vec2 node = floor(clamp(leg.nudged + t * direction.xy, 0.0, TILE - 0.5) * per_size);
-            float clearance = origin.z - node_top(leg.tile, node, per_size);
             vec2 border = node + leg.ahead;
             vec2 exits = (border * size - origin.xy) * pace.xy;
-            float leave = max(min(exits.x, exits.y), t * 1.000001);
-            bool clears = clearance + min(t * direction.z, leave * direction.z) > 0.0;
-            bool leaves_parent = fract(0.5 * (exits.x < exits.y ? border.x : border.y)) == 0.0;
-            t = clears ? leave : (direction.z < 0.0 ? max(t, -clearance * pace.z) : t);
-            bool rises = leaves_parent && size < TILE;
-            per_size = clears ? (rises ? 0.5 * per_size : per_size) : 2.0 * per_size;
-            size = clears ? (rises ? 2.0 * size : size) : 0.5 * size;
+            vec2 turn = (exits.x < exits.y ? vec2(1.0, 0.0) : vec2(0.0, 1.0)) * (2.0 * leg.ahead - 1.0);
+            vec2 next = clamp(node + turn, 0.0, TILE * per_size - 1.0);
+            vec2 next_exits = ((border + turn) * size - origin.xy) * pace.xy;
+            vec2 clearance = origin.z - vec2(node_top(leg.tile, node, per_size), node_top(leg.tile, next, per_size));
+            vec2 leave = max(vec2(min(exits.x, exits.y), min(next_exits.x, next_exits.y)), t * 1.000001);
+            vec2 enter = vec2(t, leave.x);
+            bvec2 clears = greaterThan(clearance + min(enter * direction.z, leave * direction.z), vec2(0.0));
+            vec2 reach = mix(direction.z < 0.0 ? max(enter, -clearance * pace.z) : enter, leave, clears);
+            t = clears.x ? reach.y : reach.x;
+            per_size *= all(clears) ? (size < TILE ? 0.5 : 1.0) : 2.0;
+            size *= all(clears) ? (size < TILE ? 2.0 : 1.0) : 0.5;
             turns++;
         } while (size > 1.0 && turns < MAX_TURNS && t < end);
 

@@ -1,6 +1,6 @@
 // Water: dark and calm, mirroring the sky and what stands on its banks.
 const vec3 DEEP = vec3(0.015, 0.12, 0.17);
-const int MIRROR_STEPS = 12;
+const int MIRROR_STEPS = 8;
 
 // Nearly a sine of that many turns, for far less work.
 vec2 wave(vec2 turns) {
@@ -20,7 +20,7 @@ vec2 find_bank(vec3 point, vec3 way, bool is_wanted) {
         vec2 inset = inset_of(probe.xy);
         float over = u.top * value_at(probe.xy) - max(probe.z, 0.0);
         bank = vec2(min(bank.x + (min(inset.x, inset.y) >= 0.0 ? 0.7 * smoothstep(0.0, 2.0, over) : 0.0), 1.0), probe.z);
-        steps = 1.33 * steps + 1.0;
+        steps = 1.6 * steps + 1.0;
     } while (is_wanted && ++i < MIRROR_STEPS && bank.x < 1.0);
     return bank;
 }
