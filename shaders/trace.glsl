@@ -82,8 +82,8 @@ Walk cross_tile(Leg leg, float size, int turns) {
             bvec2 clears = greaterThan(clearance + min(enter * direction.z, leave * direction.z), vec2(0.0));
             vec2 reach = mix(direction.z < 0.0 ? max(enter, -clearance * pace.z) : enter, leave, clears);
             t = clears.x ? reach.y : reach.x;
-            per_size *= all(clears) ? (size < TILE ? 0.5 : 1.0) : 2.0;
-            size *= all(clears) ? (size < TILE ? 2.0 : 1.0) : 0.5;
+            per_size *= all(clears) ? (size < TILE ? 0.5 : 1.0) : (size > 4.0 ? 4.0 : 2.0);
+            size *= all(clears) ? (size < TILE ? 2.0 : 1.0) : (size > 4.0 ? 0.25 : 0.5);
             turns++;
         } while (size > 1.0 && turns < MAX_TURNS && t < end);
 
