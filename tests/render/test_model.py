@@ -116,8 +116,9 @@ def test_a_branch_over_a_roof_is_no_spire():
 
 
 def test_the_smallest_and_flattest_maps_are_whole():
-    write_scenery("map.png", np.zeros((12, 12)), np.full((12, 12), WATER))
-    assert np.abs(from_above("map.png", 12, *MODEL) + 0.9).max() < 0.01
+    is_house = places(8, 16)[0] > 1
+    write_scenery("map.png", 5.0 * is_house, np.where(is_house, BUILDING, WATER))
+    assert np.abs(from_above("map.png", 16, *MODEL)[:, :8] + 0.9).max() < 0.01
     write_scenery("map.png", np.zeros((12, 12)), np.full((12, 12), GROUND))
     assert np.ptp(screenshot("map.png", "--size", "90x90", "--samples", 2)[40:50, 40:50, 1]) < 8
 
