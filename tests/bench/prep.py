@@ -132,8 +132,9 @@ class Tables:
 
     def packings(self) -> None:
         heading("Input", "Time and memory")
+        stated = ["--src-crs", "EPSG:28992", "--nodata", sheets.NODATA]  # which XYZ lacks
         for name, path in sheets.packed(self.bench.surface, self.work / "packed"):
-            row(name, *self.bench.in_turns(self.call(["--dsm", path], "a.png")))
+            row(name, *self.bench.in_turns(self.call(["--dsm", path, *stated], "a.png")))
 
     def meshes(self) -> None:
         self.heading("The crop", "Time and memory", "Triangles", "Error")

@@ -281,6 +281,13 @@ def test_tidy_halves_the_triangles_within_the_same_error(town):
     assert np.abs(over_cells(tidy, heights.shape)[0] - heights).max() <= 0.25
 
 
+def test_a_plain_map_of_large_cells_has_the_same_heights_without_objects(town):
+    job = [town.tiles, "--bbox", CENTRE, "--resolution", 5]
+    full, plain = classify(*job, output="full.png"), convert(*job, output="plain.png")
+    assert np.array_equal(plain.heights, full.heights) and {BUILDING, TREE} < set(np.unique(full.classes))
+    assert set(np.unique(classify("plain.png").classes)) == {GROUND, OPEN_WATER}
+
+
 def test_a_preview_has_green_trees_and_blue_water(town):
     prep(town.tiles, "--bbox", CENTRE, "--preview", "look.png", "-o", "a.r16")
     leading, truth = np.array(Image.open("look.png")).argmax(axis=2), town.read("classes", CENTRE)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #define BUDGET_BYTES 400e6
+#define MODEL_BUDGET_BYTES 290e6      // building its tiles takes the rest
 #define BUDGET_PIXELS (1920.0 * 1080) // a larger picture gets more
 #define LARGEST_CELL_PX 1.001
 #define COARSER_FACTOR 1.1
@@ -28,9 +29,12 @@ int hg_tile_budget(double pixels, hg_plane_set planes) {
     for (hg_plane plane = 0; plane < HG_PLANE_COUNT; plane++) {
         tile_bytes += (planes >> plane & 1) * hg_plane_bytes(plane);
     }
-    tile_bytes +=
-        (size_t)(planes >> HG_PLANE_MODEL & 1) * HG_SITE_CELLS * sizeof(uint16_t); // its tops
-    return (int)(BUDGET_BYTES * fmax(pixels / BUDGET_PIXELS, 1) / (double)tile_bytes);
+    const bool has_model = planes >> HG_PLANE_MODEL & 1;
+    tile_bytes += has_model ? HG_SITE_CELLS * sizeof(uint16_t) : 0; // its tops
+    const double most_bytes =
+        has_model ? MODEL_BYTES_A_PIXEL * fmax(pixels, FEWEST_PIXELS) : HUGE_VAL;
+    return (int)(fmin(BUDGET_BYTES * fmax(pixels / BUDGET_PIXELS, 1), most_bytes) /
+                 (double)tile_bytes);
 }
 
 void hg_cells_box(const hg_field *field, hg_rect cells, const int samples[2], double exaggeration,
