@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 #define BUDGET_BYTES 400e6
-#define MODEL_BUDGET_BYTES 290e6      // building its tiles takes the rest
+#define MODEL_BYTES_A_PIXEL 315 // its tiles are dear to build, so a small picture gets fewer
+#define FEWEST_PIXELS (1280.0 * 720)
 #define BUDGET_PIXELS (1920.0 * 1080) // a larger picture gets more
 #define LARGEST_CELL_PX 1.001
 #define COARSER_FACTOR 1.1
