@@ -21,7 +21,8 @@ static const char introduction[] =
     "  hoogte-viewer ~/Downloads/ahn --when \"2026-06-21 17:00+02:00\"\n"
     "  hoogte-viewer hague.png --size 3840x2160 --screenshot poster.png\n"
     "  hoogte-viewer hague.png --html hague.html\n"
-    "  hoogte-viewer iceland.png --range 0,2110 --cell-size 200";
+    "  hoogte-viewer iceland.png --range 0,2110 --cell-size 200\n"
+    "  hoogte-prep ~/Downloads/ahn --bbox 81000,454000,82500,455500 --view";
 
 static const char epilogue[] =
     "Environment:\n"
