@@ -19,7 +19,7 @@ function(hg_man_page program summary)
   add_custom_command(
     OUTPUT "${page}"
     COMMAND "${HELP2MAN}" --no-info "--name=${summary}" "--source=Hoogte ${PROJECT_VERSION}"
-            "--include=${PROJECT_SOURCE_DIR}/cmake/man-see-also.h2m" "--output=${page}"
+            "--include=${PROJECT_SOURCE_DIR}/cmake/man-page.h2m" "--output=${page}"
             "$<TARGET_FILE:${program}>"
     DEPENDS ${program}
     VERBATIM)

@@ -28,7 +28,7 @@ static void print_option(const hg_option *option) {
 }
 
 static void print_help(const hg_command *command) {
-    printf("Usage: %s %s\n\n%s\n", command->program, command->usage, command->summary);
+    printf("Usage: %s %s\n\n%s\n\nOptions:\n", command->program, command->usage, command->summary);
     for (int i = 0; i < command->option_count; i++) {
         if (command->options[i].name) {
             print_option(&command->options[i]);
