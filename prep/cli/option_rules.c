@@ -156,6 +156,17 @@ static bool find_format(hg_prep_options *o, hg_error *error) {
            HG_MISUSE(error, "with --pyramid, -o names a folder; '%s' does not", o->output);
 }
 
+static void follow_format(hg_prep_options *options) {
+    if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {
+        options->encoding = HG_FLOAT32;
+    }
+    if (options->format == HG_FORMAT_PMTILES) { // its writer projects, quicker than a warp does
+        options->crs =
+            options->crs && strcasecmp(options->crs, "EPSG:3857") != 0 ? options->crs : NULL;
+        options->encoding = options->encoding == HG_GREY ? HG_TERRARIUM : options->encoding;
+    }
+}
+
 bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     options->downloads |= options->source || (options->place && options->input_count == 0);
     options->downloads_photo |= options->photo_source != NULL;
@@ -179,14 +190,7 @@ bool hg_settle_prep_options(hg_prep_options *options, hg_error *error) {
     if (options->output && !find_format(options, error)) {
         return false;
     }
-    if (options->format == HG_FORMAT_TIFF && options->encoding == HG_GREY) {
-        options->encoding = HG_FLOAT32;
-    }
-    if (options->format == HG_FORMAT_PMTILES) { // its writer projects, quicker than a warp does
-        options->crs =
-            options->crs && strcasecmp(options->crs, "EPSG:3857") != 0 ? options->crs : NULL;
-        options->encoding = options->encoding == HG_GREY ? HG_TERRARIUM : options->encoding;
-    }
+    follow_format(options);
     return check_view(options, error) && check_area(options, error) &&
            ((!options->output && !options->uses_cache) || check_output(options, error)) &&
            check_preset_size(options, error) && check_budget(options, error);

@@ -117,7 +117,7 @@ static void tidy_window(const hg_cells *w, int reach) {
     hg_negate_most(tops_m, count, width, scratch);
     hg_negate_most(tops_m, count, width, scratch);
     for (size_t i = 0; i < count; i++) {
-        cover[i] = tops_m[i] > 0;
+        cover[i] = tops_m[i] > 0 ? 1.0F : 0.0F;
     }
     hg_blur(tops_m, count, width, (size_t)reach, scratch);
     hg_blur(cover, count, width, (size_t)reach, scratch);

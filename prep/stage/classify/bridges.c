@@ -90,7 +90,7 @@ HG_VECTORIZED static void add_traffic(hg_scene *scene) {
     for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
         const bool is_raised =
             (scene->classes[i] != HG_CLASS_WATER) & (scene->classes[i] != HG_CLASS_GROUND);
-        scene->classes[i] = !mask[i] & is_raised ? HG_CLASS_BRIDGE : scene->classes[i];
+        scene->classes[i] = (!mask[i] & is_raised) ? HG_CLASS_BRIDGE : scene->classes[i];
     }
 }
 
