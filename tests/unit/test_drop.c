@@ -2,6 +2,7 @@
 #include "tests/unit/check.h"
 
 #include "common/base/log.h"
+#include "common/base/programs.h"
 #include "viewer/scene/sun.h"
 #include "viewer/window/drop.h"
 #include "viewer/window/window.h"
@@ -115,7 +116,9 @@ TEST(dropped_tiles_go_through_prep_and_keep_the_moment) {
     assert_int_equal(nftw(folder, remove_file, 8, FTW_PHYS | FTW_DEPTH), 0);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    (void)argc;
+    hg_remember_invocation(argv[0]); // without Linux, that is how it finds hoogte-prep
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_dropped_file_opens_and_a_bad_one_changes_nothing),
         cmocka_unit_test(dropped_tiles_go_through_prep_and_keep_the_moment)};
