@@ -80,9 +80,9 @@ HG_VECTORIZED static void add_rows(const hg_cells *piece, int y, int count, doub
     for (int mark = 0; mark < HG_OUTSIDE; mark++) {
         add_label(marks, marks, width, cells, (uint8_t)mark, weight, sums->of[MARKS + mark]);
     }
-    for (int class = 0; piece->classes && class < HG_CLASS_COUNT; class ++) {
-        add_label(piece->classes + first, marks, width, cells, (uint8_t) class, weight,
-                  sums->of[CLASSES + class]);
+    for (int kind = 0; piece->classes && kind < HG_CLASS_COUNT; kind++) {
+        add_label(piece->classes + first, marks, width, cells, (uint8_t)kind, weight,
+                  sums->of[CLASSES + kind]);
     }
 }
 

@@ -16,8 +16,8 @@
 #define LEAST_CROWN_M 0.5F
 enum { SNAP_REACH = 2, ROOF_MARGIN = SNAP_REACH + 3, LARGEST_BLUR = 16 };
 
-static bool is_built(hg_class class) {
-    return class == HG_CLASS_BUILDING || class == HG_CLASS_BRIDGE;
+static bool is_built(hg_class kind) {
+    return kind == HG_CLASS_BUILDING || kind == HG_CLASS_BRIDGE;
 }
 
 static bool is_in_line(const float *at_m, ptrdiff_t step) {
@@ -57,12 +57,12 @@ static float median_around(const float *at_m, ptrdiff_t width) {
     return middle_of(low_m, high_m, middle_of(middles_m[0], middles_m[1], middles_m[2]));
 }
 
-static void set_cell(const hg_cells *w, size_t i, float height_m, hg_class class) {
+static void set_cell(const hg_cells *w, size_t i, float height_m, hg_class kind) {
     const hg_mark dry =
         height_m == w->heights_m[i] && w->marks[i] != HG_WATER ? w->marks[i] : HG_FILLED;
-    w->marks[i] = (uint8_t)(class == HG_CLASS_WATER ? HG_WATER : dry);
+    w->marks[i] = (uint8_t)(kind == HG_CLASS_WATER ? HG_WATER : dry);
     w->heights_m[i] = height_m;
-    w->classes[i] = (uint8_t) class;
+    w->classes[i] = (uint8_t)kind;
 }
 
 static void clear_cell(const hg_cells *w, size_t i) {

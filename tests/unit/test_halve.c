@@ -7,21 +7,21 @@
 #define CELL_M 0.5F
 enum { SIDE = 512, LEVELS = 7, BANDS = HG_MARKED_HEIGHTS | 1 << HG_CLASSES };
 
-static void put(const hg_cells *cells, hg_rect rect, float height_m, hg_class class) {
+static void put(const hg_cells *cells, hg_rect rect, float height_m, hg_class kind) {
     for (int y = rect.y; y < rect.y + rect.height; y++) {
         for (int x = rect.x; x < rect.x + rect.width; x++) {
             const size_t i = hg_rect_at(cells->rect, x, y);
             cells->heights_m[i] = height_m;
-            cells->classes[i] = (uint8_t) class;
-            cells->marks[i] = class == HG_CLASS_WATER ? HG_WATER : HG_MEASURED;
+            cells->classes[i] = (uint8_t)kind;
+            cells->marks[i] = kind == HG_CLASS_WATER ? HG_WATER : HG_MEASURED;
         }
     }
 }
 
-static hg_cells *ground_with(hg_rect rect, float height_m, hg_class class) {
+static hg_cells *ground_with(hg_rect rect, float height_m, hg_class kind) {
     hg_cells *cells = hg_cells_create((hg_rect){0, 0, SIDE, SIDE}, BANDS);
     put(cells, cells->rect, 0, HG_CLASS_GROUND);
-    put(cells, rect, height_m, class);
+    put(cells, rect, height_m, kind);
     return cells;
 }
 
@@ -71,8 +71,8 @@ TEST(a_tower_keeps_its_height_and_place_wherever_it_stands) {
     }
 }
 
-static void assert_keeps_volume(hg_rect rect, float height_m, hg_class class, int levels) {
-    hg_cells *cells = ground_with(rect, height_m, class);
+static void assert_keeps_volume(hg_rect rect, float height_m, hg_class kind, int levels) {
+    hg_cells *cells = ground_with(rect, height_m, kind);
     const shape fine = shape_of(cells);
     for (int level = 0; level < levels; level++) {
         cells = halved(cells, level);

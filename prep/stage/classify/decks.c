@@ -29,16 +29,18 @@ typedef struct {
     double landing[6]; ///< over its cells beside the ground, the sums of 1, x, y, xx, xy and yy
 } patch;
 
+typedef struct {
+    hg_stretch cells;
+    int16_t piece;
+} piece_run;
+
 /// A block's patches. One allocation.
 typedef struct {
-    int16_t edges[SIDE_COUNT]
-                 [HG_BLOCK]; ///< the piece in each cell of the west, east, north and south edge
+    /// The piece in each cell of the west, east, north and south edge.
+    int16_t edges[SIDE_COUNT][HG_BLOCK];
     int count, run_count;
     patch *pieces;
-    struct {
-        hg_stretch cells;
-        int16_t piece;
-    } * runs;
+    piece_run *runs;
 } block_pieces;
 
 static inline bool is_on_ground(float surface_m, float terrain_m) {
@@ -241,8 +243,8 @@ static bool follow(search *s, patch *whole, hg_error *error) {
             hg_rect_grown(hg_block_rect((hg_block_id){s->found[i].x, s->found[i].y}), -1);
         add_patch(whole, own);
         const bool goes_on[SIDE_COUNT] = {
-            own->bounds.x<inner.x, own->bounds.x + own->bounds.width> inner.x + inner.width,
-            own->bounds.y<inner.y, own->bounds.y + own->bounds.height> inner.y + inner.height};
+            own->bounds.x < inner.x, inner.x + inner.width < own->bounds.x + own->bounds.width,
+            own->bounds.y < inner.y, inner.y + inner.height < own->bounds.y + own->bounds.height};
         for (int side = 0; ok && side < SIDE_COUNT; side++) {
             ok = !goes_on[side] || cross_side(s, i, b, side, error);
         }

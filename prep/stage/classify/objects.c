@@ -39,9 +39,9 @@ typedef struct {
     bool is_cut;        ///< by the window
 } object;
 
-HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t class,
+HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t kind,
                                       uint8_t *restrict is_inside, uint8_t *restrict traits) {
-    const bool is_tree = class == HG_CLASS_TREE;
+    const bool is_tree = kind == HG_CLASS_TREE;
     const uint8_t seen = scene->terrain_lacks_roofs ? HG_FACT_SEEN : 0;
     const int16_t high_cm = is_tree ? SPIRE_CM : VEHICLE_CM;
     for (size_t i = HG_SCENE_FIRST; i < HG_SCENE_END; i++) {
@@ -50,14 +50,14 @@ HG_VECTORIZED static void find_traits(const hg_scene *restrict scene, uint8_t cl
         const int16_t foot_cm = (int16_t)(*at_cm - WALL_CM);
         const bool is_wall = (at_cm[-1] < foot_cm) | (at_cm[1] < foot_cm) |
                              (at_cm[-HG_WINDOW] < foot_cm) | (at_cm[HG_WINDOW] < foot_cm);
-        const bool is_rim = (at[-1] != class) | (at[1] != class) | (at[-HG_WINDOW] != class) |
-                            (at[HG_WINDOW] != class);
+        const bool is_rim =
+            (at[-1] != kind) | (at[1] != kind) | (at[-HG_WINDOW] != kind) | (at[HG_WINDOW] != kind);
         const bool is_by_roof = (at[-1] == HG_CLASS_BUILDING) | (at[1] == HG_CLASS_BUILDING) |
                                 (at[-HG_WINDOW] == HG_CLASS_BUILDING) |
                                 (at[HG_WINDOW] == HG_CLASS_BUILDING);
         const bool is_beside =
             (is_tree & is_by_roof) | (!is_tree & ((scene->facts[i] & HG_FACT_SHORE) != 0));
-        is_inside[i] = *at == class;
+        is_inside[i] = *at == kind;
         traits[i] = (uint8_t)(is_rim << ON_RIM | (is_rim & is_beside) << BESIDE |
                               (*at_cm > high_cm) << HIGH | is_wall << ON_WALL |
                               ((scene->facts[i] & seen) != 0) << SEEN);
@@ -136,8 +136,8 @@ static hg_class judge_building(object o) {
     return is_vehicle || o.area_m2 < POST_M2 ? HG_CLASS_OTHER : HG_CLASS_BUILDING;
 }
 
-static void judge_all(hg_scene *scene, hg_class class, hg_class (*judge)(object)) {
-    find_traits(scene, (uint8_t) class, scene->masks[0], scene->masks[1]);
+static void judge_all(hg_scene *scene, hg_class kind, hg_class (*judge)(object)) {
+    find_traits(scene, (uint8_t)kind, scene->masks[0], scene->masks[1]);
     hg_regions regions =
         hg_find_regions(scene->masks[0] + HG_SCENE_FIRST, HG_WINDOW, HG_WINDOW - 2 * MARGIN);
     tally *tallies = count_traits(&regions, scene->masks[1] + HG_SCENE_FIRST);
@@ -149,7 +149,7 @@ static void judge_all(hg_scene *scene, hg_class class, hg_class (*judge)(object)
         const hg_stretch run = regions.runs[i];
         const uint8_t verdict = verdicts[regions.region_of[i]];
         const size_t row = hg_at(0, run.y + MARGIN, HG_WINDOW);
-        for (size_t at = row + (size_t)run.from; verdict != class && at < row + (size_t)run.to;
+        for (size_t at = row + (size_t)run.from; verdict != kind && at < row + (size_t)run.to;
              at++) {
             scene->classes[at] = verdict == HG_CLASS_WATER ? HG_CLASS_OTHER : verdict;
             scene->facts[at] |= verdict == HG_CLASS_WATER ? HG_FACT_AFLOAT : 0;

@@ -24,15 +24,15 @@ static size_t most_alike(const hg_cells *coarse, int factor, int x, int y, float
 
 static void refine_cell(const hg_cells *coarse, size_t from, const hg_cells *cells, size_t i) {
     const hg_class found = coarse->classes[from];
-    const hg_class class = hg_class_within((uint8_t)found, cells->marks[i]);
-    cells->classes[i] = (uint8_t) class;
+    const hg_class kind = hg_class_within((uint8_t)found, cells->marks[i]);
+    cells->classes[i] = (uint8_t)kind;
     if (cells->ground_m) {
-        cells->ground_m[i] = class == found && class != HG_CLASS_WATER && class != HG_CLASS_NONE
+        cells->ground_m[i] = kind == found && kind != HG_CLASS_WATER && kind != HG_CLASS_NONE
                                  ? hg_minf(coarse->ground_m[from], cells->heights_m[i])
                                  : cells->heights_m[i];
     }
     if (cells->below) {
-        cells->below[i] = class == found ? coarse->below[from] : (uint8_t) class;
+        cells->below[i] = kind == found ? coarse->below[from] : (uint8_t)kind;
     }
 }
 
