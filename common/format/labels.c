@@ -36,11 +36,11 @@ int hg_label_palette(hg_label_image image, uint8_t palette[HG_MAX_PALETTE][3]) {
         }
         return hg_classes[HG_CLASS_BRIDGE].code + 1;
     }
-    for (int i = 0; i < HG_MARK_COUNT * HG_CLASS_COUNT; i++) {
+    for (int i = 0; i < (int)HG_MARK_COUNT * HG_CLASS_COUNT; i++) {
         palette[i][0] = (uint8_t)(i % HG_MARK_COUNT);
         palette[i][1] = hg_classes[i / HG_MARK_COUNT].code;
     }
-    return HG_MARK_COUNT * HG_CLASS_COUNT;
+    return (int)HG_MARK_COUNT * HG_CLASS_COUNT;
 }
 
 HG_VECTORIZED static void join(const uint8_t *restrict marks, const uint8_t *restrict classes,

@@ -16,7 +16,8 @@ typedef struct {
 } interval;
 
 /// What is summed over the cells that are inside: two heights, and the area of each mark and class.
-enum { HEIGHT, GROUND, MARKS, CLASSES = MARKS + HG_OUTSIDE, SUMS = CLASSES + HG_CLASS_COUNT };
+enum { HEIGHT, GROUND, MARKS };
+enum { CLASSES = MARKS + (int)HG_OUTSIDE, SUMS = CLASSES + (int)HG_CLASS_COUNT };
 
 typedef struct {
     double of[SUMS];

@@ -36,7 +36,7 @@ hg_rect hg_tile_in_frame(const hg_pyramid_work *work, hg_tile tile) {
 static hg_target target_of(const hg_pyramid_work *work, hg_tile tile) {
     hg_target target = *work->target;
     const hg_frame whole = target.frame;
-    const double scale = 1 << tile.level;
+    const double scale = ldexp(1, tile.level);
     if (tile.level == 0) {
         target.frame.cells = hg_tile_in_frame(work, tile);
     } else {

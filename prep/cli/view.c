@@ -95,12 +95,13 @@ static int newest_first(const void *a, const void *b) {
 static view *list_views(const char *parent, size_t *count) {
     view *views = NULL;
     DIR *listing = opendir(parent);
-    for (const struct dirent *entry = listing ? readdir(listing) : NULL; entry;
+    const int folder = listing ? dirfd(listing) : -1;
+    for (const struct dirent *entry = folder >= 0 ? readdir(listing) : NULL; entry;
          entry = readdir(listing)) {
         struct stat status;
         if (strlen(entry->d_name) == NAME_DIGITS &&
             strspn(entry->d_name, "0123456789abcdef") == NAME_DIGITS &&
-            fstatat(dirfd(listing), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+            fstatat(folder, entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
             S_ISDIR(status.st_mode)) {
             HG_APPEND(views, *count,
                       ((view){hg_format("%s/%s", parent, entry->d_name), hg_modified_ns(&status)}));

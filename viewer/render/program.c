@@ -61,7 +61,7 @@ static GLuint build(const char *stages, const char *defines, hg_error *error) {
         return 0;
     }
     glUseProgram(program);
-    for (int unit = 0; unit < HG_UNIT_FIRST_PLANE + HG_PLANE_COUNT; unit++) {
+    for (int unit = 0; unit < HG_UNIT_FIRST_PLANE + (int)HG_PLANE_COUNT; unit++) {
         const int plane = unit - HG_UNIT_FIRST_PLANE;
         const char *name = plane < 0 ? samplers[unit] : hg_planes[plane].sampler;
         glUniform1i(glGetUniformLocation(program, name), unit);

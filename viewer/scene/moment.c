@@ -10,9 +10,10 @@ enum { FIRST_YEAR = 1800, LAST_YEAR = 2200, LARGEST_OFFSET_H = 14 };
 static bool take(const char **text, const char *before, int least_digits, int most_digits,
                  int *number) {
     const char *at = *text;
-    if (*before && (!*at || !strchr(before, *at++))) {
+    if (*before && (!*at || !strchr(before, *at))) {
         return false;
     }
+    at += *before != '\0';
     int value = 0;
     int digits = 0;
     for (; digits < most_digits && isdigit((unsigned char)*at); digits++) {

@@ -9,7 +9,8 @@
 typedef enum { HG_BY_WCS, HG_BY_NAME, HG_BY_WMS } hg_protocol;
 
 enum { HG_MAX_TILE_SIDE = 10000 }; ///< in cells
-enum { HG_SURFACE_NAMES, HG_TERRAIN_NAMES, HG_MODEL_COUNT, HG_PHOTO_NAMES = HG_SURFACE_NAMES };
+enum { HG_SURFACE_NAMES, HG_TERRAIN_NAMES, HG_MODEL_COUNT };
+enum { HG_PHOTO_NAMES = HG_SURFACE_NAMES };
 
 /// One version at one cell size.
 typedef struct {

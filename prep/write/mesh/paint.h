@@ -6,13 +6,8 @@
 #include "prep/write/mesh/creases.h"
 
 /// After the classes. In the place of HG_CLASS_NONE, the vertices have the colours.
-enum {
-    HG_BY_VERTEX = HG_CLASS_NONE,
-    HG_FACADE = HG_CLASS_COUNT,
-    HG_BASE,
-    HG_PHOTO,
-    HG_MATERIAL_COUNT
-};
+enum { HG_BY_VERTEX = HG_CLASS_NONE };
+enum { HG_FACADE = HG_CLASS_COUNT, HG_BASE, HG_PHOTO, HG_MATERIAL_COUNT };
 
 /// Over the map's cells, of which the south-west one has its centre at the origin.
 typedef struct {
