@@ -9,6 +9,7 @@
 #include "prep/stage/drape.h"
 #include "prep/write/pyramid_folder.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,9 +35,10 @@ hg_rect hg_tile_in_frame(const hg_pyramid_work *work, hg_tile tile) {
 
 /// The tile as if it were an output of its own.
 static hg_target target_of(const hg_pyramid_work *work, hg_tile tile) {
+    assert(tile.level >= 0);
     hg_target target = *work->target;
     const hg_frame whole = target.frame;
-    const double scale = ldexp(1, tile.level);
+    const double scale = 1 << tile.level;
     if (tile.level == 0) {
         target.frame.cells = hg_tile_in_frame(work, tile);
     } else {

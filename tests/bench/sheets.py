@@ -53,8 +53,8 @@ def mirror(sites: list[Path], path: Path) -> None:
     dataset = create(path, COLUMNS, ROWS)
     for top in range(0, ROWS, BAND_ROWS):
         y = np.arange(top, min(top + BAND_ROWS, ROWS))
-        heights = pattern[np.ix_(back_and_forth(y, rows), back_and_forth(x, pattern.shape[1]))]
-        heights = heights * (1 + np.outer(np.sin(y / 700), np.cos(x / 650)) / 7)
+        plain = pattern[np.ix_(back_and_forth(y, rows), back_and_forth(x, pattern.shape[1]))]
+        heights = plain * (1 + np.outer(np.sin(y / 700), np.cos(x / 650)) / 7)
         heights += np.add.outer(np.sin(y / 1100), np.cos(x / 950)) * 1.5
         dataset.GetRasterBand(1).WriteArray(np.where(np.isnan(heights), NODATA, heights.round(4)), 0, top)
 

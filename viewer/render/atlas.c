@@ -14,8 +14,7 @@ static hg_texture_shape shape_of(hg_plane plane) {
 }
 
 static hg_texture_unit unit_of(hg_plane plane) {
-    // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): the planes follow the named
-    // units
+    // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): past the named units
     return (hg_texture_unit)(HG_UNIT_FIRST_PLANE + (int)plane);
 }
 

@@ -10,7 +10,7 @@ enum {
     HG_WINDOW = HG_TILE + 2 * HG_MARGIN,
 };
 
-_Static_assert(HG_WINDOW + 0 == HG_SITE, "a window is the site of its model");
+_Static_assert((int)HG_WINDOW == HG_SITE, "a window is the site of its model");
 
 /// All else that decides a plane.
 typedef struct {
