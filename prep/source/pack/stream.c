@@ -32,7 +32,8 @@ bool hg_stream_read(VSILFILE *file, void *data, size_t size, size_t *count, hg_e
     hg_gdal_reset();
     *count = VSIFReadL(data, 1, size, file);
     if (!hg_gdal_has_failed()) {
-        return *count == size || is_at_end(file) || HG_FAIL(error, "it cannot be read to its end");
+        return *count == size || is_at_end(file) ||
+               HG_FAIL(error, "reading it failed or stalled before its end");
     }
     // GDAL words this one for its own programmers.
     const bool is_broken = strstr(hg_gdal_message(), "decompression failed") != NULL;
