@@ -92,6 +92,16 @@ void hg_return_handle(const hg_handle *handle) {
     close_handle(oldest);
 }
 
+void hg_close_sources(hg_source_list *sources) {
+    for (int i = 0; i < sources->count; i++) {
+        int index;
+        while ((index = find(idle, idle_count, sources->items[i])) >= 0) {
+            close_handle(take_idle(index));
+        }
+    }
+    hg_source_list_destroy(sources);
+}
+
 void hg_close_handles(void) {
     while (idle_count > 0) {
         close_handle(take_idle(idle_count - 1));

@@ -20,5 +20,9 @@ typedef struct {
 bool hg_borrow_handle(const hg_source *source, hg_handle *handle);
 void hg_return_handle(const hg_handle *handle);
 
+/// Frees them with their handles, which a new source at the same address would take for its own.
+/// No other thread may be reading.
+void hg_close_sources(hg_source_list *sources);
+
 /// Frees what was unpacked too.
 void hg_close_handles(void);

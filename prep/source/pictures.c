@@ -204,6 +204,6 @@ void hg_add_own_picture(hg_picture_list *list, const hg_source *heightmap, const
 }
 
 void hg_picture_list_free(hg_picture_list *list) {
-    hg_source_list_destroy(&list->sources);
+    hg_close_sources(&list->sources);
     free(list->items);
 }

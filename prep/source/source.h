@@ -125,5 +125,5 @@ typedef struct {
 
 void hg_source_list_add(hg_source_list *list, hg_source *source);
 
-/// Destroys the sources too.
+/// Destroys the sources too, whose handles must be closed: see hg_close_sources.
 void hg_source_list_destroy(hg_source_list *list);

@@ -77,6 +77,19 @@ def test_a_photo_beside_the_heights_is_used(pattern):
     assert np.abs(np.array(Image.open(f"{output}.photo.jpg"), int) - (200, 30, 30)).max() < 5
 
 
+def test_each_of_many_pictures_is_judged_by_its_own_content():
+    rasters.write("download/dsm.tif", HEIGHTS)
+    reds = np.arange(20, 240, 11)
+    for i, red in enumerate(reds):
+        pixels = np.zeros((3, 40, 60))
+        pixels[:, 2 * i : 2 * i + 2] = np.reshape((red, red, red + 5), (3, 1, 1))
+        rasters.write(f"download/{i:02}_ortho.tif", pixels, dtype="uint8", nodata=None)
+        Image.new("RGB", (9, 9), "red").save(f"download/{i:02}_holiday.jpg")
+    prep("download", "--find-photos", "-o", "a.png")
+    photo = np.array(Image.open("a.png.photo.jpg"), int)
+    assert np.abs(photo[:, 30, 0] - np.repeat(reds, 2)).max() < 6
+
+
 def test_failures_say_what_to_do():
     Path("bad.tif").write_text("<html>not found</html>")
     message = viewer("bad.tif", "--screenshot", "a.png", status=1).stderr
