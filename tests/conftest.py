@@ -40,6 +40,8 @@ def pytest_configure():
     os.environ.update(no_proxy="127.0.0.1,localhost", MESA_SHADER_CACHE_DIR=str(BUILD / "shader-cache"))
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"):
         os.environ.pop(name, None)
+    # Else SDL forks to start a bus, and the child can hang on a lock of gcc's AddressSanitizer.
+    os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"
 
 
 @pytest.hookimpl(hookwrapper=True)
